@@ -1,0 +1,1 @@
+"""Block encodings: unitaries that hold a matrix in their top corner."""

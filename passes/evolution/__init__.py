@@ -1,0 +1,1 @@
+"""Hamiltonian simulation: graph colouring, product formulas and signal processing."""

@@ -1,0 +1,1 @@
+"""Rewrites that keep a circuit's meaning and lower its cost."""

@@ -1,0 +1,1 @@
+"""Approximations of 1/x and the phases that realise them."""

@@ -1,0 +1,1 @@
+"""Small circuits that the encodings and solvers share."""

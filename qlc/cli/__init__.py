@@ -1,0 +1,1 @@
+"""The qlc command."""

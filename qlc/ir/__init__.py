@@ -1,0 +1,1 @@
+"""Hierarchical circuits, the gate table and costs."""

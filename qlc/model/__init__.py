@@ -1,0 +1,1 @@
+"""The typed problem: structured matrices and vectors, tasks and options."""

@@ -1,0 +1,59 @@
+"""Limits on input and work. The environment variable QLC_MAX_<NAME> raises one."""
+
+from __future__ import annotations
+
+import os
+from typing import NamedTuple
+
+from qlc.model.diagnostics import QlcError, Span
+
+
+class LimitError(QlcError):
+    """The input is past a limit."""
+
+
+class Limit(NamedTuple):
+    name: str
+    default: int
+    unit: str
+
+    @property
+    def variable(self) -> str:
+        return f"QLC_MAX_{self.name.upper()}"
+
+    @property
+    def value(self) -> int:
+        text = os.environ.get(self.variable)
+        if text is None:
+            return self.default
+        try:
+            return int(float(text))
+        except (ValueError, OverflowError):
+            raise QlcError(f"{self.variable} must be a number, not `{text}`") from None
+
+    def check(self, amount: float, subject: str, span: Span | None = None, hint: str | None = None) -> None:
+        """Refuse when `subject` (as in "the file has") comes to more than the limit."""
+        if amount > self.value:
+            remedy = f"raise the limit with the environment variable {self.variable}"
+            raise LimitError(
+                f"{subject} {figure(amount)} {self.unit}, past the limit of {figure(self.value)}",
+                span,
+                hint=f"{hint}; or {remedy}" if hint else remedy,
+            )
+
+
+def figure(amount: float) -> str:
+    """A count for people: whole while it is short, rounded when it is not."""
+    if amount < 1e15:
+        return f"{round(amount):,}"
+    return f"{amount:.3g}" if amount < 1e300 else "over 1e300"
+
+
+FILE_BYTES = Limit("file_bytes", 500_000_000, "bytes")
+NESTING = Limit("nesting", 100, "levels of nesting")
+INTEGER_BITS = Limit("integer_bits", 4096, "bits")
+COMPREHENSION = Limit("comprehension", 1_100_000, "items")
+DENSE_DIMENSION = Limit("dense_dimension", 4096, "rows")
+ENTRIES = Limit("entries", 20_000_000, "entries")
+DEGREE = Limit("degree", 200_000, "queries")
+UNROLLED_GATES = Limit("unrolled_gates", 20_000_000, "gates")
