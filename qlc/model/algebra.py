@@ -1,0 +1,135 @@
+"""Arithmetic on matrices and vectors that keeps their structure. Callers check that shapes fit."""
+
+from __future__ import annotations
+
+from functools import reduce
+
+import numpy as np
+
+from qlc.model.arrays import is_power_of_two
+from qlc.model.composites import Kron, Product, Sum, combine_rows
+from qlc.model.matrices import Explicit, Matrix
+from qlc.model.paulis import Pauli, PauliSum
+from qlc.model.stencils import Stencil, identity
+from qlc.model.vectors import DenseVector, InputVector, KronVector, SparseVector, UniformVector, Vector
+
+# Beyond these, multiplying out costs more than keeping the factors.
+_MOST_TERMS = 4096
+_MOST_FOLDED_ENTRIES = 4096
+
+
+def add(left: Matrix, right: Matrix) -> Matrix:
+    terms = list(left.terms if isinstance(left, Sum) else [left])
+    for new in right.terms if isinstance(right, Sum) else [right]:
+        for position, old in enumerate(terms):
+            if merged := _merged(old, new):
+                terms[position] = merged
+                break
+        else:
+            terms.append(new)
+    return terms[0] if len(terms) == 1 else Sum(tuple(terms))
+
+
+def total(terms: list[Matrix]) -> Matrix:
+    """The sum of many, in pairs so that the work stays near linear."""
+    while len(terms) > 1:
+        terms = [reduce(add, terms[start : start + 2]) for start in range(0, len(terms), 2)]
+    return terms[0]
+
+
+def multiply(left: Matrix, right: Matrix) -> Matrix:
+    for scalar, other in (left, right), (right, left):
+        if isinstance(scalar, Stencil) and scalar.is_scalar:
+            return other.scaled(scalar.centre)
+    if (sums := _pauli_sums(left, right)) and len(sums[0].terms) * len(sums[1].terms) <= _MOST_TERMS:
+        return sums[0].times(sums[1])
+    if isinstance(left, Explicit) and isinstance(right, Explicit):
+        return left.times(right)
+    return _folded(Product(left, right))
+
+
+def kron(left: Matrix, right: Matrix) -> Matrix:
+    if isinstance(left, Stencil) and isinstance(right, Stencil):
+        if len(left.terms) * len(right.terms) <= _MOST_TERMS:
+            return left.kron(right)
+    elif (sums := _pauli_sums(left, right)) and len(sums[0].terms) * len(sums[1].terms) <= _MOST_TERMS:
+        return sums[0].kron(sums[1])
+    return Kron(left, right)
+
+
+def transpose(matrix: Matrix) -> Matrix:
+    return matrix.adjoint().conjugate()
+
+
+def shifted(matrix: Matrix, amount: complex) -> Matrix:
+    """`matrix` plus a multiple of the identity."""
+    return add(matrix, identity(matrix.shape[0]).scaled(amount))
+
+
+def diagonal(vector: Vector) -> Matrix:
+    if isinstance(vector, UniformVector):
+        return identity(vector.size).scaled(vector.value)
+    if isinstance(vector, KronVector):
+        return kron(diagonal(vector.left), diagonal(vector.right))
+    entries = vector.nonzeros()
+    return Explicit.from_triplets((vector.size,) * 2, list(entries), list(entries), list(entries.values()))
+
+
+def add_vectors(left: Vector, right: Vector) -> Vector:
+    if isinstance(left, UniformVector) and isinstance(right, UniformVector):
+        return UniformVector(left.size, left.value + right.value)
+    if _is_sparse(left) and _is_sparse(right):
+        entries = left.nonzeros()
+        for index, value in right.nonzeros().items():
+            entries[index] = entries.get(index, 0) + value
+        return SparseVector(left.size, entries)
+    return DenseVector(left.dense() + right.dense())
+
+
+def kron_vectors(left: Vector, right: Vector) -> Vector:
+    for factor in left, right:
+        if isinstance(factor, InputVector):
+            factor.dense()
+    if isinstance(left, UniformVector) and isinstance(right, UniformVector):
+        return UniformVector(left.size * right.size, left.value * right.value)
+    return KronVector(left, right)
+
+
+def apply(matrix: Matrix, vector: Vector) -> Vector:
+    if isinstance(matrix, Stencil) and matrix.is_scalar:
+        return vector.scaled(matrix.centre)
+    if _is_sparse(vector):
+        return SparseVector(matrix.shape[0], combine_rows(transpose(matrix), vector.nonzeros()))
+    UniformVector(matrix.shape[0]).dense()  # Refuses a result that is too long to hold.
+    return DenseVector(np.asarray(matrix.apply(vector.dense())))
+
+
+def _is_sparse(vector: Vector) -> bool:
+    return isinstance(vector, SparseVector) or vector.entry_count * 16 < vector.size
+
+
+def _merged(left: Matrix, right: Matrix) -> Matrix | None:
+    """The sum as one matrix of a simple kind, if it has such a form."""
+    if isinstance(left, Stencil) and isinstance(right, Stencil):
+        return left.plus(right)
+    if sums := _pauli_sums(left, right):
+        return sums[0].plus(sums[1])
+    if isinstance(left, Explicit) and isinstance(right, Explicit):
+        return left.plus(right)
+    return None
+
+
+def _folded(matrix: Matrix) -> Matrix:
+    """Small products are multiplied out, so that repeated squaring cannot grow a huge tree."""
+    return matrix.entries() if matrix.shape[0] * matrix.shape[1] <= _MOST_FOLDED_ENTRIES else matrix
+
+
+def _pauli_sums(left: Matrix, right: Matrix) -> tuple[PauliSum, PauliSum] | None:
+    first, second = _as_pauli_sum(left), _as_pauli_sum(right)
+    return (first, second) if first and second else None
+
+
+def _as_pauli_sum(matrix: Matrix) -> PauliSum | None:
+    if isinstance(matrix, Stencil) and matrix.is_scalar and is_power_of_two(matrix.shape[0]):
+        return PauliSum.of(matrix.shape[0].bit_length() - 1, [(Pauli(), matrix.centre)])
+    return matrix if isinstance(matrix, PauliSum) else None

@@ -1,0 +1,170 @@
+"""Matrices with constant bands, on a line or on a grid."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from math import prod
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from qlc.model.matrices import Explicit, Matrix, Shape
+
+Offsets = tuple[int, ...]
+Wrap = Literal["none", "cyclic", "mirror"]
+
+
+class Axis(NamedTuple):
+    """One direction of a grid. A step past its end is lost, comes round, or stays put ("mirror").
+
+    Only the offsets -1, 0 and 1 occur on a mirror axis, and -1 and 1 have equal coefficients.
+    """
+
+    size: int
+    wrap: Wrap = "none"
+
+    def reduced(self, offset: int) -> int | None:
+        """The shortest offset with the same effect, or None if it reaches nothing."""
+        if self.wrap == "cyclic":
+            half = (self.size - 1) // 2
+            return (offset + half) % self.size - half
+        if abs(offset) < self.size:
+            return offset
+        return 0 if self.wrap == "mirror" else None
+
+    def step(self, index: Any, offset: int) -> Any:
+        """Where `offset` leads from an index, or from an array of them. It may lie outside the axis."""
+        moved = index + offset
+        if self.wrap == "mirror":
+            return moved + (moved < 0) - (moved >= self.size)
+        return moved % self.size if self.wrap == "cyclic" else moved
+
+
+@dataclass(frozen=True, eq=False)
+class Stencil(Matrix):
+    """Entry (i, i + offsets) is `terms[offsets]`. The first axis is the most significant."""
+
+    axes: tuple[Axis, ...]
+    terms: Mapping[Offsets, complex]
+
+    @classmethod
+    def of(cls, axes: Iterable[Axis], terms: Iterable[tuple[Offsets, complex]]) -> Stencil:
+        """Reduce the offsets, add up equal ones and drop zeros."""
+        axes = tuple(axes)
+        totals: dict[Any, complex] = defaultdict(complex)
+        for offsets, value in terms:
+            totals[tuple(map(Axis.reduced, axes, offsets))] += value
+        return cls(axes, dict(sorted(item for item in totals.items() if item[1] and None not in item[0])))
+
+    @property
+    def shape(self) -> Shape:
+        size = prod(axis.size for axis in self.axes)
+        return size, size
+
+    @property
+    def entry_count(self) -> int:
+        return self.shape[0] * len(self.terms)
+
+    @property
+    def centre(self) -> complex:
+        return self.terms.get((0,) * len(self.axes), 0)
+
+    @property
+    def is_scalar(self) -> bool:
+        return not any(map(any, self.terms))
+
+    def scaled(self, factor: complex) -> Stencil:
+        return Stencil.of(self.axes, ((offsets, value * factor) for offsets, value in self.terms.items()))
+
+    def adjoint(self) -> Stencil:
+        terms = self.conjugate().terms.items()
+        return Stencil.of(self.axes, ((tuple(-step for step in offsets), value) for offsets, value in terms))
+
+    def conjugate(self) -> Stencil:
+        return Stencil(self.axes, {offsets: value.conjugate() for offsets, value in self.terms.items()})
+
+    def row(self, index: int) -> dict[int, complex]:
+        result: dict[int, complex] = defaultdict(complex)
+        for offsets, value in self.terms.items():
+            column, inside = self._step(index, offsets)
+            if inside:
+                result[column] += value
+        return dict(result)
+
+    def plus(self, other: Stencil) -> Stencil | None:
+        """The sum, if both lie on one grid."""
+        grid = _common_grid(self._moving_axes() | other._moving_axes(), self.shape[0])
+        if grid is None:
+            return None
+        return Stencil.of([axis for _, axis in grid], [*self._terms_on(grid), *other._terms_on(grid)])
+
+    def kron(self, other: Stencil) -> Stencil:
+        pairs = ((a + b, u * v) for a, u in self.terms.items() for b, v in other.terms.items())
+        return Stencil.of(self.axes + other.axes, pairs)
+
+    @property
+    def strides(self) -> list[int]:
+        return [prod(axis.size for axis in self.axes[k + 1 :]) for k in range(len(self.axes))]
+
+    def _moving_axes(self) -> set[tuple[int, Axis]]:
+        placed = enumerate(zip(self.strides, self.axes, strict=True))
+        return {place for k, place in placed if any(offsets[k] for offsets in self.terms)}
+
+    def _terms_on(self, grid: list[tuple[int, Axis]]) -> Iterable[tuple[Offsets, complex]]:
+        places = list(zip(self.strides, self.axes, strict=True))
+        for offsets, value in self.terms.items():
+            steps = dict(zip(places, offsets, strict=True))
+            yield tuple(steps.get(place, 0) for place in grid), value
+
+    def _step(self, index: Any, offsets: Offsets) -> tuple[Any, Any]:
+        column, inside = 0, True
+        for axis, stride, offset in zip(self.axes, self.strides, offsets, strict=True):
+            moved = axis.step(index // stride % axis.size, offset)
+            column, inside = column + moved * stride, inside & (moved >= 0) & (moved < axis.size)
+        return column, inside
+
+    def _listed(self) -> Explicit:
+        rows = np.arange(self.shape[0] if self.terms else 0)
+        bands = [Explicit.from_triplets(self.shape, [], [], [])]
+        for offsets, value in self.terms.items():
+            columns, inside = self._step(rows, offsets)
+            bands.append(Explicit(self.shape, rows, columns, np.full(len(rows), value)).where(inside))
+        return Explicit.plus(*bands)
+
+
+def _common_grid(moving: set[tuple[int, Axis]], size: int) -> list[tuple[int, Axis]] | None:
+    """The given (stride, axis) pairs with idle axes between them, or None if they overlap."""
+    grid, reached = [], 1
+    for stride, axis in [*sorted(moving), (size, None)]:
+        if stride % reached:
+            return None
+        if stride > reached:
+            grid.append((reached, Axis(stride // reached)))
+        if axis:
+            grid.append((stride, axis))
+            reached = stride * axis.size
+    return grid[::-1] or [(1, Axis(1))]
+
+
+def identity(size: int) -> Stencil:
+    return banded(size, {0: 1})
+
+
+def banded(size: int, bands: Mapping[int, complex], wrap: Wrap = "none") -> Stencil:
+    """The keys are column minus row."""
+    return Stencil.of([Axis(size, wrap)], (((offset,), value) for offset, value in bands.items()))
+
+
+def laplacian(sizes: Iterable[int], wrap: Wrap = "none") -> Stencil:
+    """The Kronecker sum of second differences: Dirichlet ("none"), periodic or Neumann ("mirror")."""
+
+    def kronecker_sum(left: Stencil, right: Stencil) -> Stencil:
+        still_left, still_right = (0,) * len(left.axes), (0,) * len(right.axes)
+        terms = [(offsets + still_right, value) for offsets, value in left.terms.items()]
+        terms += [(still_left + offsets, value) for offsets, value in right.terms.items()]
+        return Stencil.of(left.axes + right.axes, terms)
+
+    return reduce(kronecker_sum, (banded(size, {-1: -1, 0: 2, 1: -1}, wrap) for size in sizes))
