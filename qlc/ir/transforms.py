@@ -1,0 +1,97 @@
+"""Adjoint and control, for any operation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from qlc.ir import gates
+from qlc.ir.circuit import (
+    And,
+    Block,
+    Call,
+    Gate,
+    Multiplexor,
+    Operation,
+    Phase,
+    Scaffold,
+    Within,
+    qubit_of,
+)
+
+
+def adjoint(operations: Sequence[Operation]) -> tuple[Operation, ...]:
+    return tuple(map(_adjoint, reversed(operations)))
+
+
+def adjoint_block(block: Block) -> Block:
+    return Block(f"{block.name}_adjoint", block.width, adjoint(block.operations))
+
+
+def control(operations: Iterable[Operation], qubit: int) -> tuple[Operation, ...]:
+    """The operations where `qubit` holds, and the identity elsewhere."""
+    return tuple(new for operation in operations for new in _control(operation, qubit))
+
+
+def controlled_block(block: Block) -> Block:
+    """`block` with one more argument, the last, as its control."""
+    if "controlled" not in block.memo:
+        operations = control(block.operations, block.width)
+        block.memo["controlled"] = Block(f"controlled_{block.name}", block.width + 1, operations)
+    result: Block = block.memo["controlled"]
+    return result
+
+
+def _adjoint(operation: Operation) -> Operation:
+    match operation:
+        case Gate(matrix, target, controls):
+            return Gate(gates.dagger(matrix), target, controls)
+        case Phase(angle, controls):
+            return Phase(-angle, controls)
+        case And():
+            return operation
+        case Multiplexor(axis, target, selects, masks, angles, before, after):
+            negated = tuple(-angle for angle in reversed(angles))
+            return Multiplexor(axis, target, selects, masks[::-1], negated, after, before)
+        case Call():
+            return operation._replace(inverse=not operation.inverse)
+        case Within():
+            return operation._replace(act=adjoint(operation.act))
+        case Scaffold(operations):
+            return Scaffold(adjoint(operations))
+
+
+def _control(operation: Operation, qubit: int) -> Iterator[Operation]:
+    match operation:
+        case Gate() | Phase():
+            yield operation._replace(controls=(qubit, *operation.controls))
+        case And(first, second, target):
+            yield Gate(gates.X, target, (qubit, first, second))
+            yield Gate(gates.Z, target, (qubit, first, ~second))
+        case Multiplexor():
+            yield from _controlled_multiplexor(operation, qubit)
+        case Call(block, qubits, times, inverse):
+            call = Call(controlled_block(block), (*qubits, qubit_of(qubit)), times, inverse)
+            yield Within((Gate(gates.X, ~qubit),), (call,)) if qubit < 0 else call
+        case Within():
+            yield operation._replace(act=control(operation.act, qubit))
+        case Scaffold():
+            yield operation
+
+
+def _controlled_multiplexor(operation: Multiplexor, qubit: int) -> Iterator[Operation]:
+    """Two half rotations, which add up where the control holds and cancel elsewhere."""
+    axis, target, selects, masks, angles, before, after = operation
+
+    def signs(mask: int) -> Iterator[Operation]:
+        return (Gate(gates.Z, target, (qubit, select)) for k, select in enumerate(selects) if mask >> k & 1)
+
+    top, second_half = 1 << len(selects), 0.5 if qubit < 0 else -0.5
+    yield from signs(before)
+    yield Multiplexor(
+        axis,
+        target,
+        (*selects, qubit_of(qubit)),
+        (*masks, *(mask | top for mask in reversed(masks))),
+        (*(angle / 2 for angle in angles), *(second_half * angle for angle in reversed(angles))),
+    )
+    yield from signs(after)
