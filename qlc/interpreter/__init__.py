@@ -1,1 +1,9 @@
-"""Reads and runs OpenQASM text."""
+"""The reference interpreter. It knows a program only by its OpenQASM text, and shares no gate with the compiler."""
+
+from qlc.interpreter.circuit import Program
+from qlc.interpreter.engines import ENGINES
+from qlc.interpreter.reader import read
+from qlc.interpreter.simulation import BACKENDS, Simulation, final_state, simulate
+from qlc.interpreter.state import State
+
+__all__ = ["BACKENDS", "ENGINES", "Program", "Simulation", "State", "final_state", "read", "simulate"]

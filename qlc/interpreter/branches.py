@@ -1,0 +1,77 @@
+"""Runs a program through its mid-circuit measurements. Shots that agree so far share one state."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from qlc.interpreter.circuit import Collapse, Program, Step
+from qlc.interpreter.engines import Engine
+from qlc.interpreter.state import State
+
+_IMPOSSIBLE = 1e-20
+
+# Given a number of shots and the probability of reading 1, how many of them do.
+Chooser = Callable[[int, float], int]
+
+
+class Branch(NamedTuple):
+    program: Program
+    state: State
+    shots: int
+    position: int
+    outcomes: dict[int, int]
+
+
+def finished_branches(
+    program: Program, state: State, engine: Engine, shots: int, choose: Chooser
+) -> Iterator[Branch]:
+    """Each course that the shots take, with its state before the final measurements."""
+    waiting = [Branch(program, state, shots, 0, {})]
+    while waiting:
+        branch = _advanced(waiting.pop(), engine)
+        if branch.position < len(branch.program.instructions):
+            waiting += _split(branch, choose)
+        elif branch.program.resume:
+            waiting.append(branch._replace(program=branch.program.resume(branch.outcomes)))
+        else:
+            yield branch
+
+
+def _advanced(branch: Branch, engine: Engine) -> Branch:
+    """The branch at its next reset or mid-circuit measurement, or at the end."""
+    instructions, final = branch.program.instructions, branch.program.final_measurements
+    steps: list[Step] = []
+    position = branch.position
+    while position < len(instructions):
+        operator, wires = instructions[position]
+        if not isinstance(operator, Collapse):
+            steps.append((operator, wires))
+        elif position not in final:
+            break
+        position += 1
+    state = engine.run(branch.state, steps) if steps else branch.state
+    # A branch that was read again may have met more physical qubits.
+    state.qubits = branch.program.qubits
+    return branch._replace(state=state, position=position)
+
+
+def _split(branch: Branch, choose: Chooser) -> list[Branch]:
+    """The branch with more shots comes first, so that few states wait at any time."""
+    kind, (qubit,) = branch.program.instructions[branch.position]
+    zero, one = (branch.state.probability({qubit: bit}) for bit in (0, 1))
+    if min(zero, one) <= _IMPOSSIBLE * (zero + one):
+        ones = branch.shots if one > zero else 0
+    else:
+        ones = choose(branch.shots, one / (zero + one))
+    return [
+        Branch(
+            branch.program,
+            branch.state.collapsed(qubit, bit, reset=kind is Collapse.RESET),
+            shots,
+            branch.position + 1,
+            {**branch.outcomes, branch.position: bit},
+        )
+        for shots, bit in sorted([(branch.shots - ones, 0), (ones, 1)], reverse=True)
+        if shots
+    ]

@@ -1,0 +1,190 @@
+"""The gates that a program may use without defining them. The first operand is the most significant."""
+
+from __future__ import annotations
+
+from cmath import exp
+from collections.abc import Callable
+from functools import lru_cache
+from math import cos, pi, sin, sqrt
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qlc.interpreter.circuit import Amplitudes, Gate, Operator
+from qlc.model.diagnostics import QlcError, did_you_mean
+
+
+class Definition(NamedTuple):
+    """A gate's name stands for this: how it is called, and its operator for given angles."""
+
+    parameters: int
+    width: int
+    build: Callable[..., Operator]
+
+
+def _matrix(rows: ArrayLike) -> Amplitudes:
+    return np.array(rows, dtype=np.complex128)
+
+
+_I, _X, _Y, _Z = map(_matrix, ([[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]))
+_H = _matrix((_X + _Z) * sqrt(0.5))
+_SX = _matrix([[0.5 + 0.5j, 0.5 - 0.5j], [0.5 - 0.5j, 0.5 + 0.5j]])
+
+
+def _dense(matrix: ArrayLike, controls: int = 0) -> Gate:
+    block = _matrix(matrix)
+    if not controls:
+        return Gate(block[None])
+    return Gate(_matrix([np.eye(len(block))] * (2**controls - 1) + [block]))
+
+
+def _diagonal(*entries: complex) -> Gate:
+    return Gate(_matrix(entries).reshape(-1, 1, 1))
+
+
+def _phases(*angles: float) -> Gate:
+    return _diagonal(*[exp(1j * angle) for angle in angles])
+
+
+def _rotation(axis: ArrayLike, angle: float) -> Amplitudes:
+    pauli = _matrix(axis)
+    return _matrix(cos(angle / 2) * np.eye(len(pauli)) - 1j * sin(angle / 2) * pauli)
+
+
+def _equator(longitude: float) -> Amplitudes:
+    return _matrix([[0, exp(-1j * longitude)], [exp(1j * longitude), 0]])
+
+
+def _euler(theta: float, phi: float, lam: float, phase: float = 0.0) -> list[list[complex]]:
+    """The textbook one-qubit gate, times exp(i phase)."""
+    c, s = cos(theta / 2) * exp(1j * phase), sin(theta / 2) * exp(1j * phase)
+    return [[c, -exp(1j * lam) * s], [exp(1j * phi) * s, exp(1j * phi) * exp(1j * lam) * c]]
+
+
+def _rx(angle: float) -> list[list[complex]]:
+    return [[cos(angle / 2), -1j * sin(angle / 2)], [-1j * sin(angle / 2), cos(angle / 2)]]
+
+
+def _ry(angle: float) -> list[list[complex]]:
+    return [[cos(angle / 2), -sin(angle / 2)], [sin(angle / 2), cos(angle / 2)]]
+
+
+def _exchange(stay: complex, move: complex) -> list[list[complex]]:
+    return [[1, 0, 0, 0], [0, stay, move, 0], [0, move, stay, 0], [0, 0, 0, 1]]
+
+
+# Aliases share a line. `U`, `u2` and `u3` carry the global phases of the OpenQASM 3 specification.
+_STANDARD: dict[str, Callable[..., Gate]] = {
+    "U": lambda theta, phi, lam: _dense(_euler(theta, phi, lam, theta / 2)),
+    "u3": lambda theta, phi, lam: _dense(_euler(theta, phi, lam, -phi / 2 - lam / 2)),
+    "u2": lambda phi, lam: _dense(_euler(pi / 2, phi, lam, -phi / 2 - lam / 2)),
+    "gphase": lambda angle: _phases(angle),
+    "id i": lambda: _diagonal(1, 1),
+    "x": lambda: _dense(_X),
+    "y": lambda: _dense(_Y),
+    "z": lambda: _diagonal(1, -1),
+    "h": lambda: _dense(_H),
+    "s": lambda: _diagonal(1, 1j),
+    "sdg si": lambda: _diagonal(1, -1j),
+    "t": lambda: _phases(0, pi / 4),
+    "tdg ti": lambda: _phases(0, -pi / 4),
+    "sx v": lambda: _dense(_SX),
+    "rx": lambda angle: _dense(_rx(angle)),
+    "ry": lambda angle: _dense(_ry(angle)),
+    "rz": lambda angle: _phases(-angle / 2, angle / 2),
+    "p phase u1 phaseshift": lambda angle: _phases(0, angle),
+    "cx CX cnot": lambda: _dense(_X, 1),
+    "cy": lambda: _dense(_Y, 1),
+    "cz": lambda: _diagonal(1, 1, 1, -1),
+    "ch": lambda: _dense(_H, 1),
+    "cp cphase cu1 cphaseshift": lambda angle: _phases(0, 0, 0, angle),
+    "crx": lambda angle: _dense(_rx(angle), 1),
+    "cry": lambda angle: _dense(_ry(angle), 1),
+    "crz": lambda angle: _phases(0, 0, -angle / 2, angle / 2),
+    "cu": lambda theta, phi, lam, phase: _dense(_euler(theta, phi, lam, phase), 1),
+    "swap": lambda: _dense(_exchange(0, 1)),
+    "ccx ccnot": lambda: _dense(_X, 2),
+    "cswap": lambda: _dense(_exchange(0, 1), 1),
+}
+
+# Names from qelib1.inc, Amazon Braket and the hardware vendors.
+_VENDORS: dict[str, Callable[..., Gate]] = {
+    "u": lambda theta, phi, lam: _dense(_euler(theta, phi, lam)),
+    "cu3": lambda theta, phi, lam: _dense(_euler(theta, phi, lam), 1),
+    "sxdg vi": lambda: _dense(_SX.conj()),
+    "csx cv": lambda: _dense(_SX, 1),
+    "c3x": lambda: _dense(_X, 3),
+    "c3sqrtx": lambda: _dense(_SX, 3),
+    "c4x": lambda: _dense(_X, 4),
+    "rccx": lambda: Gate(_matrix([_I, _I, _Z, _Y])),
+    "rc3x": lambda: Gate(_matrix([_I] * 6 + [1j * _Z, 1j * _Y])),
+    "cphaseshift00": lambda angle: _phases(angle, 0, 0, 0),
+    "cphaseshift01": lambda angle: _phases(0, angle, 0, 0),
+    "cphaseshift10": lambda angle: _phases(0, 0, angle, 0),
+    "rxx xx": lambda angle: _dense(_rotation(np.kron(_X, _X), angle)),
+    "ryy yy": lambda angle: _dense(_rotation(np.kron(_Y, _Y), angle)),
+    "rzz zz": lambda angle: _phases(-angle / 2, angle / 2, angle / 2, -angle / 2),
+    "xy": lambda angle: _dense(_exchange(cos(angle / 2), 1j * sin(angle / 2))),
+    "iswap": lambda: _dense(_exchange(0, 1j)),
+    "pswap": lambda angle: _dense(_exchange(0, exp(1j * angle))),
+    "ecr": lambda: _dense((np.kron(_X, _I) - np.kron(_Y, _X)) * sqrt(0.5)),
+    "gpi": lambda phi: _dense(_equator(phi)),
+    "gpi2": lambda phi: _dense(_rotation(_equator(phi), pi / 2)),
+    "prx": lambda angle, phi: _dense(_rotation(_equator(phi), angle)),
+    "ms": lambda a, b, angle: _dense(_rotation(np.kron(_equator(a), _equator(b)), angle)),
+}
+
+# OpenQASM 2 leaves global phases open. These are the ones that Qiskit reads.
+_VERSION_2: dict[str, Callable[..., Gate]] = {
+    "U u3": _VENDORS["u"],
+    "u2": lambda phi, lam: _dense(_euler(pi / 2, phi, lam)),
+}
+
+INCLUDES = ("stdgates.inc", "qelib1.inc")
+
+
+@lru_cache(2)
+def _built_in(version: int) -> dict[str, Definition]:
+    definitions = {}
+    for names, build in (_STANDARD | _VENDORS | (_VERSION_2 if version == 2 else {})).items():
+        parameters = build.__code__.co_argcount
+        definition = Definition(parameters, build(*[0.0] * parameters).width, lru_cache(4096)(build))
+        definitions.update(dict.fromkeys(names.split(), definition))
+    return definitions
+
+
+class Library:
+    """The gates known at a point of a program. Its own definitions win over the built-in ones."""
+
+    def __init__(self, version: int) -> None:
+        self._known = dict(_built_in(version))
+        self._own: set[str] = set()
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._known
+
+    def define(self, name: str, definition: Definition) -> None:
+        if name in self._own or name in ("U", "gphase"):
+            raise QlcError(f"the gate `{name}` is already defined")
+        self._own.add(name)
+        self._known[name] = definition._replace(build=lru_cache(None)(definition.build))
+
+    def find(self, name: str, parameters: int, inside: str | None = None) -> Definition:
+        """The gate that a call means. `inside` names the definition that the call is part of."""
+        if name == inside:
+            raise QlcError(f"the gate `{name}` is recursive: it calls itself")
+        if name not in self._known:
+            hint = did_you_mean(name, self._known) or "a gate must be defined before it is used"
+            raise QlcError(f"unknown gate `{name}`", hint=hint)
+        definition = self._known[name]
+        if parameters != definition.parameters:
+            raise QlcError(f"`{name}` takes {definition.parameters} parameters, but is given {parameters}")
+        return definition
+
+
+def check_operands(name: str, width: int, wires: tuple[int, ...]) -> None:
+    if len(wires) != width:
+        raise QlcError(f"`{name}` acts on {width} qubits here, but is given {len(wires)}")
+    if width > 1 and len(set(wires)) != width:
+        raise QlcError(f"`{name}` is given the same qubit twice")

@@ -1,0 +1,28 @@
+"""Limits that only OpenQASM input meets."""
+
+from __future__ import annotations
+
+import os
+
+from qlc.model.diagnostics.limits import Limit
+
+AMPLITUDE_BYTES = 16
+
+
+def _half_of_memory() -> int:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 2
+    except (AttributeError, ValueError, OSError):
+        return 2**32
+
+
+QUBITS = Limit("qubits", 100_000, "qubits or bits")
+GENERAL_TEXT = Limit("general_text", 5_000_000, "characters")
+STATEMENTS = Limit("statements", 1_000_000, "statements to evaluate")
+REPEATED_GATES = Limit("repeated_gates", 10**15, "gates")
+STATE_BYTES = Limit("state_bytes", _half_of_memory(), "bytes")
+SPARSE_AMPLITUDES = Limit("sparse_amplitudes", 2**24, "nonzero amplitudes")
+
+
+def check_state_size(qubits: int) -> None:
+    STATE_BYTES.check(AMPLITUDE_BYTES << qubits, f"a state vector of {qubits} qubits takes")

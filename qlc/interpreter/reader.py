@@ -1,0 +1,33 @@
+"""Text to program, by the fast reader where it applies and by the general one elsewhere."""
+
+from __future__ import annotations
+
+from qlc.interpreter.angles import NotPlain
+from qlc.interpreter.circuit import Program
+from qlc.interpreter.plain import read_plain
+from qlc.interpreter.text import version_of, without_comments
+from qlc.model.diagnostics import QlcError, Source
+from qlc.model.diagnostics.limits import FILE_BYTES, LimitError
+
+
+def read(text: str, name: str = "<program>") -> Program:
+    """Read OpenQASM 2 or 3. `name` stands for the text in error messages."""
+    FILE_BYTES.check(len(text), "the program has")
+    source = Source(name, text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
+    code = without_comments(source)
+    version = version_of(source, code)
+    try:
+        try:
+            return read_plain(source, code, version)
+        except NotPlain:
+            from qlc.interpreter.language import read_general
+
+            return read_general(source, code, version)
+    except RecursionError:
+        raise too_deep(name) from None
+
+
+def too_deep(name: str) -> QlcError:
+    return LimitError(
+        f"{name} nests its expressions or definitions too deeply", hint="split them into shorter ones"
+    )

@@ -1,0 +1,147 @@
+"""The interpreter's two entry points: a program's final state, and a simulation with shots."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qlc.interpreter.branches import Branch, finished_branches
+from qlc.interpreter.circuit import Amplitudes, Outcome, Program
+from qlc.interpreter.engines import ENGINES, Engine
+from qlc.interpreter.keys import zero_keys
+from qlc.interpreter.reader import read
+from qlc.interpreter.state import State
+from qlc.model.diagnostics import QlcError, did_you_mean
+
+BACKENDS = ("qlc", "aer")
+_MOST_SHOTS = 2**62
+
+
+class Simulation:
+    """`counts` has bit strings with the first bit rightmost, and is empty when no shots were asked for."""
+
+    def __init__(self, program: Program, counts: dict[str, int], final: Callable[[], State]) -> None:
+        self.program = program
+        self.counts = counts
+        self._final = final
+
+    @cached_property
+    def final(self) -> State:
+        """The state before the final measurements; that of one shot, if earlier ones make it random."""
+        return self._final()
+
+    @cached_property
+    def state(self) -> Amplitudes:
+        """`final` as a vector, with qubit 0 least significant."""
+        return self.final.vector()
+
+
+def final_state(
+    program: Program,
+    *,
+    initial: tuple[Sequence[int], ArrayLike] | None = None,
+    engine: str = "auto",
+    backend: str = "qlc",
+    backend_options: Mapping[str, Any] | None = None,
+) -> State:
+    """The state before the final measurements.
+
+    `initial` gives some qubits, least significant first, and the vector they start in. The rest start in 0.
+    """
+    _check_choices(engine, backend, backend_options)
+    start = _initial_state(program, initial)
+    if backend == "aer":
+        from qlc.interpreter.aer import aer_state
+
+        return aer_state(program, start, backend_options or {})
+
+    def refuse(shots: int, probability: float) -> int:
+        raise QlcError(
+            f"{program.source.name} has no single final state: it measures or resets a qubit in superposition",
+            hint="simulate it with shots",
+        )
+
+    return next(finished_branches(program, start, Engine(engine), 1, refuse)).state
+
+
+def simulate(
+    text: str,
+    *,
+    shots: int | None = None,
+    seed: int | None = None,
+    engine: str = "auto",
+    backend: str = "qlc",
+    backend_options: Mapping[str, Any] | None = None,
+    name: str = "<program>",
+) -> Simulation:
+    """Run OpenQASM text. Shots of a program that measures nothing read every qubit."""
+    _check_choices(engine, backend, backend_options)
+    if shots is not None and not (isinstance(shots, int | np.integer) and 0 < shots <= _MOST_SHOTS):
+        raise QlcError(f"the number of shots must be a whole number from 1 to 2^62, not {shots}")
+    if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
+        raise QlcError(f"the seed must be a whole number, 0 or more, not {seed}")
+    program = read(text, name)
+    start = _initial_state(program, None)
+    if backend == "aer":
+        from qlc.interpreter.aer import aer_counts, aer_state
+
+        options = dict(backend_options or {}) | ({} if seed is None else {"seed_simulator": seed})
+        found = aer_counts(program, shots, options) if shots else {}
+        return Simulation(program, found, lambda: aer_state(program, start, options))
+
+    rng = np.random.default_rng(seed)
+    counts: Counter[str] = Counter()
+    for branch in finished_branches(program, start, Engine(engine), shots or 1, rng.binomial):
+        state = branch.state
+        if shots:
+            counts.update(_counts(branch, rng))
+    return Simulation(program, dict(sorted(counts.items())), lambda: state)
+
+
+def _counts(branch: Branch, rng: np.random.Generator) -> Counter[str]:
+    program = branch.program
+    if any(isinstance(bit, Outcome) for bit in program.bits) or (program.bits and branch.outcomes):
+        measured = program.measured
+        known = [
+            branch.outcomes.get(bit.position, 0) if isinstance(bit, Outcome) else bit for bit in program.bits
+        ]
+    else:
+        measured, known = {qubit: qubit for qubit in range(program.qubits)}, [0] * program.qubits
+    place_of = {qubit: place for place, qubit in enumerate(sorted(set(measured.values())))}
+    counts: Counter[str] = Counter()
+    for value, count in branch.state.sample(list(place_of), branch.shots, rng).items():
+        for bit, qubit in measured.items():
+            known[bit] = value >> place_of[qubit] & 1
+        counts["".join(map(str, reversed(known)))] += count
+    return counts
+
+
+def _check_choices(engine: str, backend: str, options: Mapping[str, Any] | None) -> None:
+    for kind, choice, known in (("engine", engine, ENGINES), ("backend", backend, BACKENDS)):
+        if choice not in known:
+            hint = did_you_mean(choice, known) or f"choose one of {', '.join(known)}"
+            raise QlcError(f"unknown {kind} `{choice}`", hint=hint)
+    if options and backend != "aer":
+        raise QlcError("backend options are passed to Qiskit Aer", hint="choose the backend `aer`")
+
+
+def _initial_state(program: Program, initial: tuple[Sequence[int], ArrayLike] | None) -> State:
+    qubits, given = initial or ((), [1])
+    values = np.asarray(given, np.complex128).ravel()
+    if len(set(qubits)) != len(qubits) or not all(0 <= qubit < program.qubits for qubit in qubits):
+        raise QlcError(f"the initial state needs distinct qubits from 0 to {program.qubits - 1}")
+    if len(values) > 1 << len(qubits):
+        raise QlcError(f"{len(values)} initial amplitudes do not fit on {len(qubits)} qubits")
+    if not (np.isfinite(values).all() and values.any()):
+        raise QlcError("the initial amplitudes must be finite, and not all zero")
+    held = [int(qubit) for qubit in qubits]
+    if len(values) == 1 << len(held):
+        return State(program.qubits, held, values.copy())
+    keys = zero_keys(len(held), len(values))
+    keys[0] = np.arange(len(values))
+    return State(program.qubits, held, values.copy(), keys)
