@@ -30,6 +30,8 @@ class Gate:
 
     depth = 0
     size = 1
+    # The name and angles of a built-in gate. Only Aer's noise models go by them.
+    label: tuple[str, tuple[float, ...]] | None = None
 
     def __init__(self, table: Amplitudes) -> None:
         self.table = table

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cmath import exp
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import cos, pi, sin, sqrt
 from typing import NamedTuple
 
@@ -144,12 +144,19 @@ _VERSION_2: dict[str, Callable[..., Gate]] = {
 INCLUDES = ("stdgates.inc", "qelib1.inc")
 
 
+def _labelled(name: str, build: Callable[..., Gate], *angles: float) -> Gate:
+    gate = build(*angles)
+    gate.label = (name, angles)
+    return gate
+
+
 @lru_cache(2)
 def _built_in(version: int) -> dict[str, Definition]:
     definitions = {}
     for names, build in (_STANDARD | _VENDORS | (_VERSION_2 if version == 2 else {})).items():
         parameters = build.__code__.co_argcount
-        definition = Definition(parameters, build(*[0.0] * parameters).width, lru_cache(4096)(build))
+        labelled = lru_cache(4096)(partial(_labelled, names.split()[0], build))
+        definition = Definition(parameters, build(*[0.0] * parameters).width, labelled)
         definitions.update(dict.fromkeys(names.split(), definition))
     return definitions
 
@@ -168,7 +175,7 @@ class Library:
         if name in self._own or name in ("U", "gphase"):
             raise QlcError(f"the gate `{name}` is already defined")
         self._own.add(name)
-        self._known[name] = definition._replace(build=lru_cache(None)(definition.build))
+        self._known[name] = definition
 
     def find(self, name: str, parameters: int, inside: str | None = None) -> Definition:
         """The gate that a call means. `inside` names the definition that the call is part of."""

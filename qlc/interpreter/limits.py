@@ -20,6 +20,7 @@ QUBITS = Limit("qubits", 100_000, "qubits or bits")
 GENERAL_TEXT = Limit("general_text", 5_000_000, "characters")
 STATEMENTS = Limit("statements", 1_000_000, "statements to evaluate")
 REPEATED_GATES = Limit("repeated_gates", 10**15, "gates")
+POWER_QUBITS = Limit("power_qubits", 8, "qubits")
 STATE_BYTES = Limit("state_bytes", _half_of_memory(), "bytes")
 SPARSE_AMPLITUDES = Limit("sparse_amplitudes", 2**24, "nonzero amplitudes")
 

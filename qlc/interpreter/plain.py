@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import islice
 
 from qlc.interpreter.angles import Angle, NotPlain, read_angles
@@ -191,7 +192,7 @@ class _Reader:
             return Routine(len(qubits), body)
 
         self.index = header
-        self.library.define(name, Definition(len(parameters), len(qubits), build))
+        self.library.define(name, Definition(len(parameters), len(qubits), cache(build)))
         if not parameters:
             self.library.find(name, 0).build()
         # The name may have meant a built-in gate so far.

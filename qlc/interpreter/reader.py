@@ -5,9 +5,9 @@ from __future__ import annotations
 from qlc.interpreter.angles import NotPlain
 from qlc.interpreter.circuit import Program
 from qlc.interpreter.plain import read_plain
-from qlc.interpreter.text import version_of, without_comments
-from qlc.model.diagnostics import QlcError, Source
-from qlc.model.diagnostics.limits import FILE_BYTES, LimitError
+from qlc.interpreter.text import too_deep, version_of, without_comments
+from qlc.model.diagnostics import Source
+from qlc.model.diagnostics.limits import FILE_BYTES
 
 
 def read(text: str, name: str = "<program>") -> Program:
@@ -24,10 +24,4 @@ def read(text: str, name: str = "<program>") -> Program:
 
             return read_general(source, code, version)
     except RecursionError:
-        raise too_deep(name) from None
-
-
-def too_deep(name: str) -> QlcError:
-    return LimitError(
-        f"{name} nests its expressions or definitions too deeply", hint="split them into shorter ones"
-    )
+        raise too_deep(source) from None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from qlc.model.diagnostics import QlcError, Source, Span
+from qlc.model.diagnostics.limits import LimitError
 
 _KEYWORDS = """
     OPENQASM include defcalgrammar def cal defcal gate extern box let break continue if else end return for while
@@ -48,3 +49,10 @@ def version_of(source: Source, code: str) -> int:
     if match and match[1] not in ("2", "3"):
         raise QlcError("the interpreter reads OpenQASM 2 and 3", span_at(source, match.start(1)))
     return int(match[1]) if match else 3
+
+
+def too_deep(source: Source) -> QlcError:
+    return LimitError(
+        f"{source.name} nests its expressions or calls too deeply",
+        hint="end the recursion, or split long expressions into shorter ones",
+    )
