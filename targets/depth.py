@@ -1,0 +1,102 @@
+"""The exact depth of a program, with nothing unrolled.
+
+A definition maps the times at which its qubits are free to the times at which they are free again.
+The map is linear in the max-plus algebra, so it has a transfer matrix, and it commutes with a common
+delay of connected qubits, so repeated calls soon meet times that were seen before. A definition is
+walked, and the result remembered, until its walks have cost as much as its matrix would.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qlc.ir.circuit import Qubits
+from qlc.targets.program import Definition
+
+Times = tuple[int, ...]
+
+# Building a matrix costs about this many walks, plus one for each so many entry updates in its products.
+_WALKS_PER_MATRIX = 12
+_UPDATES_PER_WALK = 20_000
+
+
+def depth(program: Definition) -> int:
+    clock = _Clock(exact_in_floats=program.gates < 2**53)
+    return max(clock.walk(program, (0,) * len(program.qubits)), default=0)
+
+
+class _Clock:
+    def __init__(self, exact_in_floats: bool) -> None:
+        self._dtype = float if exact_in_floats else object
+        self._seen: dict[tuple[Definition, Times], Times] = {}
+        self._walks: Counter[Definition] = Counter()
+        self._matrices: dict[Definition, NDArray[Any]] = {}
+        self._groups: dict[Definition, list[int]] = {}
+
+    def walk(self, definition: Definition, start: Times) -> Times:
+        free = [0] * (max(definition.qubits, default=0) + 1)
+        for qubit, time in zip(definition.qubits, start, strict=True):
+            free[qubit] = time
+        for head, qubits in definition.body:
+            if type(head) is Definition:
+                for qubit, time in zip(qubits, self._after(head, [free[q] for q in qubits]), strict=True):
+                    free[qubit] = time
+            elif len(qubits) == 1:
+                free[qubits[0]] += 1
+            else:
+                a, b = qubits
+                free[a] = free[b] = (free[a] if free[a] > free[b] else free[b]) + 1
+        return tuple([free[qubit] for qubit in definition.qubits])
+
+    def _after(self, definition: Definition, start: list[int]) -> list[int]:
+        delays = [start[leader] for leader in self._leaders(definition)]
+        relative = tuple([time - delay for time, delay in zip(start, delays, strict=True)])
+        end = self._seen.get((definition, relative))
+        if end is None:
+            end = self._seen[definition, relative] = self._advance(definition, relative)
+        return [time + delay for time, delay in zip(end, delays, strict=True)]
+
+    def _advance(self, definition: Definition, start: Times) -> Times:
+        self._walks[definition] += 1
+        if self._walks[definition] <= _WALKS_PER_MATRIX + len(start) ** 3 // _UPDATES_PER_WALK:
+            return self.walk(definition, start)
+        return tuple(map(int, (self._matrix(definition) + np.array(start, self._dtype)).max(axis=1)))
+
+    def _matrix(self, definition: Definition) -> NDArray[Any]:
+        """Entry (i, j) is the longest chain of gates from argument j at the start to argument i at the end."""
+        if definition not in self._matrices:
+            identity = np.full((len(definition.qubits),) * 2, -math.inf, self._dtype)
+            np.fill_diagonal(identity, 0)
+            rows = dict(zip(definition.qubits, identity, strict=True))
+            for head, qubits in definition.body:
+                if type(head) is Definition:
+                    before = np.array([rows[qubit] for qubit in qubits])
+                    for qubit, chains in zip(qubits, self._matrix(head), strict=True):
+                        rows[qubit] = (before + chains[:, None]).max(axis=0)
+                else:
+                    rows[qubits[0]] = rows[qubits[-1]] = np.maximum(rows[qubits[0]], rows[qubits[-1]]) + 1
+            self._matrices[definition] = np.array(list(rows.values()))
+        return self._matrices[definition]
+
+    def _leaders(self, definition: Definition) -> list[int]:
+        """For each argument, the position of one fixed argument among those that gates connect it to."""
+        if definition not in self._groups:
+            links: set[Qubits] = set()
+            for head, qubits in set(definition.body):
+                if type(head) is Definition:
+                    links.update((qubits[k], qubits[leader]) for k, leader in enumerate(self._leaders(head)))
+                else:
+                    links.add(qubits)
+            group = {qubit: [k] for k, qubit in enumerate(definition.qubits)}
+            for link in links:
+                small, large = sorted((group[link[0]], group[link[-1]]), key=len)
+                if small is not large:
+                    large += small
+                    group.update((definition.qubits[k], large) for k in small)
+            self._groups[definition] = [members[0] for members in group.values()]
+        return self._groups[definition]

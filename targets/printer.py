@@ -1,0 +1,99 @@
+"""Programs as OpenQASM text."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
+
+from qlc.ir.circuit import Qubits
+from qlc.model.diagnostics import printable
+from qlc.targets.dialects import Dialect
+from qlc.targets.program import Definition, Instruction
+
+_LONGEST_STEM = 60
+
+
+def printed(
+    program: Definition,
+    dialect: Dialect,
+    *,
+    comments: Iterable[str],
+    preamble: Iterable[str],
+    register: int,
+    measured: Sequence[int],
+    flat: bool,
+) -> str:
+    """`measured` has the qubit that each bit reads."""
+    operand = ("${}" if dialect.has_physical_qubits else "q[{}]").format
+    names = {} if flat else _names(program.definitions())
+    lines = [dialect.version, *map(_comment, comments)]
+    if dialect.include:
+        lines.append(dialect.include)
+    lines += preamble
+    for definition in names:
+        lines += _definition(definition, names)
+    if not dialect.has_physical_qubits:
+        lines.append(dialect.qubit_register.format(register))
+    if measured:
+        lines.append(dialect.bit_register.format(len(measured)))
+    body = _unrolled(program.body, operand) if flat else _statements(program.body, names, operand, "")
+    lines += ["#pragma braket verbatim", "box {", *body, "}"] if dialect.is_verbatim else body
+    lines += (dialect.measurement.format(bit=bit, qubit=operand(q)) for bit, q in enumerate(measured))
+    lines.append("")
+    return "\n".join(lines)
+
+
+def _comment(text: str) -> str:
+    """One line of ASCII, whatever the text holds."""
+    return f"// {printable(text).encode('ascii', 'backslashreplace').decode()}".rstrip()
+
+
+def _names(definitions: list[Definition]) -> dict[Definition, str]:
+    """Each name ends in a number, so none is a keyword, a gate, a register or another's name."""
+    names, taken = {}, Counter[str]()
+    for definition in definitions:
+        stem = "_".join(re.findall("[a-z0-9]+", definition.name.lower()))[-_LONGEST_STEM:]
+        stem = stem if stem[:1].isalpha() else f"block_{stem}".rstrip("_")
+        taken[stem] += 1
+        names[definition] = f"{stem}_{taken[stem]}"
+    return names
+
+
+def _definition(definition: Definition, names: dict[Definition, str]) -> Iterator[str]:
+    arguments = {qubit: f"a{k}" for k, qubit in enumerate(definition.qubits)}
+    yield f"gate {names[definition]} {', '.join(arguments.values())} {{"
+    yield from _statements(definition.body, names, arguments.__getitem__, "  ")
+    yield "}"
+
+
+def _operands(operand: Callable[[int], str]) -> Callable[[Qubits], str]:
+    return cache(lambda qubits: ", ".join(map(operand, qubits)))
+
+
+def _statements(
+    body: list[Instruction], names: dict[Definition, str], operand: Callable[[int], str], indent: str
+) -> list[str]:
+    operands = _operands(operand)
+    return [
+        f"{indent}{names[head] if type(head) is Definition else head} {operands(qubits)};"
+        for head, qubits in body
+    ]
+
+
+def _unrolled(body: list[Instruction], operand: Callable[[int], str]) -> list[str]:
+    """A call on the same qubits gives the same text, so it is written once and copied."""
+    operands = _operands(operand)
+
+    def statements(instructions: Iterable[Instruction]) -> list[str]:
+        return [
+            call(head, qubits) if type(head) is Definition else f"{head} {operands(qubits)};"
+            for head, qubits in instructions
+        ]
+
+    @cache
+    def call(definition: Definition, arguments: Qubits) -> str:
+        return "\n".join(statements(definition.on(arguments)))
+
+    return statements(body)

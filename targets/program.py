@@ -1,0 +1,58 @@
+"""Programs as they are printed: named gates, and definitions that call each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from qlc.ir.circuit import Qubits
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """A body on the given qubits, which need not be consecutive.
+
+    The body stands for itself times exp(2 pi i turns). Turns are rational so that repeating
+    a definition a trillion times adds no rounding.
+    """
+
+    name: str
+    qubits: Qubits
+    body: list[Instruction]
+    turns: Fraction = Fraction(0)
+
+    @cached_property
+    def callees(self) -> list[Definition]:
+        return [head for head, _ in self.body if type(head) is Definition]
+
+    @cached_property
+    def gates(self) -> int:
+        return len(self.body) + sum(callee.gates - 1 for callee in self.callees)
+
+    @cached_property
+    def two_qubit_gates(self) -> int:
+        own = len([None for head, qubits in self.body if len(qubits) == 2 and type(head) is str])
+        return own + sum(callee.two_qubit_gates for callee in self.callees)
+
+    def definitions(self) -> list[Definition]:
+        """Every definition below this one, each once and after those that it calls."""
+        found: dict[Definition, None] = {}
+        stack = [(self, iter(self.callees))]
+        while stack:
+            callee = next((callee for callee in stack[-1][1] if callee not in found), None)
+            if callee is None:
+                found[stack.pop()[0]] = None
+            else:
+                stack.append((callee, iter(callee.callees)))
+        return list(found)[:-1]
+
+    def on(self, arguments: Qubits) -> Iterator[Instruction]:
+        """The body, on a caller's qubits."""
+        place = dict(zip(self.qubits, arguments, strict=True)).__getitem__
+        return ((head, tuple(map(place, qubits))) for head, qubits in self.body)
+
+
+# A gate's head is its text before the operands, as in "rz(0.5)".
+Instruction = tuple[str | Definition, Qubits]
