@@ -1,0 +1,66 @@
+"""What the passes share: the walk over definitions, and the line between a rotation and rounding noise."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from qlc.ir.gates import Unitary
+from qlc.ir.routine import CX, Invoke, Routine, Single, Step
+
+Pass = Callable[[Routine], Routine]
+
+# A definition may run 10^9 times, so a matrix entry counts as zero only at rounding level.
+NOISE = 5e-15
+
+
+class Boundary(NamedTuple):
+    """The top routine's qubits that start at 0, and those on which only the outcome 0 matters."""
+
+    zero: frozenset[int] = frozenset()
+    postselected: frozenset[int] = frozenset()
+
+
+def each_definition(top: Routine, transform: Pass) -> Routine:
+    """Transform every definition once, after those that it calls."""
+    done: dict[Routine, Routine] = {}
+    for routine in top.definitions():
+        done[routine] = transform(relinked(routine, done))
+    return done[top]
+
+
+def relinked(routine: Routine, replacements: dict[Routine, Routine]) -> Routine:
+    if all(replacements[call.routine] is call.routine for call in routine.invocations):
+        return routine
+    steps = [
+        Invoke(replacements[step.routine], step.qubits, step.times, step.inverse)
+        if type(step) is Invoke
+        else step
+        for step in routine.steps
+    ]
+    return with_steps(routine, steps)
+
+
+def with_steps(routine: Routine, steps: list[Step], extra_phase: float = 0.0) -> Routine:
+    phase = math.remainder(routine.phase + extra_phase, math.tau)
+    return Routine(routine.name, routine.width, steps, phase, routine.work)
+
+
+def qubits_of(step: Step) -> tuple[int, ...]:
+    if type(step) is Single:
+        return (step.qubit,)
+    return step if isinstance(step, CX) else step.qubits  # type: ignore[union-attr]
+
+
+def is_diagonal(matrix: Unitary) -> bool:
+    return abs(matrix[1]) < NOISE
+
+
+def is_x_rotation(matrix: Unitary) -> bool:
+    """Up to a phase: whether the gate commutes with X."""
+    return abs(matrix[0] - matrix[3]) < NOISE and abs(matrix[1] - matrix[2]) < NOISE
+
+
+def is_scalar(matrix: Unitary) -> bool:
+    return abs(matrix[1]) < NOISE and abs(matrix[0] - matrix[3]) < 2 * NOISE

@@ -1,0 +1,89 @@
+"""Every pass keeps the amplitudes of random circuits, phase included, and adds no CX gate."""
+
+import numpy as np
+import pytest
+
+from qlc.ir import gates
+from qlc.ir.routine import CX, Invoke, Routine, Single
+from qlc.passes.lowering import lower
+from qlc.passes.optimiser import Boundary, optimiser_passes
+from support.circuits import unitary
+from support.random_circuits import random_block
+
+
+def random_steps(rng, width, length):
+    """Mostly Clifford gates on few qubits, so that every rule finds work."""
+    pool = [*gates.FIXED.values(), gates.H, gates.X, gates.ry(np.pi / 4), gates.ry(-np.pi / 4)]
+    pool += [rotation(rng.normal()) for rotation in gates.ROTATIONS.values()]
+    pool = [pool[k] for k in rng.integers(len(pool), size=rng.integers(1, 8))]
+    steps = []
+    for _ in range(length):
+        first, second = rng.permutation(width)[:2].tolist()
+        steps.append(
+            CX(first, second) if rng.random() < 0.5 else Single(first, pool[rng.integers(len(pool))])
+        )
+    return steps
+
+
+def flat(rng):
+    width = int(rng.integers(2, 5))
+    return Routine("flat", width, random_steps(rng, width, 40), rng.normal())
+
+
+def alternating(rng):
+    width = int(rng.integers(3, 6))
+    query = Routine("query", width, random_steps(rng, width, rng.integers(5, 90)), rng.normal())
+    qubits, gap = tuple(rng.permutation(width).tolist()), random_steps(rng, width, rng.integers(5))
+    steps, alternates = random_steps(rng, width, 4), rng.random() < 0.7
+    for k in range(rng.integers(2, 9)):
+        steps += [
+            Invoke(query, qubits, 1, alternates and k % 2 == 1),
+            *gap,
+            Single(0, gates.rz(rng.normal())),
+        ]
+    return Routine("alternating", width, steps)
+
+
+def repeated(rng):
+    width = int(rng.integers(2, 5))
+    half = random_steps(rng, width, 8)
+    body = Routine("body", width, half + random_steps(rng, width, 20) + half[::-1], rng.normal())
+    call = Invoke(body, tuple(rng.permutation(width).tolist()), int(rng.integers(2, 12)), rng.random() < 0.5)
+    return Routine("repeated", width, [*random_steps(rng, width, 3), call, *random_steps(rng, width, 3)])
+
+
+def lowered(rng):
+    return lower(random_block(rng, int(rng.integers(2, 6)), length=5)[0])
+
+
+def random_boundary(rng, routine):
+    arguments, work = range(routine.width - routine.work), range(routine.width - routine.work, routine.width)
+    shares = rng.choice([0, 0.5, 1], size=2)
+    return Boundary(
+        *(frozenset([*(q for q in arguments if rng.random() < share), *work]) for share in shares)
+    )
+
+
+def amplitudes(routine, boundary):
+    matrix = unitary(routine)
+    rows, columns = (
+        [index for index in range(len(matrix)) if not any(index >> qubit & 1 for qubit in fixed)]
+        for fixed in (boundary.postselected, boundary.zero)
+    )
+    return matrix[np.ix_(rows, columns)]
+
+
+@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("make", [flat, alternating, repeated, lowered])
+def test_every_pass_preserves_meaning(make, seed):
+    rng = np.random.default_rng(seed)
+    routine = make(rng)
+    boundary = random_boundary(rng, routine)
+    expected = amplitudes(routine, boundary)
+    for name, run_pass in optimiser_passes(2, boundary, "depth" if seed % 4 == 0 else "gates"):
+        before, routine = routine, run_pass(routine)
+        assert np.abs(amplitudes(routine, boundary) - expected).max() < 1e-11, name
+        assert routine.cx_count <= before.cx_count, name
+        assert routine.width == before.width, name
+    for definition in routine.definitions():
+        unitary(definition)  # fails if a work qubit is left dirty
