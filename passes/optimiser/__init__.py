@@ -6,6 +6,7 @@ from functools import partial
 
 from qlc.passes.optimiser.cancel_gates import cancel_gates
 from qlc.passes.optimiser.merge_rotations import merge_rotations
+from qlc.passes.optimiser.resynthesise_pairs import resynthesise_pairs
 from qlc.passes.optimiser.rewriting import Boundary, Pass, each_definition
 
 __all__ = ["PASS_NAMES", "Boundary", "optimiser_passes"]
@@ -15,6 +16,7 @@ def optimiser_passes(level: int, boundary: Boundary, goal: str = "gates") -> lis
     """The named passes of an optimisation level, in the order in which they run."""
     passes: list[tuple[str, Pass]] = [
         ("cancel-gates", partial(each_definition, transform=cancel_gates)),
+        ("resynthesise-pairs", partial(each_definition, transform=resynthesise_pairs)),
         ("merge-rotations", partial(each_definition, transform=merge_rotations)),
     ]
     return passes if level else []

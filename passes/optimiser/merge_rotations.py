@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import cmath
 
-from qlc.ir.gates import Unitary, product
+from qlc.ir.gates import product
 from qlc.ir.routine import CX, Invoke, Routine, Single, Step
-from qlc.passes.optimiser.rewriting import is_diagonal, is_scalar, is_x_rotation, with_steps
-
-_CONTROL, _TARGET = 1, 2
+from qlc.passes.optimiser.rewriting import CONTROL, TARGET, commutes, is_scalar, with_steps
 
 
 def merge_rotations(routine: Routine) -> Routine:
@@ -18,13 +16,13 @@ def merge_rotations(routine: Routine) -> Routine:
     factor: complex = 1
     for index, step in enumerate(routine.steps):
         if type(step) is CX:
-            roles[step.control] |= _CONTROL
-            roles[step.target] |= _TARGET
+            roles[step.control] |= CONTROL
+            roles[step.target] |= TARGET
         elif type(step) is Single:
             qubit, place = step.qubit, index
             if last[qubit] >= 0 and type(earlier := steps[last[qubit]]) is Single:
-                moves_back = _commutes(step.matrix, roles[qubit])
-                if moves_back or _commutes(earlier.matrix, roles[qubit]):
+                moves_back = commutes(step.matrix, roles[qubit])
+                if moves_back or commutes(earlier.matrix, roles[qubit]):
                     steps[index] = steps[last[qubit]] = None
                     fused = product(step.matrix, earlier.matrix)
                     if is_scalar(fused):
@@ -39,9 +37,3 @@ def merge_rotations(routine: Routine) -> Routine:
             for qubit in step.qubits:
                 last[qubit] = -1
     return with_steps(routine, [step for step in steps if step is not None], cmath.phase(factor))
-
-
-def _commutes(matrix: Unitary, roles: int) -> bool:
-    if roles == _CONTROL:
-        return is_diagonal(matrix)
-    return is_x_rotation(matrix) if roles == _TARGET else not roles

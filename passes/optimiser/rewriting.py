@@ -14,6 +14,9 @@ Pass = Callable[[Routine], Routine]
 # A definition may run 10^9 times, so a matrix entry counts as zero only at rounding level.
 NOISE = 5e-15
 
+# The roles that a qubit plays in CX gates, as bits.
+CONTROL, TARGET = 1, 2
+
 
 class Boundary(NamedTuple):
     """The top routine's qubits that start at 0, and those on which only the outcome 0 matters."""
@@ -64,3 +67,10 @@ def is_x_rotation(matrix: Unitary) -> bool:
 
 def is_scalar(matrix: Unitary) -> bool:
     return abs(matrix[1]) < NOISE and abs(matrix[0] - matrix[3]) < 2 * NOISE
+
+
+def commutes(matrix: Unitary, roles: int) -> bool:
+    """Whether a gate commutes with CX gates in which its qubit plays these roles."""
+    if roles == CONTROL:
+        return is_diagonal(matrix)
+    return is_x_rotation(matrix) if roles == TARGET else not roles
