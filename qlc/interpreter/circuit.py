@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
@@ -128,7 +128,7 @@ class Program:
         }
 
 
-def rewired(wires: Iterable[int], onto: Sequence[int]) -> Wires:
+def rewired(wires: Iterable[int], onto: Sequence[int] | Mapping[int, int]) -> Wires:
     return tuple([onto[wire] for wire in wires])
 
 

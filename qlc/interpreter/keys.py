@@ -64,3 +64,16 @@ def distinct(keys: Keys) -> tuple[Keys, Indices]:
     places = np.empty(len(order), np.int64)
     places[order] = np.cumsum(first) - 1
     return ordered.compress(first, axis=1), places
+
+
+def subset_sums(strides: Sequence[int]) -> Indices:
+    """Entry k is the sum of the strides that the bits of k pick, the first stride by the most significant bit."""
+    sums = np.zeros(1 << len(strides), np.int64)
+    for bit, stride in enumerate(reversed(strides)):
+        np.add(sums[: 1 << bit], stride, out=sums[1 << bit : 2 << bit])
+    return sums
+
+
+def offsets(positions: Sequence[int]) -> Indices:
+    """The index in a vector of each value of the bits at `positions`, most significant first."""
+    return subset_sums([1 << position for position in positions])

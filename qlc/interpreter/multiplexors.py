@@ -7,16 +7,30 @@ it is found, numerically, to do no more than permute and phase basis states.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from functools import cache, lru_cache
 
 from qlc.interpreter.algebra import product, product_of, with_fewest_targets
-from qlc.interpreter.circuit import ROUNDING, Gate, GateStep, Routine, Step, permutes
+from qlc.interpreter.circuit import ROUNDING, Gate, GateStep, Routine, Step, permutes, rewired
 from qlc.model.diagnostics.progress import report_progress
 
 # Runs with more controls than this are multiplied out once, at their end.
 _WATCHED_CONTROLS = 3
 _MOST_CONTROLS = 16
+
+
+class Fused:
+    """The multiplexors of each definition, found once."""
+
+    def __init__(self) -> None:
+        self.body = cache(lambda routine: multiplexed(routine.body))
+
+    def gates(self, steps: Iterable[Step]) -> Iterator[GateStep]:
+        for operator, wires in steps:
+            if isinstance(operator, Gate):
+                yield operator, wires
+            else:
+                yield from self.gates((inner, rewired(on, wires)) for inner, on in self.body(operator))
 
 
 def multiplexed(steps: Iterable[Step]) -> list[Step]:

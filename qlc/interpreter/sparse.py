@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,38 +11,73 @@ from qlc.interpreter.circuit import (
     ROUNDING,
     Amplitudes,
     Gate,
-    GateStep,
     Indices,
-    Routine,
     Step,
     Wires,
     rewired,
+    touched,
 )
 from qlc.interpreter.keys import Keys, distinct, flip_bits, read_bits
-from qlc.interpreter.multiplexors import multiplexed
+from qlc.interpreter.limits import SPARSE_AMPLITUDES
+from qlc.interpreter.multiplexors import Fused
+from qlc.interpreter.state import State
+from qlc.model.diagnostics.limits import UNROLLED_GATES
+from qlc.model.diagnostics.progress import report_progress
 
-# Of a state of norm 1, this much is far below what rounding has already lost.
-_NEGLIGIBLE = 1e-19
+# Beside the largest amplitude, this much is what rounding has already lost.
+_NEGLIGIBLE = 1e-15
 _CACHED_KEYS = 1 << 14
 
 
-class Fused:
-    """The multiplexors of each definition, found once."""
+class Budget(NamedTuple):
+    amplitudes: int
+    nanoseconds: float
 
-    def __init__(self) -> None:
-        self._bodies: dict[Routine, list[Step]] = {}
 
-    def body(self, routine: Routine) -> list[Step]:
-        if routine not in self._bodies:
-            self._bodies[routine] = multiplexed(routine.body)
-        return self._bodies[routine]
+class NotSparse(Exception):
+    """A trial run went past its budget."""
 
-    def gates(self, steps: Sequence[Step], onto: Sequence[int]) -> Iterator[GateStep]:
-        for operator, wires in steps:
-            if isinstance(operator, Gate):
-                yield operator, rewired(wires, onto)
+
+def run_sparse(state: State, steps: Sequence[Step], fused: Fused, budget: Budget | None = None) -> State:
+    total = sum(operator.size for operator, _ in steps)
+    UNROLLED_GATES.check(total, "for the sparse engine, the program unrolls to")
+    held = sorted(touched(steps).union(state.held))
+    wire_of = {qubit: wire for wire, qubit in enumerate(held)}
+    if budget and len(state.amplitudes) > budget.amplitudes:
+        raise NotSparse
+    keys, amplitudes = state.entries(wire_of)
+    if not budget:
+        SPARSE_AMPLITUDES.check(_first_spread(steps, state), "the state has at least")
+    done, spent = 0, 0.0
+    for count, (operator, qubits) in enumerate(steps):
+        for gate, wires in fused.gates([(operator, rewired(qubits, wire_of))]):
+            if gate.permutes:
+                permute(keys, amplitudes, gate, wires)
             else:
-                yield from self.gates(self.body(operator), rewired(wires, onto))
+                floor = _NEGLIGIBLE * float(np.abs(amplitudes).max())
+                keys, amplitudes, *_ = mix(keys, amplitudes, gate, wires, floor)
+                SPARSE_AMPLITUDES.check(keys.size, "the state has at least")
+            spent += (15_000 + 8 * keys.size) * (1 if gate.permutes else 6)
+            if budget and (len(amplitudes) > budget.amplitudes or spent > budget.nanoseconds):
+                raise NotSparse
+            if len(amplitudes) > _CACHED_KEYS or not count & 0xFF:
+                report_progress("simulating", done / total)
+        done += operator.size
+    return State(state.qubits, held, amplitudes, keys)
+
+
+def _first_spread(steps: Sequence[Step], state: State) -> int:
+    """How many amplitudes the opening gates make, where each turns a qubit at 0 well away from it."""
+    used, turned = state.live(), 0
+    for gate, wires in steps:
+        if not isinstance(gate, Gate) or gate.targets > 1:
+            break
+        if not gate.permutes:
+            if wires[-1] in used or np.abs(gate.table[:, :, 0]).min() < 0.1:
+                break
+            turned += 1
+        used.update(wires[gate.controls :])
+    return 1 << turned
 
 
 def permute(keys: Keys, amplitudes: Amplitudes, gate: Gate, wires: Wires) -> None:
@@ -69,7 +104,7 @@ class Mixed(NamedTuple):
     sources: Indices
 
 
-def mix(keys: Keys, amplitudes: Amplitudes, gate: Gate, wires: Wires) -> Mixed:
+def mix(keys: Keys, amplitudes: Amplitudes, gate: Gate, wires: Wires, floor: float) -> Mixed:
     """Apply any gate, to each group of basis states that differ only in its targets. Spoils `keys`."""
     targets, side = wires[gate.controls :], gate.table.shape[1]
     values = read_bits(keys, targets)
@@ -83,12 +118,12 @@ def mix(keys: Keys, amplitudes: Amplitudes, gate: Gate, wires: Wires) -> Mixed:
     nonzero = np.empty(grid.shape, bool)
     for start in range(0, count, _CACHED_KEYS):
         part = slice(start, start + _CACHED_KEYS)
-        floor = np.maximum(ROUNDING * np.abs(grid[:, part]).max(axis=0), _NEGLIGIBLE)
+        least = np.maximum(ROUNDING * np.abs(grid[:, part]).max(axis=0), floor)
         if gate.controls:
             grid[:, part] = np.einsum("gij,jg->ig", gate.table.take(cases[part], axis=0), grid[:, part])
         else:
             grid[:, part] = gate.table[0] @ grid[:, part]
-        nonzero[:, part] = np.abs(grid[:, part]) > floor
+        nonzero[:, part] = np.abs(grid[:, part]) > least
     kept = np.flatnonzero(nonzero)
     keys = groups.take(kept % count, axis=1)
     flip_bits(keys, targets, kept // count)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qlc.interpreter.circuit import Amplitudes
-from qlc.interpreter.keys import WORD, Keys, flip_bits, read_bits, zero_keys
+from qlc.interpreter.keys import WORD, Keys, flip_bits, read_bits, wires_set, zero_keys
 from qlc.interpreter.limits import check_state_size
 from qlc.model.diagnostics import QlcError
 
@@ -64,6 +64,10 @@ class State:
     def vector(self) -> Amplitudes:
         """Every amplitude, with qubit 0 least significant."""
         return self.over(range(self.qubits))
+
+    def live(self) -> set[int]:
+        """The qubits that may not be 0."""
+        return set(self.held) if self.keys is None else {self.held[wire] for wire in wires_set(self.keys)}
 
     def over(self, qubits: Sequence[int]) -> Amplitudes:
         """The vector over `qubits`, among which is every qubit that is not 0."""

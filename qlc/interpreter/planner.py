@@ -1,0 +1,180 @@
+"""Plans a dense run that holds only the qubits that are live, that is, not known to be 0.
+
+A stretch of gates that borrows qubits at 0 and returns them to 0 becomes a transfer on the live qubits alone. Each
+definition is planned once for each set of live operands.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from qlc.interpreter.algebra import with_fewest_targets, with_zero_controls
+from qlc.interpreter.circuit import Gate, Routine, Step, Wires, rewired
+from qlc.interpreter.limits import STATE_BYTES
+from qlc.interpreter.multiplexors import Fused
+from qlc.interpreter.plans import Action, Plan
+from qlc.interpreter.shortcuts import cheapest
+from qlc.interpreter.transfers import Tracer, simplest
+from qlc.model.diagnostics.progress import report_progress
+
+_OFTEN = 4
+_TRACED_STATES = 1 << 25
+_TRACED_GATES = 50_000
+_ENTRY_BYTES = 24
+# Outside definitions, nothing says that a qubit will return to 0, so less is spent on finding out.
+_LOOSE_ENTRIES = 1 << 19
+# Up to this many live qubits, even a rotation of a qubit at 0 is followed to see if it is undone.
+_FEW_QUBITS = 14
+_REMEMBERED_BYTES = 1 << 29
+
+
+class TooWide(Exception):
+    """The dense engine would need at least this many qubits."""
+
+    def __init__(self, qubits: int) -> None:
+        self.qubits = qubits
+
+
+class _Planned(NamedTuple):
+    plan: Plan
+    # The definition's wires that the plan's stand for. These are live afterwards.
+    wires: Wires
+
+
+class _Scope(NamedTuple):
+    width: int
+    live: set[int]
+    # How many live qubits are out of reach. None at the top level.
+    outside: int | None
+
+    @property
+    def qubits(self) -> int:
+        return len(self.live) + (self.outside or 0)
+
+
+class Planner:
+    def __init__(self, fused: Fused, steps: Sequence[Step], most_qubits: int) -> None:
+        self.fused = fused
+        self.steps = steps
+        self.most_qubits = most_qubits
+        self.calls = _call_counts(steps)
+        self.planned: dict[tuple[Routine, Wires], _Planned] = {}
+        self.matrices: dict[tuple[Routine, Wires], int] = {}
+        self.spare_entries = STATE_BYTES.value // 2 // _ENTRY_BYTES
+
+    def plan(self, width: int, live: set[int]) -> Plan:
+        """`live` grows to the qubits that the plan needs."""
+        scope = _Scope(width, live, None)
+        self._make_live(scope, ())
+        return Plan(self._actions(self.steps, scope))
+
+    def _actions(self, steps: Sequence[Step], scope: _Scope) -> list[Action]:
+        actions: list[Action] = []
+        live, position = scope.live, 0
+        while position < len(steps):
+            operator, wires = steps[position]
+            position += 1
+            if isinstance(operator, Routine):
+                actions += self._call(operator, wires, scope)
+                continue
+            if not live.issuperset(wires):
+                operator, wires = _on_live_controls(operator, wires, live)
+            if live.issuperset(wires):
+                actions.append((operator, wires))
+                continue
+            worth_tracing = operator.permutes and operator.controls > 0
+            if scope.outside is not None:
+                worth_tracing = operator.permutes or len(live) <= _FEW_QUBITS
+            traced = self._trace(steps, position - 1, scope) if worth_tracing else set(wires)
+            if isinstance(traced, set):
+                self._make_live(scope, traced or wires)
+                position -= 1
+            else:
+                actions.append(traced[0])
+                position = traced[1]
+        return actions
+
+    def _make_live(self, scope: _Scope, wires: Sequence[int] | set[int]) -> None:
+        scope.live.update(wires)
+        if scope.qubits > self.most_qubits:
+            raise TooWide(scope.qubits)
+
+    def _trace(self, steps: Sequence[Step], start: int, scope: _Scope) -> tuple[Action, int] | set[int]:
+        """The transfer up to where all borrowed wires are 0 again, and that place.
+
+        Failing that, the wires that are never returned: none if it is too costly to find out.
+        """
+        tracer = Tracer(scope.width, scope.live)
+        most_entries = _LOOSE_ENTRIES if scope.outside is None else self.spare_entries // 3
+        most_states = min(_TRACED_STATES, self.spare_entries // 3, 1 << self.most_qubits + 2)
+        gates = 0
+        for position in range(start, len(steps)):
+            gates += steps[position][0].size
+            if gates > _TRACED_GATES:
+                return set()
+            for gate, wires in self.fused.gates(steps[position : position + 1]):
+                states, entries = tracer.size_after(gate, wires)
+                if states > most_states or entries > most_entries:
+                    return set()
+                report_progress("following work qubits")
+                tracer.add(gate, wires)
+            if not tracer.dirty:
+                transfer, wires = tracer.finish()
+                self.spare_entries -= transfer.entries
+                return simplest(transfer, wires), position + 1
+        return tracer.dirty
+
+    def _call(self, routine: Routine, wires: Wires, scope: _Scope) -> list[Action]:
+        live = tuple([local for local, wire in enumerate(wires) if wire in scope.live])
+        plan, used = self._definition(routine, live, scope.qubits - len(live))
+        onto = rewired(used, wires)
+        self._make_live(scope, onto)
+        if len(plan.actions) <= 1 or self.calls[routine] == 1:
+            return [(operator, rewired(on, onto)) for operator, on in plan.actions]
+        return [(plan, onto)]
+
+    def _definition(self, routine: Routine, live: Wires, outside: int) -> _Planned:
+        if (routine, live) in self.planned:
+            return self.planned[routine, live]
+        report_progress("planning definitions")
+        scope = _Scope(routine.width, set(live), outside)
+        actions = self._actions(self.fused.body(routine), scope)
+        after = tuple(sorted(scope.live))
+        if after != live and self.calls[routine] >= _OFTEN:
+            # Later calls will meet these live qubits, and a plan for them serves this call too.
+            planned = self._definition(routine, after, outside)
+        else:
+            used = tuple(sorted({wire for _, wires in actions for wire in wires}))
+            local = {wire: index for index, wire in enumerate(used)}
+            plan = Plan([(operator, rewired(on, local)) for operator, on in actions])
+            planned = _Planned(cheapest(plan, len(used), self.calls[routine], scope.qubits), used)
+        self._remember((routine, live), planned)
+        return planned
+
+    def _remember(self, key: tuple[Routine, Wires], planned: _Planned) -> None:
+        """Forgets the oldest matrices, which are mostly steps on the way to a high power."""
+        self.planned[key] = planned
+        size = sum(gate.table.nbytes for gate, _ in planned.plan.actions if isinstance(gate, Gate))
+        if size >= _REMEMBERED_BYTES >> 10:
+            self.matrices[key] = size
+            while sum(self.matrices.values()) > _REMEMBERED_BYTES and len(self.matrices) > 2:
+                oldest = next(iter(self.matrices))
+                del self.matrices[oldest], self.planned[oldest]
+
+
+def _on_live_controls(gate: Gate, wires: Wires, live: set[int]) -> tuple[Gate, Wires]:
+    while not live.issuperset(wires[: gate.controls]):
+        gate, wires = with_fewest_targets(with_zero_controls((gate, wires), set(wires) - live))
+    return gate, wires
+
+
+def _call_counts(steps: Sequence[Step]) -> Counter[Routine]:
+    calls = Counter(operator for operator, _ in steps if isinstance(operator, Routine))
+    for depth in range(max((routine.depth for routine in calls), default=0), 1, -1):
+        for routine in [routine for routine in calls if routine.depth == depth]:
+            for operator, _ in routine.body:
+                if isinstance(operator, Routine):
+                    calls[operator] += calls[routine]
+    return calls
