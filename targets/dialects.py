@@ -7,17 +7,31 @@ from typing import NamedTuple
 
 from qlc.targets.rotations import NamedGate
 
+_EVERYWHERE = frozenset(("x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "cx", "cz"))
+_STANDARD = _EVERYWHERE | {"sx", "p", "ecr", "rzz"}
+_BRAKET = _STANDARD | {"gpi", "gpi2", "prx", "ms", "iswap"}
+
+_BRAKET_SPELLINGS = {"cx": "cnot", "p": "phaseshift", "rzz": "zz", "sdg": "si", "sx": "v", "tdg": "ti"}
+
+# Gates that stdgates.inc lacks. With the phase, a reader that has its own `ecr` agrees with one that has not.
+_DECLARATIONS = {
+    "ecr": "gate ecr a, b { gphase(-0.7853981633974483); s a; sx b; cx a, b; x a; }",
+    "rzz": "gate rzz(theta) a, b { cx a, b; rz(theta) b; cx a, b; }",
+}
+
 
 class Dialect(NamedTuple):
+    gates: frozenset[str]
     version: str = "OPENQASM 3.0;"
-    include: str | None = 'include "stdgates.inc";'
+    include: str | None = None
+    declarations: Mapping[str, str] = {}
+    spellings: Mapping[str, str] = {}
     has_definitions: bool = False
     has_physical_qubits: bool = False
     is_verbatim: bool = False
     qubit_register: str = "qubit[{}] q;"
     bit_register: str = "bit[{}] c;"
     measurement: str = "c[{bit}] = measure {qubit};"
-    spellings: Mapping[str, str] = {}
 
     def head(self, gate: NamedGate) -> str:
         """The gate's text before its operands."""
@@ -26,17 +40,28 @@ class Dialect(NamedTuple):
         return f"{name}({', '.join(map(_literal, angles))})" if angles else name
 
 
+def canonical_name(gate: str) -> str:
+    """The name that qlc has for a gate, given that name or Braket's."""
+    return next((name for name, spelling in _BRAKET_SPELLINGS.items() if spelling == gate), gate)
+
+
 def _literal(angle: float) -> str:
     """The shortest text that reads back as the same float. OpenQASM 2 insists on the point."""
     text = repr(float(angle))
     return text if "." in text else text.replace("e", ".0e")
 
 
-_BRAKET_NAMES = {"cx": "cnot", "p": "phaseshift", "rzz": "zz", "sdg": "si", "sx": "v", "tdg": "ti"}
+_VERSION_3 = Dialect(_STANDARD, include='include "stdgates.inc";', declarations=_DECLARATIONS)
 
 DIALECTS = {
-    "standard": Dialect(has_definitions=True),
+    "standard": _VERSION_3._replace(has_definitions=True),
+    "ibm": _VERSION_3._replace(has_physical_qubits=True),
+    "braket": Dialect(_BRAKET, spellings=_BRAKET_SPELLINGS),
+    "braket-verbatim": Dialect(
+        _BRAKET, spellings=_BRAKET_SPELLINGS, has_physical_qubits=True, is_verbatim=True
+    ),
     "qasm2": Dialect(
+        _EVERYWHERE,
         version="OPENQASM 2.0;",
         include='include "qelib1.inc";',
         has_definitions=True,
@@ -44,9 +69,4 @@ DIALECTS = {
         bit_register="creg c[{}];",
         measurement="measure {qubit} -> c[{bit}];",
     ),
-    "braket": Dialect(include=None, spellings=_BRAKET_NAMES),
-    "braket-verbatim": Dialect(
-        include=None, has_physical_qubits=True, is_verbatim=True, spellings=_BRAKET_NAMES
-    ),
-    "ibm": Dialect(has_physical_qubits=True),
 }

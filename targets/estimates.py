@@ -3,35 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+import sys
 from collections.abc import Mapping
 
-from qlc.ir.gates import Unitary
-from qlc.ir.routine import Routine, Single
+from qlc.ir.routine import Routine
 from qlc.model.diagnostics import QlcError
-from qlc.targets.rotations import fewest_rotations
-
-
-def unrolled_matrices(top: Routine) -> Counter[Unitary]:
-    """How often each one-qubit matrix, or its inverse, is applied."""
-    runs, applied = Counter({top: 1}), Counter[Unitary]()
-    for routine in reversed(top.definitions()):
-        for call in routine.invocations:
-            runs[call.routine] += runs[routine] * call.times
-        for matrix, count in Counter(step.matrix for step in routine.steps if type(step) is Single).items():
-            applied[matrix] += runs[routine] * count
-    return applied
+from qlc.targets.clifford_t import exact_t_gates, is_inexact, unrolled_matrices, word_for
+from qlc.targets.rotations import noise_for
 
 
 def fault_tolerant_counts(routine: Routine, tolerance: float) -> dict[str, int]:
-    rotations = t_gates = 0
+    """The rotations that Clifford and T gates can only approximate, and an estimate of all the T gates.
+
+    A rotation to within e takes about 3 log2(1/e) of them (Ross and Selinger), and each gets an equal
+    share of `tolerance`. Without such rotations the count is exact.
+    """
+    noise, rotations, t_gates = noise_for(routine.step_count), 0, 0
     for matrix, count in unrolled_matrices(routine).items():
-        for _, angle in fewest_rotations(matrix)[0]:
-            eighths = angle / (math.pi / 4)
-            rotations += count * (eighths % 1 != 0)
-            t_gates += count * (eighths % 2 == 1)
+        word = word_for(matrix, noise)
+        rotations += count * sum(map(is_inexact, word))
+        t_gates += count * exact_t_gates(word)
     if rotations:
-        t_gates += rotations * round(3 * (math.log2(rotations) - math.log2(max(tolerance, 1e-16))))
+        bits = math.log2(rotations) - math.log2(max(tolerance, sys.float_info.epsilon))
+        t_gates += rotations * max(0, round(3 * bits))
     return {"rotations": rotations, "t_gates": t_gates}
 
 

@@ -1,55 +1,71 @@
-"""Putting a routine on a device."""
+"""Putting a routine on a device: route it, spell it in the device's gates, count it and print it."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from qlc.ir.gates import Unitary
 from qlc.ir.routine import Routine
-from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import UNROLLED_GATES
+from qlc.targets.coupling import Coupling, chip_for
 from qlc.targets.depth import depth
 from qlc.targets.device import Device
 from qlc.targets.dialects import DIALECTS
 from qlc.targets.outline import outline
 from qlc.targets.printer import printed
 from qlc.targets.program import Definition
-from qlc.targets.rotations import as_turns, standard_gates
+from qlc.targets.rotations import as_turns, noise_for, standard_gates
+
+_STAY_HIERARCHICAL = "the target `generic`, without --flat or --coupling, writes what repeats only once"
 
 
 @dataclass(frozen=True)
 class Placed:
+    """A routine as a device's program. `error` is what approximating rotations cost, in operator norm."""
+
     device: Device
-    program: Definition
-    layout: tuple[int, ...]
-    error: float = 0.0
+    error: float
+    _program: Definition
+    _labels: Sequence[int]
+    _final: Sequence[int]
+
+    @cached_property
+    def layout(self) -> tuple[int, ...]:
+        """The qubit of the text on which each logical qubit ends."""
+        return tuple(self._labels[qubit] for qubit in self._final)
 
     @property
     def phase(self) -> float:
-        return math.tau * math.remainder(self.program.turns % 1, 1)
+        """The routine is exp(i phase) times the text."""
+        return math.tau * math.remainder(self._program.turns % 1, 1)
 
     @cached_property
     def resources(self) -> dict[str, int]:
+        """Exact for the text without its measurements. A register counts in full."""
+        is_physical = DIALECTS[self.device.dialect].has_physical_qubits
         return {
-            "qubits": len(self.layout),
-            "gates": self.program.gates,
-            "two_qubit_gates": self.program.two_qubit_gates,
-            "depth": depth(self.program),
+            "qubits": len(self._labels) if is_physical else max(self._labels) + 1,
+            "gates": self._program.gates,
+            "two_qubit_gates": self._program.two_qubit_gates,
+            "depth": depth(self._program),
         }
 
     def text(self, comments: Iterable[str] = (), *, flat: bool = False, measure: bool = True) -> str:
+        """With `measure`, bit k of `c` reads logical qubit k."""
+        dialect = DIALECTS[self.device.dialect]
+        flat = flat or not dialect.has_definitions
         if flat:
-            UNROLLED_GATES.check(self.program.gates, "the flat circuit has")
+            UNROLLED_GATES.check(self._program.gates, "the flat circuit has", hint=_STAY_HIERARCHICAL)
         return printed(
-            self.program,
-            DIALECTS[self.device.dialect],
+            self._program,
+            dialect,
             comments=comments,
-            preamble=(),
-            register=len(self.layout),
-            measured=self.layout if measure else (),
+            preamble=[text for gate, text in dialect.declarations.items() if gate in self.device.gates],
+            labels=self._labels,
+            measured=self._final if measure else (),
             flat=flat,
         )
 
@@ -58,16 +74,62 @@ def place(
     routine: Routine,
     device: Device,
     *,
-    coupling: object = None,
+    coupling: Coupling | None = None,
     tolerance: float = 0.0,
     fixed: Sequence[int] = (),
 ) -> Placed:
-    if coupling is not None:
-        raise QlcError("routing is not available")
-    dialect, names = DIALECTS[device.dialect], frozenset(device.gates)
+    """`tolerance` is the error that approximation may spend, over the unrolled circuit.
+
+    Routing chooses where each qubit starts, but those in `fixed` end where they started.
+    """
+    routine = routine if routine.width else replace(routine, width=1)
+    chip = chip_for(device, coupling, routine.width)
+    final: Sequence[int] = range(routine.width)
+    labels = chip.labels[: routine.width]
+    if chip.pairs and routine.cx_count:
+        from qlc.targets.routing import routed
+
+        UNROLLED_GATES.check(routine.step_count, "the circuit to route has", hint=_STAY_HIERARCHICAL)
+        routine, labels, final = routed(routine, device, chip.pairs, fixed)
+    if device.is_approximate:
+        program, error = _in_clifford_t(routine, device, tolerance)
+        return Placed(device, error, program, labels, final)
+    program = _in_standard_gates(routine, device) if _is_standard(device) else _in_pulses(routine, device)
+    return Placed(device, 0.0, program, labels, final)
+
+
+def _is_standard(device: Device) -> bool:
+    is_physical = DIALECTS[device.dialect].has_physical_qubits
+    is_restricted = is_physical or device.discrete_rx
+    return device.has_all("rx", "ry", "rz", "cx") and not device.continuous_entangler and not is_restricted
+
+
+def _in_standard_gates(routine: Routine, device: Device) -> Definition:
+    head, names, noise = DIALECTS[device.dialect].head, frozenset(device.gates), noise_for(routine.step_count)
 
     def spell(matrix: Unitary) -> tuple[list[str], float]:
-        gates, phase = standard_gates(matrix, names)
-        return [dialect.head(gate) for gate in gates], as_turns(phase)
+        gates, phase = standard_gates(matrix, names, noise)
+        return [head(gate) for gate in gates], as_turns(phase)
 
-    return Placed(device, outline(routine, spell, "cx"), tuple(range(routine.width)))
+    return outline(routine, spell, head(("cx", ())))
+
+
+def _in_clifford_t(routine: Routine, device: Device, tolerance: float) -> tuple[Definition, float]:
+    from qlc.targets.clifford_t import approximations
+
+    head = DIALECTS[device.dialect].head
+    found, error = approximations(routine, tolerance)
+
+    def spell(matrix: Unitary) -> tuple[list[str], float]:
+        return [head((name, ())) for name in found[matrix].gates], as_turns(found[matrix].phase)
+
+    return outline(routine, spell, head(("cx", ()))), error
+
+
+def _in_pulses(routine: Routine, device: Device) -> Definition:
+    from qlc.targets.native import native_program
+
+    UNROLLED_GATES.check(
+        routine.step_count, "before native gates, the flat circuit has", hint=_STAY_HIERARCHICAL
+    )
+    return native_program(routine, device)

@@ -21,12 +21,12 @@ def printed(
     *,
     comments: Iterable[str],
     preamble: Iterable[str],
-    register: int,
+    labels: Sequence[int],
     measured: Sequence[int],
     flat: bool,
 ) -> str:
-    """`measured` has the qubit that each bit reads."""
-    operand = ("${}" if dialect.has_physical_qubits else "q[{}]").format
+    """The program's qubit k is written as `labels[k]`. `measured` has the qubit that each bit reads."""
+    operand = [f"${k}" if dialect.has_physical_qubits else f"q[{k}]" for k in labels].__getitem__
     names = {} if flat else _names(program.definitions())
     lines = [dialect.version, *map(_comment, comments)]
     if dialect.include:
@@ -35,7 +35,7 @@ def printed(
     for definition in names:
         lines += _definition(definition, names)
     if not dialect.has_physical_qubits:
-        lines.append(dialect.qubit_register.format(register))
+        lines.append(dialect.qubit_register.format(max(labels) + 1))
     if measured:
         lines.append(dialect.bit_register.format(len(measured)))
     body = _unrolled(program.body, operand) if flat else _statements(program.body, names, operand, "")

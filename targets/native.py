@@ -1,0 +1,101 @@
+"""A routine in a device's native gates. The result is flat, so that one-qubit runs merge across calls."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+from qlc.ir.gates import IDENTITY, Unitary, product
+from qlc.ir.routine import Invoke, Routine, Single
+from qlc.model.diagnostics.progress import report_progress
+from qlc.targets.device import Device
+from qlc.targets.dialects import DIALECTS
+from qlc.targets.entanglers import Entangler, Native, rebased
+from qlc.targets.program import Definition, Instruction
+from qlc.targets.pulses import Pulser
+from qlc.targets.rotations import wrapped
+
+# No frame passes the second operand of these gates.
+_BLOCKING = ("cx", "ecr")
+
+_REMEMBERED_DRIVES = 1 << 16
+
+
+def native_program(routine: Routine, device: Device) -> Definition:
+    stream = _Stream(routine, device)
+    stream.call(routine, False, range(routine.width))
+    return stream.finished()
+
+
+class _Stream:
+    """Each qubit has a matrix that waits for the next two-qubit gate, and a frame that precedes it."""
+
+    def __init__(self, routine: Routine, device: Device) -> None:
+        self._routine, self._device, self._pulser = routine, device, Pulser(device)
+        self._head = lru_cache(_REMEMBERED_DRIVES)(DIALECTS[device.dialect].head)
+        self._drive = lru_cache(_REMEMBERED_DRIVES)(self._new_drive)
+        self._rebased: dict[tuple[Routine, bool], tuple[list[Native], float]] = {}
+        self._waiting = [IDENTITY] * routine.width
+        self._frames = [0.0] * routine.width
+        self._body: list[Instruction] = []
+        self._turns = 0.0
+        self._links = 0
+
+    def call(self, routine: Routine, inverse: bool, place: Sequence[int]) -> None:
+        if (routine, inverse) not in self._rebased:
+            self._rebased[routine, inverse] = rebased(routine, inverse, self._device)
+        steps, phase = self._rebased[routine, inverse]
+        self._turns = (self._turns + phase / math.tau) % 1
+        waiting = self._waiting
+        for step in steps:
+            if type(step) is Single:
+                earlier = waiting[qubit := place[step[0]]]
+                waiting[qubit] = step[1] if earlier is IDENTITY else product(step[1], earlier)
+            elif type(step) is Entangler:
+                self._entangle(step.name, step.angles, place[step.first], place[step.second])
+            elif type(step) is Invoke:
+                arguments = [place[qubit] for qubit in step.qubits]
+                for _ in range(step.times):
+                    self.call(step.routine, step.inverse, arguments)
+
+    def finished(self) -> Definition:
+        qubits = tuple(range(self._routine.width))
+        for qubit in qubits:
+            self._flush(qubit, True)
+        if DIALECTS[self._device.dialect].has_physical_qubits:
+            # Nothing declares a physical qubit, so one that no gate names would be missing.
+            named = {qubit for operands in {operands for _, operands in self._body} for qubit in operands}
+            idle = [self._head(gate) for gate in self._pulser.idle()]
+            self._body += [(head, (qubit,)) for qubit in qubits if qubit not in named for head in idle]
+        return Definition(self._routine.name, qubits, self._body, Fraction(self._turns))
+
+    def _entangle(self, name: str, angles: tuple[float, ...], first: int, second: int) -> None:
+        frames = self._frames
+        self._flush(first, False)
+        self._flush(second, name in _BLOCKING)
+        if name == "ecr":
+            frames[first] = -frames[first]
+        elif name == "iswap":
+            frames[first], frames[second] = frames[second], frames[first]
+        elif name == "ms":
+            angles = (wrapped(-frames[first]), wrapped(-frames[second]), *angles)
+        self._body.append((self._head((name, angles)), (first, second)))
+        self._links += 1
+        if not self._links & 0xFFFF:
+            report_progress("writing native gates", min(1.0, self._links / self._routine.cx_count))
+
+    def _flush(self, qubit: int, settle: bool) -> None:
+        matrix = self._waiting[qubit]
+        if matrix is not IDENTITY or settle:
+            instructions, self._frames[qubit], turns = self._drive(qubit, matrix, self._frames[qubit], settle)
+            self._body += instructions
+            self._turns = (self._turns + turns) % 1
+            self._waiting[qubit] = IDENTITY
+
+    def _new_drive(
+        self, qubit: int, matrix: Unitary, frame: float, settle: bool
+    ) -> tuple[list[Instruction], float, float]:
+        named, frame, phase = self._pulser.drive(matrix, frame, settle)
+        return [(self._head(gate), (qubit,)) for gate in named], frame, phase / math.tau
