@@ -45,7 +45,8 @@ def multiply(left: Matrix, right: Matrix) -> Matrix:
         return sums[0].times(sums[1])
     if isinstance(left, Explicit) and isinstance(right, Explicit):
         return left.times(right)
-    return _folded(Product(left, right))
+    product = Product(left, right)
+    return product.entries() if is_folded(*product.shape) else product
 
 
 def kron(left: Matrix, right: Matrix) -> Matrix:
@@ -71,6 +72,9 @@ def diagonal(vector: Vector) -> Matrix:
         return identity(vector.size).scaled(vector.value)
     if isinstance(vector, KronVector):
         return kron(diagonal(vector.left), diagonal(vector.right))
+    if isinstance(vector, DenseVector):
+        indices = np.flatnonzero(vector.values)
+        return Explicit((vector.size, vector.size), indices, indices, vector.dense()[indices])
     entries = vector.nonzeros()
     return Explicit.from_triplets((vector.size,) * 2, list(entries), list(entries), list(entries.values()))
 
@@ -78,7 +82,7 @@ def diagonal(vector: Vector) -> Matrix:
 def add_vectors(left: Vector, right: Vector) -> Vector:
     if isinstance(left, UniformVector) and isinstance(right, UniformVector):
         return UniformVector(left.size, left.value + right.value)
-    if _is_sparse(left) and _is_sparse(right):
+    if is_sparse(left) and is_sparse(right):
         entries = left.nonzeros()
         for index, value in right.nonzeros().items():
             entries[index] = entries.get(index, 0) + value
@@ -98,13 +102,23 @@ def kron_vectors(left: Vector, right: Vector) -> Vector:
 def apply(matrix: Matrix, vector: Vector) -> Vector:
     if isinstance(matrix, Stencil) and matrix.is_scalar:
         return vector.scaled(matrix.centre)
-    if _is_sparse(vector):
+    if applies_by_rows(matrix, vector):
         return SparseVector(matrix.shape[0], combine_rows(transpose(matrix), vector.nonzeros()))
     UniformVector(matrix.shape[0]).dense()  # Refuses a result that is too long to hold.
     return DenseVector(np.asarray(matrix.apply(vector.dense())))
 
 
-def _is_sparse(vector: Vector) -> bool:
+def applies_by_rows(matrix: Matrix, vector: Vector) -> bool:
+    """Whether `apply` follows the vector's nonzero entries, and never lists the matrix."""
+    return is_sparse(vector) and vector.entry_count * 16 < max(matrix.shape)
+
+
+def is_folded(height: int, width: int) -> bool:
+    """Small products are multiplied out, so that repeated squaring cannot grow a huge tree."""
+    return height * width <= _MOST_FOLDED_ENTRIES
+
+
+def is_sparse(vector: Vector) -> bool:
     return isinstance(vector, SparseVector) or vector.entry_count * 16 < vector.size
 
 
@@ -117,11 +131,6 @@ def _merged(left: Matrix, right: Matrix) -> Matrix | None:
     if isinstance(left, Explicit) and isinstance(right, Explicit):
         return left.plus(right)
     return None
-
-
-def _folded(matrix: Matrix) -> Matrix:
-    """Small products are multiplied out, so that repeated squaring cannot grow a huge tree."""
-    return matrix.entries() if matrix.shape[0] * matrix.shape[1] <= _MOST_FOLDED_ENTRIES else matrix
 
 
 def _pauli_sums(left: Matrix, right: Matrix) -> tuple[PauliSum, PauliSum] | None:

@@ -121,11 +121,15 @@ class Explicit(Matrix):
         parts = [(part.rows, part.columns, part.values) for part in (self, *others)]
         return Explicit.from_triplets(self.size, *map(np.concatenate, zip(*parts, strict=True)))
 
+    def product_work(self, other: Explicit) -> int:
+        """The entries that `times` handles."""
+        pairs = int(self._partners(other)[1].sum())
+        return min(pairs, max(*self.shape, *other.shape) ** 2) if self._is_dense(other, pairs) else pairs
+
     def times(self, other: Explicit) -> Explicit:
-        starts = np.searchsorted(other.rows, self.columns)
-        counts = np.searchsorted(other.rows, self.columns, "right") - starts
+        starts, counts = self._partners(other)
         shape = (self.shape[0], other.shape[1])
-        if counts.sum() > self.shape[1] * max(shape) and max(*shape, self.shape[1]) <= DENSE_DIMENSION.value:
+        if self._is_dense(other, int(counts.sum())):
             return Explicit.from_dense(self.dense() @ other.dense())
         ENTRIES.check(int(counts.sum()), "this product would take")
         left = np.repeat(np.arange(self.entry_count), counts)
@@ -149,3 +153,13 @@ class Explicit(Matrix):
 
     def _listed(self) -> Explicit:
         return self
+
+    def _partners(self, other: Explicit) -> tuple[Array, Array]:
+        """For each entry, where the row of `other` that it multiplies starts, and its length."""
+        starts = np.searchsorted(other.rows, self.columns)
+        return starts, np.searchsorted(other.rows, self.columns, "right") - starts
+
+    def _is_dense(self, other: Explicit, pairs: int) -> bool:
+        """Whether a dense product is less work than `pairs` separate ones."""
+        outer = max(self.shape[0], other.shape[1])
+        return pairs > self.shape[1] * outer and max(outer, self.shape[1]) <= DENSE_DIMENSION.value

@@ -1,0 +1,133 @@
+"""Text tables: finds the delimiter and cuts the lines into cells."""
+
+from __future__ import annotations
+
+import csv
+import re
+from dataclasses import replace
+
+from qlc.grammar.readers import cells
+from qlc.grammar.readers.files import DataFile
+from qlc.grammar.readers.tables import Row, Table
+from qlc.grammar.text import with_plain_symbols
+from qlc.model.diagnostics import QlcError, Source, Span
+from qlc.model.diagnostics.limits import TABLE_CELLS
+from qlc.model.matrices import Matrix
+
+_SAMPLE_LINES = 40
+_SAMPLE_WIDTH = 2000
+_COMMENT = re.compile(r"\s*(%|//|#(?![A-Z/]{3,}[0!?]*(\W|$)|[,;\t]))")
+_TRAILING_COMMENT = re.compile(r"\s#\s[^\"]*$")
+_DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
+_ENCLOSED = re.compile(r'"[^"]*+"|\([^()]*+\)')
+_SPACED_NUMBERS = re.compile(r"[\dij.] +[-+]?\.?\d")
+_NUMBER_WITH_COMMA = re.compile(r"\s*[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?\s*")
+_NO_INTEGER_PAIR = re.compile(r"\s*(-0,|[-+]?\d+,0\d)")
+# MATLAB and Julia print `1 + 2i`; NumPy pads to `1. +2.j`, and then writes the exponent or point.
+_SPACED_CELL = re.compile(
+    r'"[^"]*+"|\([^()]*+\)|[^\s"]++(?: ++[-+] ++[\d.,]++(?:[eE][-+]?\d++)?(?:im|[ij]))?|"'
+)
+
+
+def read(file: DataFile) -> Matrix:
+    source = file.source()
+    text, options = with_plain_symbols(source.text), file.options
+    marks = max(text.count(mark) for mark in ",;\t|:")
+    TABLE_CELLS.check(text.count("\n") + marks, f"`{file.name}` has about")
+    numbered = list(enumerate(text.split("\n"), 1))[options.skip or 0 :]
+    lines = [(at, _uncommented(line)) for at, line in numbered if line.strip() and not _COMMENT.match(line)]
+    if lines and (declared := _DECLARED_DELIMITER.fullmatch(lines[0][1])):
+        lines, options = lines[1:], replace(options, delimiter=options.delimiter or declared[1])
+    delimiter = options.delimiter or _delimiter([line for _, line in lines], options.decimal)
+    if delimiter == " ":
+        _check_spaced_size(text, file.name)
+    rows = [Row(at, _split(line, delimiter, source, at)) for at, line in lines]
+    return _TextTable(file, rows, source, delimiter).matrix()
+
+
+class _TextTable(Table):
+    def __init__(self, file: DataFile, rows: list[Row], source: Source, delimiter: str) -> None:
+        super().__init__(file, rows, delimiter)
+        self.source = source
+
+    def error(self, message: str, row: Row, column: int | None = None, hint: str | None = None) -> QlcError:
+        line = with_plain_symbols(self.source.text.split("\n", row.line)[row.line - 1])
+        start, end = 0, len(line)
+        if column is not None:
+            end = 0
+            for cell in row.cells[: column + 1]:
+                start = max(end, line.find(cell, end))
+                end = start + len(cell) + (self.delimiter != " ")
+            end -= self.delimiter != " "
+        return QlcError(message, Span(self.source, row.line, start + 1, end - start), hint=hint)
+
+
+def _uncommented(line: str) -> str:
+    return (
+        line[: found.start()] if " # " in line and (found := _TRAILING_COMMENT.search(line[:20000])) else line
+    )
+
+
+def _delimiter(lines: list[str], decimal: str | None) -> str:
+    """Judged on the last lines with digits, since titles and headers stand above."""
+    tail = [line[:_SAMPLE_WIDTH] for line in lines[-_SAMPLE_LINES:] if re.search(r"\d", line)]
+    sample = [_ENCLOSED.sub("0", line) for line in tail]
+    sample = [line for line in sample if not re.search(r"[^\W\d_]{2}", line)] or sample[-1:]
+    for mark in ";\t|":
+        if any(mark in line.strip(" \t" + mark) for line in sample) and not _is_padding(mark, sample):
+            return mark
+    if any(line.rstrip().endswith(";") for line in sample) and not any(
+        _has_several_commas(line) for line in sample
+    ):
+        return ";"
+    if decimal == "," or not any("," in line for line in sample):
+        return "," if any('",' in line or ',"' in line for line in tail) else " "
+    if all(_SPACED_NUMBERS.search(line) and ", " not in line for line in sample if "," in line):
+        return " "
+    numeric = [line for line in lines if not cells.is_label(line.strip())] if _is_one_column(sample) else []
+    if numeric and _is_one_column(numeric) and any(map(_NO_INTEGER_PAIR.match, numeric)):
+        return " "
+    return ","
+
+
+def _is_padding(mark: str, sample: list[str]) -> bool:
+    """Tabs may only line up columns that commas or spaces separate."""
+    if mark != "\t":
+        return False
+    return any(re.search(r",\s*\t|\t\s*,\s|\d +[-+]?\d(?!\d\d\b)", line) for line in sample)
+
+
+def _has_several_commas(line: str) -> bool:
+    return line.count(",") > 1 or ("," in line and "." in line) or bool(_SPACED_NUMBERS.search(line))
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    return all(map(_NUMBER_WITH_COMMA.fullmatch, lines))
+
+
+def _check_spaced_size(text: str, name: str) -> None:
+    """Counts the cells in slices, before they are all held at once."""
+    if len(text) > 2 * TABLE_CELLS.value:
+        count = 0
+        for start in range(0, len(text), 1 << 20):
+            count += len(text[start : start + (1 << 20)].split())
+            TABLE_CELLS.check(count, f"`{name}` has at least")
+
+
+def _split(line: str, delimiter: str, source: Source, at: int) -> list[str]:
+    if delimiter != ";":
+        line = line.rstrip(" ").removesuffix(";")
+    if delimiter == " ":
+        if not re.search(r'["(]| [-+] ', line):
+            return line.split()
+        return [cell.strip('"').strip() for cell in _SPACED_CELL.findall(line)]
+    if '"' in line:
+        try:
+            parts = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except (csv.Error, ValueError):
+            raise QlcError("this line cannot be cut into cells", Span(source, at)) from None
+    elif delimiter == "," and "(" in line:
+        parts = re.split(r",(?![^(),]{0,80}\))", line)
+    else:
+        parts = line.split(delimiter)
+    return [part.strip() for part in parts]
