@@ -14,8 +14,7 @@ from qlc.passes.lowering import lower
 from qlc.passes.synthesis.multiplexors import apply_phases, multiplex
 from support.circuits import unitary
 from support.random_circuits import random_block
-
-rngs = st.integers(0, 2**32).map(np.random.default_rng)
+from support.strategies import rngs
 
 
 def square(matrix):

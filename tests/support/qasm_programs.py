@@ -37,7 +37,14 @@ def toffoli(a, b, target):
     gates = [gate("h", target)]
     for control, phase in [(b, "tdg"), (a, "t"), (b, "tdg"), (a, "t")]:
         gates += [gate("cx", control, target), gate(phase, target)]
-    ending = [gate("t", b), gate("cx", a, b), gate("h", target), gate("t", a), gate("tdg", b), gate("cx", a, b)]
+    ending = [
+        gate("t", b),
+        gate("cx", a, b),
+        gate("h", target),
+        gate("t", a),
+        gate("tdg", b),
+        gate("cx", a, b),
+    ]
     return gates + ending
 
 

@@ -1,0 +1,107 @@
+"""Conditions on registers, and acting on each value of an index."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Qubits, qubit_of
+
+Action = Callable[[Qubits], None]
+"""Adds gates under the given controls: one, or none."""
+
+
+def all_of(c: Builder, controls: Sequence[int], at_most: int = 1) -> Qubits:
+    """Fewer controls that hold when all of these do. Call it in the computing part of a `within`."""
+    queue = list(controls)
+    while len(queue) > at_most:
+        (both,) = c.work(1)
+        c.logical_and(queue[0], queue[1], both)
+        queue = [*queue[2:], both]
+    return tuple(queue)
+
+
+def below(c: Builder, bits: Qubits, bound: int) -> int:
+    """A control that holds where the register is below `bound`, for 0 < bound < 2^len(bits).
+
+    Call it in the computing part of a `within`.
+    """
+    lowest = (bound & -bound).bit_length() - 1
+    holds = ~bits[lowest]
+    for k in range(lowest + 1, len(bits)):
+        holds = ~all_of(c, (bits[k], ~holds))[0] if bound >> k & 1 else all_of(c, (~bits[k], holds))[0]
+    return holds
+
+
+def flip_flag(c: Builder, flag: int, controls: Sequence[int]) -> None:
+    """Flip `flag` where the controls hold. It may get a sign where it starts as 1, which halves the cost."""
+    with c.within() as act:
+        few = all_of(c, controls, at_most=2)
+        act()
+        if len(few) == 2:
+            c.logical_and(few[0], few[1], flag)
+        else:
+            c.x(flag, *few)
+
+
+def select(c: Builder, index: Qubits, actions: Mapping[int, Action | None], controls: Qubits = ()) -> None:
+    """Unary iteration (Babbush et al., arXiv:1805.03662): run each action where `index` reads its key.
+
+    An action of None does nothing. A value that is no key must not occur: it gets some key's action.
+    """
+    if not any(actions.values()):
+        return
+    top = (min(actions) ^ max(actions)).bit_length() - 1
+    if top < 0:
+        (action,) = filter(None, actions.values())
+        action(controls)
+        return
+    bit = index[top]
+    low, high = ({key: a for key, a in actions.items() if key >> top & 1 == side} for side in (0, 1))
+    if not controls:
+        select(c, index, low, (~bit,))
+        select(c, index, high, (bit,))
+    elif any(low.values()) and any(high.values()):
+        _select_both(c, index, low, high, controls[0], bit)
+    else:
+        busy, side = (low, ~bit) if any(low.values()) else (high, bit)
+        with c.within() as act:
+            both = all_of(c, (*controls, side))
+            act()
+            select(c, index, busy, both)
+
+
+def _select_both(
+    c: Builder,
+    index: Qubits,
+    low: Mapping[int, Action | None],
+    high: Mapping[int, Action | None],
+    control: int,
+    bit: int,
+) -> None:
+    """One CX turns the low half's condition into the high half's."""
+    with c.within():
+        (active,) = c.work(1)
+        with c.scaffold():
+            c.logical_and(control, ~bit, active)
+        select(c, index, low, (active,))
+        with c.scaffold():
+            c.x(active, control)
+        select(c, index, high, (active,))
+        with c.scaffold():
+            c.logical_and(control, bit, active)
+
+
+def flip_bits(c: Builder, qubits: Qubits, mask: int, *controls: int) -> None:
+    while mask:
+        c.x(qubits[(mask & -mask).bit_length() - 1], *controls)
+        mask &= mask - 1
+
+
+def rearrange(c: Builder, sources: Qubits, destinations: Qubits) -> None:
+    """Swap qubits so that what each source holds ends on its destination."""
+    places = list(map(qubit_of, sources))
+    for k, destination in enumerate(destinations):
+        if (source := places[k]) != destination:
+            c.swap(source, destination)
+            places = [source if place == destination else place for place in places]
