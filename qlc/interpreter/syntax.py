@@ -22,6 +22,8 @@ _OPAQUE = re.compile(r"\bopaque\b")
 
 def parse(source: Source, code: str, version: int) -> list[ast.QASMNode]:
     _check_size(source, code)
+    if not code.strip(" \t\n"):
+        return []
     if version == 2:
         if opaque := _OPAQUE.search(code):
             raise QlcError("an opaque gate has no meaning to simulate", span_at(source, opaque.start(), 6))

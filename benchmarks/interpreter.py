@@ -1,0 +1,203 @@
+"""Times the interpreter beside other simulators, in double precision and on the same threads.
+
+    python benchmarks/interpreter.py [suite] [random] [large] [--method M] [--repeats N]
+
+qlc is timed from the OpenQASM text to the state. The others are handed a circuit that is already built.
+OMP_NUM_THREADS sets the threads for all. `random` needs the packages qulacs and pennylane.
+"""
+
+import argparse
+import os
+import resource
+import statistics
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+THREADS = os.environ.setdefault("OMP_NUM_THREADS", str(os.cpu_count()))
+os.environ["NUMBA_NUM_THREADS"] = os.environ["QULACS_NUM_THREADS"] = THREADS
+
+import numpy as np  # noqa: E402
+
+import qlc  # noqa: E402
+from qlc.interpreter import final_state, read  # noqa: E402
+
+SUITE = Path(__file__).parent / "suite"
+LONG_SECONDS = 5
+# Aer is not run where gates times amplitudes exceeds this: it would take many minutes.
+AER_MOST_WORK = 3e11
+AER_MOST_GATES = 3e6
+
+
+def best_time(run, repeats):
+    """The least time of several runs (of one, if it is long), and the result."""
+    times = []
+    while len(times) < repeats and sum(times) < LONG_SECONDS:
+        start = time.perf_counter()
+        result = run()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def run_qlc(text):
+    """No run may profit from what an earlier one remembered."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith("qlc.interpreter.") and not name.endswith(".kernels"):
+            for value in vars(module).values():
+                getattr(value, "cache_clear", lambda: None)()
+    return final_state(read(text))
+
+
+def aer_runner(text):
+    from qiskit import QuantumCircuit
+    from qiskit_aer import AerSimulator
+
+    from qlc.interpreter.aer import append_instructions
+
+    program = read(text)
+    gates = [step for at, step in enumerate(program.instructions) if at not in program.final_measurements]
+    circuit = QuantumCircuit(program.qubits)
+    append_instructions(circuit, gates, range(program.qubits))
+    circuit.save_statevector()
+    simulator = AerSimulator(method="statevector", precision="double", max_parallel_threads=int(THREADS))
+    return lambda: np.asarray(simulator.run(circuit, shots=1).result().get_statevector())
+
+
+def check_agreement(ours, theirs, who):
+    if np.abs(ours - theirs).max() > 1e-9:
+        sys.exit(f"qlc and {who} disagree")
+
+
+def goal(name, ratio, least):
+    print(f"{name}: {ratio:.1f}x (goal {least}x){'' if ratio >= least else '  MISSED'}\n")
+    return ratio >= least
+
+
+def suite(options):
+    print(f"{'problem':<12} {'qubits':>6} {'gates':>14} {'qlc s':>8} {'Aer s':>8} {'ratio':>8}")
+    ratios, slow = [], []
+    for path in sorted(SUITE.glob("*.qlc")):
+        if path.stem == "huge":
+            continue
+        try:
+            compiled = qlc.compile_file(path, **({"method": options.method} if "\nsolve" in path.read_text() else {}))
+        except qlc.QlcError as error:
+            print(f"{path.stem:<12} not compiled: {error.message}")
+            continue
+        text, resources = compiled.qasm, compiled.report["resources"]
+        ours, state = best_time(lambda text=text: run_qlc(text), options.repeats)
+        line = f"{path.stem:<12} {resources['qubits']:>6} {resources['gates']:>14,} {ours:>8.4f}"
+        if resources["gates"] <= min(AER_MOST_GATES, AER_MOST_WORK / 2 ** resources["qubits"]):
+            theirs, vector = best_time(aer_runner(text), options.repeats)
+            check_agreement(state.vector(), vector, "Aer")
+            ratios.append(theirs / ours)
+            slow += [theirs / ours] if theirs > 1 else []
+            line += f" {theirs:>8.4f} {theirs / ours:>8.1f}"
+        print(line, flush=True)
+    met = goal("Geometric mean", statistics.geometric_mean(ratios), 3)
+    return (goal("Least where Aer takes over a second", min(slow), 10) if slow else True) and met
+
+
+def random_gates(qubits, layers, rng):
+    """Each layer turns every qubit about z, y and z, and then applies `cx` to random pairs."""
+    gates = []
+    for _ in range(layers):
+        gates += [(axis, rng.uniform(0, 6.28), (qubit,)) for qubit in range(qubits) for axis in ("rz", "ry", "rz")]
+        gates += [("cx", None, tuple(pair)) for pair in rng.permutation(qubits).reshape(-1, 2).tolist()]
+    return gates
+
+
+def random_text(qubits, gates):
+    lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', f"qubit[{qubits}] q;"]
+    for name, angle, wires in gates:
+        lines.append(f"{name}{'' if angle is None else f'({angle!r})'} {', '.join(f'q[{w}]' for w in wires)};")
+    return "\n".join(lines)
+
+
+def qulacs_runner(qubits, gates, block):
+    """`block` is the size for Qulacs' own gate fusion, or 0 for its light one."""
+    from qulacs import QuantumCircuit, QuantumState
+    from qulacs.circuit import QuantumCircuitOptimizer
+
+    circuit = QuantumCircuit(qubits)
+    add = {"rz": circuit.add_RotZ_gate, "ry": circuit.add_RotY_gate, "cx": circuit.add_CNOT_gate}
+    for name, angle, wires in gates:
+        add[name](*wires, *([] if angle is None else [angle]))
+    optimizer = QuantumCircuitOptimizer()
+    optimizer.optimize(circuit, block) if block else optimizer.optimize_light(circuit)
+
+    def run():
+        state = QuantumState(qubits)
+        circuit.update_quantum_state(state)
+        return state
+
+    return run
+
+
+def lightning_runner(qubits, gates):
+    import pennylane as qml
+
+    kinds = {"rz": qml.RZ, "ry": qml.RY, "cx": qml.CNOT}
+    steps = [kinds[name](*([] if angle is None else [angle]), wires=wires) for name, angle, wires in gates]
+    (tape,), _ = qml.transforms.single_qubit_fusion(qml.tape.QuantumScript(steps, [qml.state()]))
+    device = qml.device("lightning.qubit", wires=list(reversed(range(qubits))))
+    return lambda: device.execute(tape)
+
+
+def random(options):
+    print(f"{'qubits':>6} {'gates':>6} {'qlc s':>8} {'Aer s':>8} {'Qulacs s':>9} {'Lightning s':>12} {'ratio':>6}")
+    run_qlc(random_text(20, random_gates(20, 10, np.random.default_rng(0))))
+    ratios = []
+    for qubits in (20, 22, 24):
+        gates = random_gates(qubits, 20, np.random.default_rng(qubits))
+        text = random_text(qubits, gates)
+        ours, state = best_time(lambda text=text: run_qlc(text).vector(), options.repeats)
+        aer, vector = best_time(aer_runner(text), options.repeats)
+        check_agreement(state, vector, "Aer")
+        runs = [best_time(qulacs_runner(qubits, gates, block), options.repeats) for block in (0, 1)]
+        check_agreement(state, runs[0][1].get_vector(), "Qulacs")
+        qulacs = min(seconds for seconds, _ in runs)
+        lightning, vector = best_time(lightning_runner(qubits, gates), options.repeats)
+        # Its fusion drops the global phase.
+        check_agreement(state, vector * np.vdot(vector, state), "Lightning")
+        ratios.append(min(aer, qulacs, lightning) / ours)
+        print(f"{qubits:>6} {len(gates):>6} {ours:>8.3f} {aer:>8.3f} {qulacs:>9.3f} {lightning:>12.3f} {ratios[-1]:>6.1f}")
+    return goal("Least against the fastest", min(ratios), 1)
+
+
+def measured_alone(text):
+    seconds, state = best_time(lambda: run_qlc(text), 1)
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20, state.qubits, len(state.amplitudes)
+
+
+def large(options):
+    """No other simulator holds these. Each runs in a new process, start-up included."""
+    huge = (SUITE / "huge.qlc").read_text()
+    smooth = huge.replace("2^40", "2^20").replace("basis(n, 0)", "ones(n)")
+    print(f"{'problem':<16} {'qubits':>6} {'amplitudes':>11} {'qlc s':>8} {'GB':>6}")
+    for name, problem in (("2^40, basis b", huge), ("2^20, uniform b", smooth)):
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            text = qlc.compile_text(problem, method=options.method).qasm
+            seconds, memory, qubits, amplitudes = pool.submit(measured_alone, text).result()
+        print(f"{name:<16} {qubits:>6} {amplitudes:>11,} {seconds:>8.2f} {memory:>6.2f}", flush=True)
+    return True
+
+
+def main():
+    parts = {"large": large, "suite": suite, "random": random}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
+    parser.add_argument("--method", default="qsvt")
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"unknown part {unknown.pop()}")
+    print(f"{THREADS} threads\n")
+    met = [parts[name](options) for name in options.parts or parts]
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
