@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from qlc.ir.gates import Unitary
@@ -15,7 +15,10 @@ Pass = Callable[[Routine], Routine]
 NOISE = 5e-15
 
 # The roles that a qubit plays in CX gates, as bits.
-CONTROL, TARGET = 1, 2
+CONTROL, TARGET, BLOCKED = 1, 2, 3
+
+# Definitions with more steps are multiplexors or long runs of queries, and skip the costlier passes.
+HUGE = 50_000
 
 
 class Boundary(NamedTuple):
@@ -74,3 +77,16 @@ def commutes(matrix: Unitary, roles: int) -> bool:
     if roles == CONTROL:
         return is_diagonal(matrix)
     return is_x_rotation(matrix) if roles == TARGET else not roles
+
+
+def phase_of(call: Invoke) -> float:
+    return (-call.times if call.inverse else call.times) * call.routine.phase
+
+
+def roles_in(step: Step) -> Iterable[tuple[int, int]]:
+    """Each qubit of a step, with its role. A one-qubit gate has the role that it commutes with."""
+    if type(step) is CX:
+        return (step.control, CONTROL), (step.target, TARGET)
+    if type(step) is Single:
+        return ((step.qubit, next((r for r in (CONTROL, TARGET) if commutes(step.matrix, r)), BLOCKED)),)
+    return ((qubit, BLOCKED) for qubit in qubits_of(step))

@@ -80,7 +80,9 @@ def test_every_pass_preserves_meaning(make, seed):
     routine = make(rng)
     boundary = random_boundary(rng, routine)
     expected = amplitudes(routine, boundary)
-    for name, run_pass in optimiser_passes(2, boundary, "depth" if seed % 4 == 0 else "gates"):
+    passes = optimiser_passes(2, boundary, "depth" if seed % 4 == 0 else "gates")
+    # Most of these circuits are small enough to inline, which would leave no borders to work on.
+    for name, run_pass in passes[1:] if seed % 3 else passes:
         before, routine = routine, run_pass(routine)
         assert np.abs(amplitudes(routine, boundary) - expected).max() < 1e-11, name
         assert routine.cx_count <= before.cx_count, name

@@ -1,0 +1,55 @@
+"""Cutting the first and last gates off a definition, so that they can meet their neighbours at each call."""
+
+from __future__ import annotations
+
+from collections.abc import Set
+from itertools import pairwise
+from typing import NamedTuple
+
+from qlc.ir.routine import Invoke, Routine, Step, inlined
+from qlc.passes.optimiser.rewriting import qubits_of
+
+# Wider circuits can be verified only while every definition returns its work qubits to zero.
+_NARROW = 16
+
+
+class Split(NamedTuple):
+    """A definition as three in a row. The core keeps the phase."""
+
+    head: Routine
+    core: Routine
+    tail: Routine
+
+    def parts(self, call: Invoke) -> tuple[list[Step], Invoke, list[Step]]:
+        """One pass through `call`: the steps before the core, the core's call, and the steps after."""
+        first, last = (self.tail, self.head) if call.inverse else (self.head, self.tail)
+        opening, core, closing = (
+            Invoke(part, call.qubits, 1, call.inverse) for part in (first, self.core, last)
+        )
+        return list(inlined(opening)), core, list(inlined(closing))
+
+
+def split(routine: Routine, head: Set[int], tail: Set[int]) -> Split:
+    """`head` and `tail` are disjoint sets of step indices, which can move to the start and to the end."""
+    first, last = ([routine.steps[index] for index in sorted(part)] for part in (head, tail))
+    middle = [step for index, step in enumerate(routine.steps) if index not in head and index not in tail]
+    arguments = routine.width - routine.work
+    clean = all(qubit < arguments for step in first + last for qubit in qubits_of(step))
+    return Split(
+        Routine(routine.name, routine.width, first),
+        Routine(routine.name, routine.width, middle, routine.phase, routine.work if clean else 0),
+        Routine(routine.name, routine.width, last),
+    )
+
+
+def fixed_qubits(routine: Routine, repeats: bool = False) -> range:
+    """The qubits whose gates must stay in the definition."""
+    return range(
+        routine.width - routine.work if repeats or routine.width > _NARROW else routine.width, routine.width
+    )
+
+
+def neighbouring_calls(routine: Routine) -> list[tuple[int, Invoke, int, Invoke]]:
+    """Each call and the next, with their indices."""
+    calls = [(index, step) for index, step in enumerate(routine.steps) if type(step) is Invoke]
+    return [(*first, *second) for first, second in pairwise(calls)]
