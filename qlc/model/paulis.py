@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -112,3 +113,21 @@ class PauliSum(Matrix):
             by_mask[string.x] += value * POWERS_OF_I[string.y_count % 4] * signs
         parts = (Explicit(self.shape, columns ^ mask, columns, values) for mask, values in by_mask.items())
         return Explicit.from_triplets(self.shape, [], [], []).plus(*parts)
+
+
+def anticommuting_groups(terms: Mapping[Pauli, complex]) -> list[dict[Pauli, complex]]:
+    """Split a sum into multiples of unitaries: real terms that anticommute add in squares."""
+    groups: list[dict[Pauli, complex]] = []
+    open_groups: list[dict[Pauli, complex]] = []
+    for string, value in sorted(terms.items(), key=lambda term: -abs(term[1])):
+        fitting = (group for group in open_groups[-64:] if not any(map(string.commutes_with, group)))
+        if value.imag or (group := next(fitting, None)) is None:
+            groups.append(group := {})
+            if not value.imag:
+                open_groups.append(group)
+        group[string] = value
+    return groups
+
+
+def group_norm(group: Mapping[Pauli, complex]) -> float:
+    return math.hypot(*map(abs, group.values()))

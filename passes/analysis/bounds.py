@@ -1,0 +1,190 @@
+"""Proven bounds on a spectrum, from a matrix's structure and whatever its size."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from qlc.model.arrays import Array, summed_by
+from qlc.model.composites import Kron, Product, Sum
+from qlc.model.matrices import Explicit, Matrix
+from qlc.model.paulis import Pauli, PauliSum, anticommuting_groups, group_norm
+from qlc.model.stencils import Axis, Stencil
+
+_SYMBOL_SAMPLES = 1 << 16
+_MOST_CLOSED_FORM_VALUES = 1 << 22
+_MOST_FACTOR_ROWS = 256
+
+
+class Bounds(NamedTuple):
+    """Singular values lie in [smallest, largest], and the Hermitian part's eigenvalues in [low, high]."""
+
+    smallest: float
+    largest: float
+    low: float
+    high: float
+    hermitian: bool
+
+    def tightened(self) -> Bounds:
+        largest = min(self.largest, max(-self.low, self.high)) if self.hermitian else self.largest
+        low, high = max(self.low, -largest), min(self.high, largest)
+        return Bounds(max(self.smallest, low, -high, 0), largest, low, high, self.hermitian)
+
+
+def bounds(matrix: Matrix) -> Bounds:
+    match matrix:
+        case Stencil():
+            found = _of_stencil(matrix)
+        case PauliSum():
+            found = _of_pauli_sum(matrix)
+        case Sum(terms):
+            found = _of_sum([bounds(term) for term in terms])
+        case Product(left, right):
+            first, second = bounds(left), bounds(right)
+            is_square = len({*left.shape, *right.shape}) == 1
+            largest = first.largest * second.largest
+            found = Bounds(first.smallest * second.smallest * is_square, largest, -largest, largest, False)
+        case Kron(left, right):
+            found = _of_kron(bounds(left), bounds(right))
+        case _:
+            found = _of_entries(matrix.entries())
+    return found.tightened()
+
+
+def schur_bound(matrix: Explicit) -> float:
+    """The geometric mean of the largest absolute row sum and column sum, which bounds the norm."""
+    sizes = np.abs(matrix.values)
+    sums = (
+        np.bincount(np.unique(index, return_inverse=True)[1], sizes)
+        for index in (matrix.rows, matrix.columns)
+    )
+    return math.prod(math.sqrt(each.max(initial=0)) for each in sums)
+
+
+def is_hermitian(matrix: Matrix) -> bool:
+    """Exactly so. A large sum or product may be Hermitian without this seeing it."""
+    match matrix:
+        case Stencil():
+            return matrix.terms == matrix.adjoint().terms
+        case Explicit():
+            mirrored = matrix.adjoint()
+            return matrix.shape == mirrored.shape and not matrix.plus(mirrored.scaled(-1)).entry_count
+    return bounds(matrix).hermitian
+
+
+def closed_form_eigenvalues(matrix: Matrix) -> Array | None:
+    """All eigenvalues of a Kronecker sum of Hermitian tridiagonals, unless they are too many."""
+    if not isinstance(matrix, Stencil) or matrix.shape[0] > _MOST_CLOSED_FORM_VALUES:
+        return None
+    if (hops := _hops(matrix)) is None:
+        return None
+    per_axis = (_axis_eigenvalue(axis, hop, np.arange(axis.size)) for axis, hop in hops)
+    return np.asarray(matrix.centre.real + reduce(np.add.outer, per_axis)).ravel()
+
+
+def _hops(stencil: Stencil) -> list[tuple[Axis, complex]] | None:
+    """Each axis with its coefficient for one step up, if a Hermitian stencil has no other kind of step."""
+    if any(sum(map(abs, offsets)) > 1 for offsets in stencil.terms) or not is_hermitian(stencil):
+        return None
+    steps = np.eye(len(stencil.axes), dtype=int).tolist()
+    return [(axis, stencil.terms.get(tuple(step), 0)) for axis, step in zip(stencil.axes, steps, strict=True)]
+
+
+def _axis_eigenvalue(axis: Axis, hop: complex, k: Array) -> Array:
+    if axis.wrap == "cyclic":
+        # On two points, the steps up and down are one term.
+        return np.asarray(
+            abs(hop) * np.cos(2 * np.pi * k / axis.size + cmath.phase(hop)) * min(2, axis.size - 1)
+        )
+    if axis.wrap == "mirror":
+        return np.asarray(2 * hop.real * np.cos(np.pi * k / axis.size))
+    return np.asarray(2 * abs(hop) * np.cos(np.pi * (k + 1) / (axis.size + 1)))
+
+
+def _of_stencil(stencil: Stencil) -> Bounds:
+    """A stencil is a corner of a circulant, so its numerical range lies in the hull of its symbol's values."""
+    centre, hermitian = stencil.centre, is_hermitian(stencil)
+    if (hops := _hops(stencil)) is not None:
+        ends = [
+            np.array([-2, 2]) * abs(hop)
+            if axis.wrap == "cyclic"
+            else _axis_eigenvalue(axis, hop, np.array([0, axis.size - 1.0]))
+            for axis, hop in hops
+        ]
+        return Bounds(0, math.inf, centre.real + sum(map(min, ends)), centre.real + sum(map(max, ends)), True)
+    radius = sum(map(abs, stencil.terms.values())) - abs(centre)
+    values, linear_margin, margin = _symbol(stencil)
+    directions = np.exp(-1j * (np.arange(16) * np.pi / 8 + cmath.phase(centre)))
+    smallest = max(float((values * direction).real.min()) for direction in directions) - margin
+    if all(axis.wrap == "cyclic" for axis in stencil.axes):
+        smallest = max(smallest, float(np.abs(values).min()) - linear_margin)
+    return Bounds(
+        max(smallest, abs(centre) - radius),
+        min(float(np.abs(values).max()) + margin, abs(centre) + radius),
+        max(float(values.real.min()) - margin, centre.real - radius),
+        min(float(values.real.max()) + margin, centre.real + radius),
+        hermitian,
+    )
+
+
+def _symbol(stencil: Stencil) -> tuple[Array, float, float]:
+    """Samples of the symbol, how far it may stray between them, and how far an extreme of its real part may."""
+    moving = [k for k in range(len(stencil.axes)) if any(offsets[k] for offsets in stencil.terms)]
+    points = int(_SYMBOL_SAMPLES ** (1 / len(moving))) if moving else 1
+    grid = np.zeros((points,) * len(moving), complex)
+    linear = quadratic = 0.0
+    for offsets, value in stencil.terms.items():
+        grid[tuple(offsets[k] % points for k in moving)] += value
+        angle = math.pi * min(sum(map(abs, offsets)), 2**100) / points
+        linear, quadratic = linear + abs(value) * angle, quadratic + abs(value) * angle**2 / 2
+    return np.ravel(np.fft.fftn(grid) if moving else grid), linear, quadratic
+
+
+def _of_pauli_sum(matrix: PauliSum) -> Bounds:
+    centre = matrix.terms.get(Pauli(), 0)
+    others = {string: value for string, value in matrix.terms.items() if string != Pauli()}
+    norms = [group_norm(group) for group in anticommuting_groups(others)]
+    radius = sum(norms)
+    smallest = 2 * max([abs(centre), *norms]) - abs(centre) - radius
+    hermitian = not any(value.imag for value in matrix.terms.values())
+    return Bounds(smallest, abs(centre) + radius, centre.real - radius, centre.real + radius, hermitian)
+
+
+def _of_sum(terms: list[Bounds]) -> Bounds:
+    """Weyl's inequalities."""
+    largest = sum(term.largest for term in terms)
+    smallest = max(term.smallest + term.largest - largest for term in terms)
+    low, high = sum(term.low for term in terms), sum(term.high for term in terms)
+    return Bounds(smallest, largest, low, high, all(term.hermitian for term in terms))
+
+
+def _of_kron(left: Bounds, right: Bounds) -> Bounds:
+    largest = left.largest * right.largest
+    corners = [a * b for a in (left.low, left.high) for b in (right.low, right.high)]
+    ends = (min(corners), max(corners)) if left.hermitian or right.hermitian else (-largest, largest)
+    return Bounds(left.smallest * right.smallest, largest, *ends, left.hermitian and right.hermitian)
+
+
+def _of_entries(matrix: Explicit) -> Bounds:
+    """Exact for a small factor of a large matrix. Otherwise by Gershgorin's discs."""
+    height, width = matrix.shape
+    largest = schur_bound(matrix)
+    if height != width:
+        return Bounds(0, largest, -largest, largest, False)
+    if height <= _MOST_FACTOR_ROWS:
+        dense = matrix.dense()
+        singular, real = (
+            np.linalg.svd(dense, compute_uv=False),
+            np.linalg.eigvalsh(dense + dense.conj().T) / 2,
+        )
+        return Bounds(singular[-1], singular[0], real[0], real[-1], is_hermitian(matrix))
+    doubled = matrix.plus(matrix.adjoint())
+    busy, rows = np.unique(doubled.rows, return_inverse=True)
+    count, on_diagonal = len(busy) + (len(busy) < height), doubled.rows == doubled.columns
+    centres = summed_by(rows, doubled.values.real * on_diagonal, count) / 2
+    radii = summed_by(rows, np.abs(doubled.values) * ~on_diagonal, count) / 2
+    return Bounds(0, largest, (centres - radii).min(), (centres + radii).max(), is_hermitian(matrix))

@@ -1,0 +1,117 @@
+"""Block encodings: unitaries that hold a matrix in one corner."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Block, Qubits
+from qlc.ir.costs import cost, rotation_cost
+from qlc.ir.transforms import adjoint_block
+from qlc.model.arrays import Array
+from qlc.passes.synthesis.logic import rearrange
+
+
+class Port(NamedTuple):
+    """Where an index sits on one side of an encoding: on `qubits`, with every other qubit zero.
+
+    Reading 0 on the `flags` is enough to know that, in a circuit made of the encoding, its inverse and
+    phases that depend on the flags. If there is a `frame`, it turns a plain index on `qubits` into the
+    encoding's own labelling. It runs once, outside all queries. `places` and `signs`, where given,
+    list what it does to each basis state.
+    """
+
+    qubits: Qubits
+    flags: Qubits
+    frame: Block | None = None
+    places: Array | None = None
+    signs: Array | None = None
+
+    def enter(self, c: Builder) -> None:
+        if self.frame:
+            c.call(self.frame, self.qubits)
+
+    def leave(self, c: Builder) -> None:
+        if self.frame:
+            c.call(self.frame, self.qubits, inverse=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    """<row i| block |column j> = A[i, j] / alpha.
+
+    Indices beyond A's shape are padding: they may hold anything, but never mix with A's own.
+    `gate`, if given, builds `gated` more cheaply than by controlling every operation.
+    """
+
+    name: str
+    block: Block
+    alpha: float
+    columns: Port
+    rows: Port
+    gate: Callable[[], Block] | None = None
+
+    @property
+    def width(self) -> int:
+        return self.block.width
+
+    @property
+    def query_cx(self) -> float:
+        """The block, and a phase that depends on the flags."""
+        phases = (rotation_cost(len(port.flags)).cx for port in (self.rows, self.columns))
+        return cost(self.block).cx + sum(phases) / 2
+
+    @cached_property
+    def gated(self) -> Block:
+        """For a first query, with one more qubit: where it is 1 the block, and elsewhere a move from column
+        j to row j. Only its action on the column port is promised."""
+        if self.gate:
+            return self.gate()
+        c = Builder(f"gated_{self.block.name}", self.width)
+        enabled = c.qubit()
+        with c.controlled(enabled):
+            c.call(self.block)
+        with c.controlled(~enabled):
+            if self.rows.frame is not self.columns.frame:
+                self.columns.leave(c)
+            rearrange(c, self.columns.qubits, self.rows.qubits)
+            if self.rows.frame is not self.columns.frame:
+                self.rows.enter(c)
+        return c.block()
+
+    def adjoint(self) -> Encoding:
+        return Encoding(self.name, adjoint_block(self.block), self.alpha, self.rows, self.columns)
+
+    def aligned(self) -> Encoding:
+        """The textbook form: one port for both sides, on the first qubits, with every other qubit a flag.
+
+        A frame that both sides share stays outside the block.
+        """
+        return self._aligned(keep_frame=self.rows.frame is self.columns.frame)
+
+    def plain(self) -> Encoding:
+        """Aligned, and with no frame."""
+        return self._aligned(keep_frame=False)
+
+    def _aligned(self, keep_frame: bool) -> Encoding:
+        wider = max(self.columns.qubits, self.rows.qubits, key=len)
+        system = tuple(range(len(wider)))
+        order = (*wider, *(qubit for qubit in range(self.width) if qubit not in wider))
+        c, inner = Builder(self.block.name, self.width), Builder(f"{self.block.name}_core", self.width)
+        rearrange(inner, wider, _extended(self.columns.qubits, order)[: len(wider)])
+        if not keep_frame:
+            self.columns.enter(inner)
+        inner.call(self.block)
+        if not keep_frame:
+            self.rows.leave(inner)
+        rearrange(inner, _extended(self.rows.qubits, order)[: len(wider)], wider)
+        c.call(inner.block(), map(order.index, range(self.width)))
+        port = Port(system, tuple(range(len(wider), self.width)), self.rows.frame if keep_frame else None)
+        return replace(self, block=c.block(), columns=port, rows=port, gate=None)
+
+
+def _extended(qubits: Qubits, order: Qubits) -> Qubits:
+    return (*qubits, *(qubit for qubit in order if qubit not in qubits))
