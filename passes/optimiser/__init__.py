@@ -10,6 +10,7 @@ from qlc.passes.optimiser.fold_phases import fold_phases
 from qlc.passes.optimiser.inline_calls import inline_calls
 from qlc.passes.optimiser.merge_borders import merge_borders
 from qlc.passes.optimiser.merge_rotations import merge_rotations
+from qlc.passes.optimiser.propagate_constants import propagate_constants, use_zero_work
 from qlc.passes.optimiser.reorder_gates import reorder_gates
 from qlc.passes.optimiser.resynthesise_pairs import resynthesise_pairs
 from qlc.passes.optimiser.rewriting import HUGE, Boundary, Pass, each_definition
@@ -24,8 +25,10 @@ def optimiser_passes(level: int, boundary: Boundary, goal: str = "gates") -> lis
         (1, "cancel-gates", _everywhere(cancel_gates)),
         (2, "fold-phases", _unless_huge(fold_phases)),
         (2, "resynthesise-pairs", _unless_huge(resynthesise_pairs)),
+        (2, "use-zero-work", _unless_huge(use_zero_work)),
         (2, "cancel-borders", _everywhere(cancel_borders)),
         (2, "merge-borders", _everywhere(merge_borders)),
+        (2, "propagate-constants", partial(propagate_constants, boundary=boundary)),
         (1, "merge-rotations", _unless_huge(merge_rotations)),
     ]
     if goal == "depth":
