@@ -82,7 +82,9 @@ def suite(options):
         if path.stem == "huge":
             continue
         try:
-            compiled = qlc.compile_file(path, **({"method": options.method} if "\nsolve" in path.read_text() else {}))
+            compiled = qlc.compile_file(
+                path, **({"method": options.method} if "\nsolve" in path.read_text() else {})
+            )
         except qlc.QlcError as error:
             print(f"{path.stem:<12} not compiled: {error.message}")
             continue
@@ -104,7 +106,9 @@ def random_gates(qubits, layers, rng):
     """Each layer turns every qubit about z, y and z, and then applies `cx` to random pairs."""
     gates = []
     for _ in range(layers):
-        gates += [(axis, rng.uniform(0, 6.28), (qubit,)) for qubit in range(qubits) for axis in ("rz", "ry", "rz")]
+        gates += [
+            (axis, rng.uniform(0, 6.28), (qubit,)) for qubit in range(qubits) for axis in ("rz", "ry", "rz")
+        ]
         gates += [("cx", None, tuple(pair)) for pair in rng.permutation(qubits).reshape(-1, 2).tolist()]
     return gates
 
@@ -112,7 +116,9 @@ def random_gates(qubits, layers, rng):
 def random_text(qubits, gates):
     lines = ["OPENQASM 3.0;", 'include "stdgates.inc";', f"qubit[{qubits}] q;"]
     for name, angle, wires in gates:
-        lines.append(f"{name}{'' if angle is None else f'({angle!r})'} {', '.join(f'q[{w}]' for w in wires)};")
+        lines.append(
+            f"{name}{'' if angle is None else f'({angle!r})'} {', '.join(f'q[{w}]' for w in wires)};"
+        )
     return "\n".join(lines)
 
 
@@ -147,7 +153,7 @@ def lightning_runner(qubits, gates):
 
 
 def random(options):
-    print(f"{'qubits':>6} {'gates':>6} {'qlc s':>8} {'Aer s':>8} {'Qulacs s':>9} {'Lightning s':>12} {'ratio':>6}")
+    print("qubits  gates    qlc s    Aer s  Qulacs s  Lightning s  ratio")
     run_qlc(random_text(20, random_gates(20, 10, np.random.default_rng(0))))
     ratios = []
     for qubits in (20, 22, 24):
@@ -163,13 +169,19 @@ def random(options):
         # Its fusion drops the global phase.
         check_agreement(state, vector * np.vdot(vector, state), "Lightning")
         ratios.append(min(aer, qulacs, lightning) / ours)
-        print(f"{qubits:>6} {len(gates):>6} {ours:>8.3f} {aer:>8.3f} {qulacs:>9.3f} {lightning:>12.3f} {ratios[-1]:>6.1f}")
+        times = f"{ours:>8.3f} {aer:>8.3f} {qulacs:>9.3f} {lightning:>12.3f}"
+        print(f"{qubits:>6} {len(gates):>6} {times} {ratios[-1]:>6.1f}", flush=True)
     return goal("Least against the fastest", min(ratios), 1)
 
 
 def measured_alone(text):
     seconds, state = best_time(lambda: run_qlc(text), 1)
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20, state.qubits, len(state.amplitudes)
+    return (
+        seconds,
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
+        state.qubits,
+        len(state.amplitudes),
+    )
 
 
 def large(options):
@@ -187,7 +199,9 @@ def large(options):
 
 def main():
     parts = {"large": large, "suite": suite, "random": random}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
     parser.add_argument("--method", default="qsvt")
     parser.add_argument("--repeats", type=int, default=3)

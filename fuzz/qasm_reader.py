@@ -37,7 +37,8 @@ GENERAL_SEEDS = [
     "qubit[3] q; const int n = 2; for uint i in [0:n] { ctrl @ inv @ pow(0.5) @ x q[i], q[(i + 1) % 3]; }",
     "def f(qubit a, angle[4] t) -> bit { rx(t) a; return measure a; } qubit q; bit c = f(q, pi); if (c) x q;",
     'array[int[8], 2, 2] a = {{1, 2}, {3, 4}}; a[0, 1] += sizeof(a); bit[4] b = "0101"; b[0:1] = ~b[2:3];',
-    "qubit[4] q; let r = q[{0, 2}] ++ q[1:1]; int k = 3; while (k > 0) { k -= 1; switch (k) { case 1 { h r; } } }",
+    "qubit[4] q; let r = q[{0, 2}] ++ q[1:1]; int k = 3; while (k > 0) "
+    "{ k -= 1; switch (k) { case 1 { h r; } } }",
 ]
 
 
@@ -46,7 +47,9 @@ def fingerprint(operator, known):
         if isinstance(operator, Gate):
             known[operator] = hash((operator.table + 0).tobytes())
         elif isinstance(operator, Routine):
-            known[operator] = hash(tuple((fingerprint(inner, known), wires) for inner, wires in operator.body))
+            known[operator] = hash(
+                tuple((fingerprint(inner, known), wires) for inner, wires in operator.body)
+            )
         else:
             known[operator] = operator
     return known[operator]

@@ -1,4 +1,4 @@
-"""The reference interpreter. It knows a program only by its OpenQASM text, and shares no gate with the compiler."""
+"""The reference interpreter. It knows only the OpenQASM text, and shares no gate with the compiler."""
 
 from qlc.interpreter.circuit import Program
 from qlc.interpreter.engines import ENGINES

@@ -74,7 +74,9 @@ class _Layout:
         table = table.reshape(self.split).transpose(self.axes)
         if self.entries is None or self.mask is None:
             return table.reshape(self.shape)
-        return table.reshape(self.flat).take(self.entries, axis=-1) * self.mask
+        table = table.reshape(self.flat).take(self.entries, axis=-1)
+        table *= self.mask
+        return table
 
 
 @lru_cache(4096)

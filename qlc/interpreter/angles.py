@@ -19,7 +19,7 @@ _LONGEST = 80
 
 
 class NotPlain(Exception):
-    """The text needs the general reader."""
+    """The text needs the general reader. `read_plain` gives the offset and length of the statement."""
 
 
 def read_angles(text: str | None, parameters: Sequence[str], version: int) -> list[Angle]:

@@ -25,7 +25,8 @@ ROUNDING = 1e-13
 class Gate:
     """A block-diagonal unitary: `table[k]` acts on the targets when the controls read k.
 
-    Its wires are the controls and then the targets, each most significant first. A diagonal gate has no targets.
+    Its wires are the controls and then the targets, each most significant first. A diagonal gate has
+    no targets.
     """
 
     depth = 0
@@ -46,7 +47,7 @@ class Gate:
 
     @cached_property
     def moves(self) -> tuple[Indices, Amplitudes]:
-        """For a gate that permutes: the target bits that it flips, and its phase, for each value of its wires."""
+        """For a gate that permutes: the target bits it flips, and its phase, by the value of its wires."""
         rows = np.abs(self.table).argmax(axis=1)
         phases = np.take_along_axis(self.table, rows[:, None, :], axis=1).ravel()
         return (rows ^ np.arange(rows.shape[1])).ravel(), phases / np.abs(phases)

@@ -1,4 +1,4 @@
-"""The dense engine: runs a plan on a state vector, in place. A wire's position is its bit in the vector's index."""
+"""The dense engine: runs a plan on a vector, in place. A wire's position is its bit in the index."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from qlc.model.diagnostics.progress import report_progress
 _PIECE_BITS = 14
 _MATRIX_ROW_BITS = 9
 _LARGE_TARGETS = 5
+_TILED_WIRES = 18
 # NumPy takes several times as long as the kernels, so from this cost on it pays to load Numba.
 _WORTH_COMPILED = 1e8
 _REPORT_EVERY = 5e7
@@ -72,7 +73,8 @@ class _Runner:
             return False
         from qlc.interpreter.kernels import LANE_BITS
 
-        return gate.targets <= KERNEL_TARGETS and gate.width <= min(self.qubits - LANE_BITS, 18)
+        widest = min(self.qubits - LANE_BITS, _TILED_WIRES)
+        return bool(gate.targets <= KERNEL_TARGETS and gate.width <= widest)
 
     def task(self, action: Action) -> Task:
         if action not in self.bound:

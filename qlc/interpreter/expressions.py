@@ -149,8 +149,10 @@ class Expressions:
         return size
 
     def span(self, node: ast.RangeDefinition, size: int | None = None) -> range:
-        """Both ends belong to a range. With the `size` of what it indexes, ends may be negative or left out."""
-        start, end, step = (part and whole(self.value(part)) for part in (node.start, node.end, node.step))
+        """Both ends belong to a range. In a slice of `size` items, they may be negative or left out."""
+        start, end, step = (
+            whole(self.value(part)) if part else None for part in (node.start, node.end, node.step)
+        )
         step = 1 if step is None else step
         if step == 0:
             raise QlcError("a range's step cannot be 0")

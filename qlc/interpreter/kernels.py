@@ -57,7 +57,7 @@ def in_parallel(kernel: Callable[..., None], count: int, *arguments: Any) -> Non
 
 
 def _emit_product(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-    """Multiplies some rows of a tile by a matrix. Written as vector instructions, which LLVM fits to the CPU."""
+    """Multiplies some rows of a tile by a matrix. LLVM fits these vector instructions to the CPU."""
     tile, tables = (
         context.make_array(signature.args[at])(context, builder, arguments[at]).data for at in (0, 2)
     )
@@ -98,7 +98,7 @@ _multiply_rows = intrinsic(_typed_product)
 
 @_compiled
 def _run_gate(tile: Floats, base: int, gate: Indices, tables: Floats, idle: NDArray[np.bool_]) -> None:
-    """`gate` is: first case, table start, targets, two target strides, row masks of controls and rest, controls."""
+    """`gate` goes on with the name of each control. Strides and masks count floats of the tile."""
     first_case, start, targets, high, low, control_mask, rest_mask, controls = gate[:8]
     control_rows = 0
     while True:
@@ -138,7 +138,7 @@ def run_tiles(
     tables: Floats,
     idle: NDArray[np.bool_],
 ) -> None:
-    """Copies each tile out of the vector in lines of neighbouring amplitudes, runs the gates, and copies it back."""
+    """Copies each tile out in lines of neighbouring amplitudes, runs the gates, and copies it back."""
     room = np.empty(len(lines) * len(slots) * 2 + LANES)
     tile = room[-(room.ctypes.data // 8) % LANES :]
     # Unsigned indices spare the check for negative ones.

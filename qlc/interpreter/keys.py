@@ -67,7 +67,7 @@ def distinct(keys: Keys) -> tuple[Keys, Indices]:
 
 
 def subset_sums(strides: Sequence[int]) -> Indices:
-    """Entry k is the sum of the strides that the bits of k pick, the first stride by the most significant bit."""
+    """Entry k is the sum of the strides that the bits of k pick, most significant first."""
     sums = np.zeros(1 << len(strides), np.int64)
     for bit, stride in enumerate(reversed(strides)):
         np.add(sums[: 1 << bit], stride, out=sums[1 << bit : 2 << bit])

@@ -1,7 +1,7 @@
 """The general reader: runs a program's classical part, and lists the quantum instructions that it comes to.
 
-A measurement's result is unknown when it is listed. Where the program needs one, the list ends, and is made again
-from the start once the simulation has supplied the results so far.
+A measurement's result is unknown when it is listed. Where the program needs one, the list ends, and is
+made again from the start once the simulation has supplied the results so far.
 """
 
 from __future__ import annotations

@@ -27,7 +27,8 @@ def _matrix(rows: ArrayLike) -> Amplitudes:
     return np.array(rows, dtype=np.complex128)
 
 
-_I, _X, _Y, _Z = map(_matrix, ([[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]))
+_I, _X = _matrix([[1, 0], [0, 1]]), _matrix([[0, 1], [1, 0]])
+_Y, _Z = _matrix([[0, -1j], [1j, 0]]), _matrix([[1, 0], [0, -1]])
 _H = _matrix((_X + _Z) * sqrt(0.5))
 _SX = _matrix([[0.5 + 0.5j, 0.5 - 0.5j], [0.5 - 0.5j, 0.5 + 0.5j]])
 

@@ -1,7 +1,7 @@
 """Regroups gates into multiplexors: all that happens to one qubit while others only control it.
 
-A Toffoli written as one-qubit gates and `cx` is such a run, and so is a multiplexed rotation. A run ends as soon as
-it is found, numerically, to do no more than permute and phase basis states.
+A Toffoli written as one-qubit gates and `cx` is such a run, and so is a multiplexed rotation. A run ends as
+soon as it is found, numerically, to do no more than permute and phase basis states.
 """
 
 from __future__ import annotations
@@ -120,7 +120,7 @@ class _Grouper:
 
 @lru_cache(4096)
 def _permutation_then_turn(gate: Gate) -> tuple[Gate, Gate] | None:
-    """Splits off a last one-qubit gate, which an optimiser may have merged with the start of the next Toffoli."""
+    """Splits off a last one-qubit gate, which an optimiser may have merged into the next Toffoli."""
     table = gate.table
     overlap = table.item(0).conjugate() * table.item(-4) + table.item(2).conjugate() * table.item(-2)
     if ROUNDING < abs(overlap) < 0.99:
@@ -131,6 +131,6 @@ def _permutation_then_turn(gate: Gate) -> tuple[Gate, Gate] | None:
 
 @lru_cache(1024)
 def _tidied(gate: Gate) -> Gate:
-    """A permutation without the residue of rounding. Its wires stay in order, as it has one target at most."""
+    """A permutation without the residue of rounding. With one target at most, its wires stay in order."""
     table = gate.table * (abs(gate.table) > ROUNDING)
     return with_fewest_targets((Gate(table), tuple(range(gate.width))))[0]

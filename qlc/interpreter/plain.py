@@ -41,11 +41,17 @@ _BLANK = " \t\n"
 
 def read_plain(source: Source, code: str, version: int) -> Program:
     """`code` is the source's text with blanks in place of comments and pragmas."""
+    for stray in "\v\f":
+        # Regular expressions take these for blanks, and OpenQASM does not.
+        if stray in code:
+            raise QlcError("unexpected control character", span_at(source, code.index(stray)))
     reader = _Reader(code, version)
     try:
         reader.read()
     except QlcError as error:
         raise error.at(span_at(source, *reader.place())) from None
+    except NotPlain:
+        raise NotPlain(*reader.place()) from None
     return Program(source, reader.qubits, reader.instructions, reader.bits)
 
 
@@ -68,17 +74,18 @@ class _Reader:
     def place(self) -> tuple[int, int]:
         """The offset and length of the statement being read."""
         piece = next(islice(_PIECE.finditer(self.code), self.index, None))
-        text = piece[0].lstrip()
+        text = piece[0].lstrip(_BLANK)
         return piece.end() - len(text), len(text)
 
     def read(self) -> None:
         boxed = False
         seen, instructions = self.seen, self.instructions
-        for self.index, piece in self.pieces:
+        for index, piece in self.pieces:
             if known := seen.get(piece):
                 instructions.append(known)
                 continue
-            if not self.index & 0xFFFF:
+            self.index = index
+            if not index & 0x3FFF:
                 report_progress("reading OpenQASM")
             text, end = piece[:-1].strip(_BLANK), piece[-1]
             if end == ";":
@@ -203,8 +210,9 @@ class _Reader:
     ) -> list[tuple[Definition, list[Angle], Wires]]:
         seen: dict[str, tuple[Definition, list[Angle], Wires]] = {}
         calls: list[tuple[Definition, list[Angle], Wires]] = []
-        for self.index, piece in self.pieces:
+        for index, piece in self.pieces:
             if piece not in seen:
+                self.index = index
                 if piece.lstrip(_BLANK) == "}":
                     return calls
                 call = _CALL(piece[:-1].strip(_BLANK))

@@ -1,7 +1,7 @@
 """Plans a dense run that holds only the qubits that are live, that is, not known to be 0.
 
-A stretch of gates that borrows qubits at 0 and returns them to 0 becomes a transfer on the live qubits alone. Each
-definition is planned once for each set of live operands.
+A stretch of gates that borrows qubits at 0 and returns them to 0 becomes a transfer on the live qubits alone.
+Each definition is planned once for each set of live operands.
 """
 
 from __future__ import annotations

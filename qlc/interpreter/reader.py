@@ -19,9 +19,11 @@ def read(text: str, name: str = "<program>") -> Program:
     try:
         try:
             return read_plain(source, code, version)
-        except NotPlain:
+        except NotPlain as place:
             from qlc.interpreter.language import read_general
+            from qlc.interpreter.syntax import refuse_early
 
+            refuse_early(source, code, version, *place.args)
             return read_general(source, code, version)
     except RecursionError:
         raise too_deep(source) from None

@@ -16,7 +16,7 @@ _LEAVES = 100_000
 
 
 def cheapest(plan: Plan, width: int, calls: int, qubits: int) -> Plan:
-    """The form in which `calls` runs take least time, on a state of `qubits` qubits, with its making counted."""
+    """The form that is quickest to make and then run `calls` times on a state of `qubits` qubits."""
     if calls < 2 or not 0 < plan.count <= _LEAVES:
         return plan
     leaves = list(plan.leaves())

@@ -62,7 +62,7 @@ def final_state(
 
     def refuse(shots: int, probability: float) -> int:
         raise QlcError(
-            f"{program.source.name} has no single final state: it measures or resets a qubit in superposition",
+            f"{program.source.name} has no single final state: it measures or resets a superposition",
             hint="simulate it with shots",
         )
 

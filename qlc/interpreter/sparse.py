@@ -99,7 +99,7 @@ class Mixed(NamedTuple):
     keys: Keys
     amplitudes: Amplitudes
     kept: Indices
-    # For each group: the value of the controls, and by target value the old entry (one past the last if none).
+    # For each group: what the controls read, and by target value the old entry (past the last if none).
     cases: Indices
     sources: Indices
 

@@ -32,7 +32,7 @@ class State:
         self._wire_of = {qubit: wire for wire, qubit in enumerate(held)}
 
     def postselect(self, qubits: Sequence[int]) -> tuple[NDArray[Any], Amplitudes]:
-        """The branch in which every other qubit is 0, not renormalised, as indices over `qubits` and amplitudes."""
+        """The branch where every other qubit is 0, not renormalised: indices over `qubits`, amplitudes."""
         self._check(qubits)
         others = dict.fromkeys(set(self.held).difference(qubits), 0)
         parts = [(self._values(keys, qubits), amplitudes) for keys, amplitudes in self._matching(others)]

@@ -17,6 +17,7 @@ from qlc.model.diagnostics.progress import report_progress
 
 _PLACED = re.compile(r"L(\d+):C(\d+): (.*)", re.DOTALL)
 _LONG_NUMBER = re.compile(r"(?<![\w.])\d{1000,}")
+_LONG_TEXT = 100_000
 _OPAQUE = re.compile(r"\bopaque\b")
 
 
@@ -39,8 +40,15 @@ def parse(source: Source, code: str, version: int) -> list[ast.QASMNode]:
         raise QlcError(f"{source.name} is not valid OpenQASM") from None
 
 
+def refuse_early(source: Source, code: str, version: int, offset: int, length: int) -> None:
+    """Parsing a long text takes minutes, so first judge the statement that the fast reader stopped at."""
+    statement, span = code[offset : offset + length], span_at(source, offset, length)
+    if len(code) > _LONG_TEXT > length and not re.search(r'[{}@"]', statement):
+        parse(source, "\n" * (span.line - 1) + " " * (span.column - 1) + statement, version)
+    GENERAL_TEXT.check(len(code), "this statement needs the slower, general reader, and the text has", span)
+
+
 def _check_size(source: Source, code: str) -> None:
-    GENERAL_TEXT.check(len(code), f"{source.name} needs the general reader, which is slow, and has")
     depth, deepest = 0, NESTING.value
     for bracket in re.finditer(r"[][(){}]", code):
         depth = depth + 1 if bracket[0] in "[({" else max(0, depth - 1)

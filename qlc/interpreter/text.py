@@ -8,10 +8,10 @@ from qlc.model.diagnostics import QlcError, Source, Span
 from qlc.model.diagnostics.limits import LimitError
 
 _KEYWORDS = """
-    OPENQASM include defcalgrammar def cal defcal gate extern box let break continue if else end return for while
-    in switch case default pragma input output const readonly mutable qreg qubit creg bool bit int uint float angle
-    complex array void duration stretch inv pow ctrl negctrl durationof delay reset measure barrier true false im
-    sizeof opaque
+    OPENQASM include defcalgrammar def cal defcal gate extern box let break continue if else end return for
+    while in switch case default pragma input output const readonly mutable qreg qubit creg bool bit int
+    uint float angle complex array void duration stretch inv pow ctrl negctrl durationof delay reset measure
+    barrier true false im sizeof opaque
 """
 RESERVED = frozenset(_KEYWORDS.split())
 

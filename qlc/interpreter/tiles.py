@@ -54,7 +54,7 @@ def _worth_merging(first: GateStep, second: GateStep) -> bool:
 
 
 def _next_gates(waiting: deque[GateStep], qubits: int) -> list[GateStep]:
-    """Takes the gates of one sweep, passing over those that do not fit as long as later ones commute with them."""
+    """Takes the gates of one sweep. A gate may overtake those that do not fit, if they commute."""
     rows, used = set(range(_LINE_BITS)), set[int]()
     passed_targets, passed_wires = set[int](), set[int]()
     chosen: list[GateStep] = []

@@ -41,8 +41,8 @@ def changed_wires(operator: Gate | Transfer, wires: Wires) -> Wires:
 class Tracer:
     """Follows every basis state of the live wires through gates, with all other wires starting at 0.
 
-    A random vector rides along. An entry of it vanishes only where it would vanish for every input, which is how
-    the tracer sees a work qubit return to 0.
+    A random vector rides along. An entry of it vanishes only where it would vanish for every input, which
+    is how the tracer sees a work qubit return to 0.
     """
 
     def __init__(self, width: int, live: Collection[int]) -> None:
@@ -110,7 +110,7 @@ class Tracer:
 
 
 def chained(steps: Sequence[tuple[Gate | Transfer, Wires]], width: int) -> Transfer:
-    """One transfer on wires `width - 1` down to 0, with every permutation folded into a neighbouring stage."""
+    """One transfer on wires `width - 1` down to 0, with permutations folded into neighbouring stages."""
     stages: list[Stage] = []
     for operator, wires in steps:
         others = offsets([wire for wire in reversed(range(width)) if wire not in wires])

@@ -145,9 +145,8 @@ def _cast_scalar(value: Any, to: Type) -> Any:
             return bool(number(value))
         case "complex":
             return complex(number(value))
-    narrow = {16: np.float16, 32: np.float32}.get(size, float)
     with np.errstate(over="ignore"):
-        return float(narrow(float(number(value))))
+        return float(np.array(float(number(value))).astype(f"float{size if size in (16, 32) else 64}"))
 
 
 def negated(symbol: str, value: Any) -> Any:

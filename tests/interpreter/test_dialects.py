@@ -38,7 +38,8 @@ def test_both_readers_give_the_same_state(seed):
 
 
 @pytest.mark.parametrize(
-    "basis", [["rz", "sx", "x", "cz"], ["rz", "sx", "x", "ecr"], ["rz", "rx", "rzz"], ["u", "cx"], ["r", "iswap"]]
+    "basis",
+    [["rz", "sx", "x", "cz"], ["rz", "sx", "x", "ecr"], ["rz", "rx", "rzz"], ["u", "cx"], ["r", "iswap"]],
 )
 def test_what_qiskit_exports_after_transpiling(fast_only, basis):
     circuit = qiskit_circuit(4, random_gates(np.random.default_rng(0), range(4), 25))
@@ -50,7 +51,9 @@ def test_what_qiskit_exports_after_transpiling(fast_only, basis):
         assert read(text).measured == {0: 0, 1: 1, 2: 2, 3: 3}
 
 
-@pytest.mark.parametrize("name", [known.name for known in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if known.name not in ("u0", "delay")])
+@pytest.mark.parametrize(
+    "name", [known.name for known in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if known.name not in ("u0", "delay")]
+)
 def test_qelib1_gates(fast_only, name):
     (known,) = (known for known in qasm2.LEGACY_CUSTOM_INSTRUCTIONS if known.name == name)
     rng = np.random.default_rng(0)
@@ -67,8 +70,9 @@ def test_a_caret_is_a_power_in_version_2():
     assert_close(simulate(text).state, Statevector(qasm2.loads(text)).data)
 
 
-BRAKET = """I X Y Z H S Si T Ti V Vi CNot CY CZ CV CCNot Swap CSwap ISwap ECR Rx:1 Ry:1 Rz:1 PhaseShift:1 CPhaseShift:1
-CPhaseShift00:1 CPhaseShift01:1 CPhaseShift10:1 XX:1 YY:1 ZZ:1 XY:1 PSwap:1 GPi:1 GPi2:1 PRx:2 MS:3"""
+BRAKET = """I X Y Z H S Si T Ti V Vi CNot CY CZ CV CCNot Swap CSwap ISwap ECR Rx:1 Ry:1 Rz:1 PhaseShift:1
+CPhaseShift:1 CPhaseShift00:1 CPhaseShift01:1 CPhaseShift10:1 XX:1 YY:1 ZZ:1 XY:1
+PSwap:1 GPi:1 GPi2:1 PRx:2 MS:3"""
 
 
 @pytest.mark.parametrize("entry", BRAKET.split())
@@ -78,8 +82,11 @@ def test_braket_gates_in_a_verbatim_box(fast_only, entry):
     angles = [0.3, -1.2, 0.8][: int(count or 0)]
     theirs = getattr(gates, name)(*angles)
     qubits = [40, 7, 130][: theirs.qubit_count]
-    call = f"{name.lower()}{f'({str(angles)[1:-1]})' if angles else ''} {', '.join(f'${qubit}' for qubit in qubits)};"
-    program = read(f"OPENQASM 3.0;\nbit[1] b;\n#pragma braket verbatim\nbox{{\n{call}\n}}\nb[0] = measure $40;")
+    operands = ", ".join(f"${qubit}" for qubit in qubits)
+    call = f"{name.lower()}{f'({str(angles)[1:-1]})' if angles else ''} {operands};"
+    program = read(
+        f"OPENQASM 3.0;\nbit[1] b;\n#pragma braket verbatim\nbox{{\n{call}\n}}\nb[0] = measure $40;"
+    )
     vector = [1, 1j] @ np.random.default_rng(0).normal(size=(2, 2 ** len(qubits)))
     state = final_state(program, initial=(qubits[::-1], vector))
     assert_close(state.postselect(qubits[::-1])[1], theirs.to_matrix() @ vector)

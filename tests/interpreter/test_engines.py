@@ -8,7 +8,6 @@ from qiskit.quantum_info import Operator
 from qlc.interpreter import ENGINES, dense, final_state, read, simulate
 from qlc.model.diagnostics.progress import listening
 from support.qasm_programs import (
-    HEADER,
     assert_close,
     gate,
     increment,
@@ -107,7 +106,11 @@ def test_a_definition_inside_a_wide_state(kernels):
 
 @pytest.mark.parametrize("conjunction", [margolus, toffoli])
 def test_a_million_repetitions_are_a_matrix_power(conjunction):
-    rotation = [gate("cry", 4, 2, angles=[1e-3]), gate("crz", 3, 0, angles=[2e-3]), gate("crx", 3, 1, angles=[1e-3])]
+    rotation = [
+        gate("cry", 4, 2, angles=[1e-3]),
+        gate("crz", 3, 0, angles=[2e-3]),
+        gate("crx", 3, 1, angles=[1e-3]),
+    ]
     body = [*conjunction(3, 0, 4), *rotation[:1], *conjunction(3, 0, 4), *rotation[1:]]
     definitions = {"step0": (5, body)} | doubled("step", 5, 20)
     opening = [gate("h", 3), gate("h", 0)]
@@ -132,7 +135,10 @@ def test_a_long_multiplexed_rotation(engine):
     rng = np.random.default_rng(0)
     gates = [gate("h", qubit) for qubit in range(7)]
     for index in range(1, 129):
-        gates += [gate("ry", 7, angles=[rng.normal()]), gate("cx", min((index & -index).bit_length() - 1, 6), 7)]
+        gates += [
+            gate("ry", 7, angles=[rng.normal()]),
+            gate("cx", min((index & -index).bit_length() - 1, 6), 7),
+        ]
     check(engine, 8, gates)
 
 
@@ -172,7 +178,10 @@ def test_long_runs_report_progress_and_can_be_interrupted():
 
 def test_small_programs_load_neither_numba_nor_the_general_parser():
     script = (
-        f"import sys, qlc.interpreter as i; i.simulate({HEADER + 'qubit[2] q; h q[0]; cx q[0], q[1];'!r}).state;"
+        "import sys, qlc.interpreter as i; i.simulate('qubit[2] q; h q[0]; cx q[0], q[1];').state;"
         "print(*{'numba', 'openqasm3', 'scipy'} & set(sys.modules))"
     )
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "\n"
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+        == "\n"
+    )

@@ -15,7 +15,9 @@ def matrix_of(statements, width, definitions=""):
     """With q[0] most significant."""
     program = read(f"{HEADER}{definitions} qubit[{width}] q; {statements}")
     qubits = list(reversed(range(width)))
-    return np.array([final_state(program, initial=(qubits, column)).over(qubits) for column in np.eye(2**width)]).T
+    return np.array(
+        [final_state(program, initial=(qubits, column)).over(qubits) for column in np.eye(2**width)]
+    ).T
 
 
 def value_of(expression, before=""):
@@ -86,7 +88,9 @@ def test_modifiers_on_a_definition(modifiers, width, expected):
 @pytest.mark.parametrize("controls", [11, 13, 30])
 @pytest.mark.parametrize("spoiled", [None, 0, 10])
 def test_very_many_controls(controls, spoiled):
-    flips = "".join(f"x q[{at}];" for at in range(1, controls) if at != spoiled) + ("x q[0];" * (spoiled == 0))
+    flips = "".join(f"x q[{at}];" for at in range(1, controls) if at != spoiled) + (
+        "x q[0];" * (spoiled == 0)
+    )
     operands = ", ".join(f"q[{at}]" for at in range(controls + 1))
     call = f"negctrl @ ctrl({controls - 1}) @ u(1, 2, 3) {operands};"
     state = simulate(f"qubit[{controls + 1}] q; {flips} {call} {flips}").final
@@ -149,7 +153,9 @@ def assert_frequencies(counts, probabilities):
     shots = sum(counts.values())
     assert set(counts) == set(probabilities)
     for bits, probability in probabilities.items():
-        assert abs(counts[bits] / shots - probability) <= 5 * math.sqrt(probability * (1 - probability) / shots)
+        assert abs(counts[bits] / shots - probability) <= 5 * math.sqrt(
+            probability * (1 - probability) / shots
+        )
 
 
 TELEPORT = f"""{HEADER}qubit[3] q; bit[2] m; bit[1] c;
@@ -181,7 +187,9 @@ def test_repeat_until_success():
     text = """qubit q; bit[2] tries; bit c = 1; uint n = 0;
     def toss(qubit a) -> bit { reset a; h a; return measure a; }
     while (c && n < 3) { c = toss(q); n += 1; } tries = bit[2](n);"""
-    assert_frequencies(simulate(text, shots=4000, seed=2).counts, {"001": 0.5, "010": 0.25, "011": 0.125, "111": 0.125})
+    assert_frequencies(
+        simulate(text, shots=4000, seed=2).counts, {"001": 0.5, "010": 0.25, "011": 0.125, "111": 0.125}
+    )
 
 
 def test_a_seed_fixes_the_counts():

@@ -57,7 +57,9 @@ def test_errors_name_the_cause_and_the_place(line, message, capsys):
 
 def chain(levels, calls, parameters=""):
     text = f"gate g0{parameters} a {{ h a; t a; }}"
-    return text + "".join(f"gate g{at + 1}{parameters} a {{ {calls.replace('@', f'g{at}')} }}" for at in range(levels))
+    return text + "".join(
+        f"gate g{at + 1}{parameters} a {{ {calls.replace('@', f'g{at}')} }}" for at in range(levels)
+    )
 
 
 @pytest.mark.parametrize(
@@ -73,7 +75,9 @@ def chain(levels, calls, parameters=""):
         pytest.param(f"qubit q; rx({'(' * 50_000}1{')' * 50_000}) q;", "NESTING", id="brackets"),
         pytest.param(chain(3000, "@ a;"), "NESTING", id="definitions"),
         pytest.param(chain(60, "@ a; @ a;") + "qubit q; g60 q;", "REPEATED_GATES", id="doubling"),
-        pytest.param(chain(60, "@(t/2) a; @(t/3+1) a;", "(t)") + "qubit q; g60(1) q;", "STATEMENTS", id="tree"),
+        pytest.param(
+            chain(60, "@(t/2) a; @(t/3+1) a;", "(t)") + "qubit q; g60(1) q;", "STATEMENTS", id="tree"
+        ),
         ("def f() { f(); } f();", "NESTING"),
         ("qubit q; for int i in [0:10**12] { rx(i) q; }", "STATEMENTS"),
         ("qubit q; for int i in [0:10**30] { h q; }", "REPEATED_GATES"),
@@ -104,7 +108,14 @@ def test_a_state_too_large_is_refused_with_its_size(engine):
 
 @pytest.mark.parametrize(
     "options",
-    [{"engine": "dens"}, {"backend": "gpu"}, {"shots": 0}, {"shots": 1.5}, {"seed": -1}, {"backend_options": {"a": 1}}],
+    [
+        {"engine": "dens"},
+        {"backend": "gpu"},
+        {"shots": 0},
+        {"shots": 1.5},
+        {"seed": -1},
+        {"backend_options": {"a": 1}},
+    ],
 )
 def test_bad_options(options):
     with pytest.raises(QlcError):
@@ -113,7 +124,18 @@ def test_bad_options(options):
 
 ATOMS = ["0", "1", "-2", "0.5", "pi", "n", "c", "c[0]", "t", "a", "a[1]", "q", "true", '"01"', "2im"]
 OPERATORS = ["+", "-", "*", "/", "%", "**", "<<", ">>", "&", "^", "==", "<", "&&"]
-FORMS = ["-{}", "~{}", "!{}", "sin({})", "int[4]({})", "bit[2]({})", "angle({})", "a[{}]", "rotl({}, 1)", "sizeof({})"]
+FORMS = [
+    "-{}",
+    "~{}",
+    "!{}",
+    "sin({})",
+    "int[4]({})",
+    "bit[2]({})",
+    "angle({})",
+    "a[{}]",
+    "rotl({}, 1)",
+    "sizeof({})",
+]
 STATEMENTS = [
     "rx({}) q[{}];",
     "pow({}) @ ctrl({}) @ h q[0], q[1];",
@@ -126,15 +148,40 @@ STATEMENTS = [
 ]
 expressions = st.recursive(
     st.sampled_from(ATOMS),
-    lambda inner: st.builds("({} {} {})".format, inner, st.sampled_from(OPERATORS), inner)
-    | st.builds(str.format, st.sampled_from(FORMS), inner),
+    lambda inner: (
+        st.builds("({} {} {})".format, inner, st.sampled_from(OPERATORS), inner)
+        | st.builds(str.format, st.sampled_from(FORMS), inner)
+    ),
     max_leaves=3,
 )
 
 
 @settings(max_examples=150)
-@given(st.lists(st.builds(str.format, st.sampled_from(STATEMENTS), expressions, expressions), min_size=1, max_size=2))
+@given(
+    st.lists(
+        st.builds(str.format, st.sampled_from(STATEMENTS), expressions, expressions), min_size=1, max_size=2
+    )
+)
 def test_generated_programs_run_or_are_refused(statements):
     text = "qubit[2] q; bit[2] c; int n = 1; angle[8] t = 1.0; array[float, 2] a;" + "".join(statements)
     with contextlib.suppress(QlcError):
         assert sum(simulate(text, shots=3, seed=0).counts.values()) == 3
+
+
+@pytest.mark.parametrize("mistake", ["cx q[0] q[1];", "rz(0.1"])
+def test_a_mistake_in_a_long_program_is_found_without_parsing_it_all(mistake):
+    with pytest.raises(QlcError, match=r"unexpected|too early") as caught:
+        read("qubit[2] q;\n" + "cx q[0], q[1];\n" * 400_000 + mistake)
+    assert caught.value.span.line == 400_002
+
+
+@pytest.mark.parametrize("text", ["bit[1] \vb;", "qubit q; x\fq;"])
+def test_bad_texts_that_fuzzing_found(text):
+    with pytest.raises(QlcError) as caught:
+        read(text)
+    assert caught.value.span
+
+
+@pytest.mark.parametrize("text", ["", "// nothing\n"])
+def test_an_empty_program(text):
+    assert simulate(text).state.tolist() == [1]

@@ -71,7 +71,9 @@ def test_aer_takes_a_noise_model_that_names_gates_and_qubits():
 
 def test_aer_is_given_its_options():
     text = text_of(1, [gate("ry", 0, angles=[1.0])])
-    error = np.abs(simulate(text, backend="aer", backend_options={"precision": "single"}).state - simulate(text).state)
+    error = np.abs(
+        simulate(text, backend="aer", backend_options={"precision": "single"}).state - simulate(text).state
+    )
     assert 1e-10 < error.max() < 1e-6
     with pytest.raises(QlcError, match="no_such_option"):
         simulate(text, shots=1, backend="aer", backend_options={"no_such_option": 1})

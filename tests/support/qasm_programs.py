@@ -60,7 +60,7 @@ def increment(control, register, work, conjunction=margolus):
 
 def _lines(gates, operand):
     return "".join(
-        f"{name}{'(' + ', '.join(map(repr, angles)) + ')' if angles else ''} {', '.join(map(operand, qubits))};\n"
+        f"{name}{f'({str(list(angles))[1:-1]})' if angles else ''} {', '.join(map(operand, qubits))};\n"
         for name, angles, qubits in gates
     )
 
