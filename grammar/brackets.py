@@ -19,11 +19,9 @@ from qlc.grammar.values import (
     as_integer,
     as_number,
     as_operand,
-    as_vector,
     describe,
     entries,
     from_array,
-    is_thin,
     mismatch,
 )
 from qlc.model.diagnostics import Note, QlcError
@@ -33,7 +31,7 @@ from qlc.model.vectors import DenseVector, KronVector, SparseVector, UniformVect
 if TYPE_CHECKING:
     from qlc.grammar.evaluator import Evaluator
 
-_SIGN_OR_OPERATOR = re.compile(r"\s+[-+]")
+_SIGN_AFTER_SPACE = re.compile(r"\s+[-+]")
 
 
 def group(evaluator: Evaluator, node: Node) -> Value:
@@ -75,6 +73,8 @@ def array(evaluator: Evaluator, node: Node) -> Matrix | Vector:
         starts = [0] + [k for k, mark in enumerate(node.value[: len(items) - 1], 1) if mark == ";"]
         items = [DenseVector(row) for row in np.split(numbers, starts[1:])]
         places = [places[start] for start in starts]
+    elif ";" in node.value:
+        raise QlcError("a semicolon can only end a row of numbers", hint="separate whole rows with commas")
     return _stacked(evaluator, items, places)
 
 
@@ -118,17 +118,15 @@ def _vector_entry(vector: Vector, index: int) -> complex:
 def _stacked(evaluator: Evaluator, items: list[Value], places: list[Node]) -> Matrix | Vector:
     rows: list[Vector] = []
     for item, place in zip(items, places, strict=True):
-        if not (isinstance(item, Vector) or is_thin(item)):
+        if isinstance(items[0], SCALARS) and isinstance(item, SCALARS):
+            continue
+        if isinstance(items[0], SCALARS) or not isinstance(item, Vector):
             wanted = "a number" if isinstance(items[0], SCALARS) else "a row of numbers"
-            if isinstance(item, SCALARS) and not rows:
-                continue
             raise mismatch(wanted, item, _list_hint(item)).at(place.span)
-        if isinstance(items[0], SCALARS):
-            raise mismatch("a number", item).at(place.span)
-        rows.append(as_vector(item))
-        if rows[-1].size != rows[0].size:
+        if rows and item.size != rows[0].size:
             note = Note(f"the first row has {entries(rows[0].size)}", places[0].span)
-            raise QlcError(f"this row has {entries(rows[-1].size)}", place.span, notes=[note])
+            raise QlcError(f"this row has {entries(item.size)}", place.span, notes=[note])
+        rows.append(item)
     evaluator.budget.spend(2 * len(rows) * rows[0].size)
     return from_array(np.array([row.dense() for row in rows]))
 
@@ -151,7 +149,7 @@ def _check_signs(item: Node, bracket: Node) -> None:
         between = with_plain_symbols(item.source.text[left.end : right.start])
         is_plain = right.kind == "literal" and left.text.lstrip("+-")[:1].isdigit() and left.size <= 2
         is_suspect = is_plain or "," not in bracket.value
-        if is_suspect and _SIGN_OR_OPERATOR.fullmatch(between):
+        if is_suspect and _SIGN_AFTER_SPACE.fullmatch(between):
             hint = "put a comma between two entries, or a space on both sides of the operator"
             raise QlcError("this could be one entry or two", left.through(right).span, hint=hint)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 
 import numpy as np
@@ -11,17 +10,17 @@ from qlc.grammar.calls import located
 from qlc.grammar.evaluator import Evaluator
 from qlc.grammar.operators import as_linear
 from qlc.grammar.syntax import Node
-from qlc.grammar.values import Linear, from_array
+from qlc.grammar.values import Linear
 from qlc.model.arrays import narrowed
 from qlc.model.diagnostics import QlcError
 from qlc.model.matrices import Explicit
-from qlc.model.options import OPTIONS, option_name
+from qlc.model.options import OPTIONS
 from qlc.model.problem import Solve
 from qlc.model.vectors import DenseVector
 
 
 def separate(block: Node) -> tuple[list[Node], list[Node]]:
-    """The equations and the options. `precision = 0.1` is an option unless an equation also uses that name."""
+    """The equations and the options. `norm = 2` is an option unless an equation also uses that name."""
     uses = Counter(name.value for line in block.parts for name in line.names())
     alone = Counter(line.parts[0].value for line in block.parts if line.parts[0].kind == "name")
     equations: list[Node] = []

@@ -14,9 +14,8 @@ from qlc.grammar.operators import Operators, check_addable, first_term
 from qlc.grammar.readers import Loader, LoadOptions
 from qlc.grammar.syntax import Node, Placed
 from qlc.grammar.text import shortened
-from qlc.grammar.values import SCALARS, Linear, Value, as_integer, as_number, describe, from_array, mismatch
+from qlc.grammar.values import SCALARS, Linear, Value, as_index, as_number, describe, from_array, mismatch
 from qlc.model.diagnostics import Note, QlcError, did_you_mean
-from qlc.model.diagnostics.limits import NESTING, figure
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.vectors import Vector
 
@@ -107,8 +106,6 @@ class Evaluator:
 
     def _turns(self, body: Node, clauses: list[Node]) -> Iterator[Node]:
         clause, *inner = clauses
-        if len(clauses) > 1:
-            NESTING.check(len(clauses), "these loops have", clause.span)
         source, *conditions = clause.parts
         steps_each = sum(condition.size for condition in conditions) + (
             inner[0].size + 5 if inner else body.size
@@ -157,9 +154,7 @@ class Evaluator:
     def _index(self, node: Node) -> Value:
         target, *indices = node.parts
         if self.in_equations and target.kind == "name" and target.value not in self.scope:
-            numbers = ",".join(
-                figure(self.converted(index, as_integer)).replace(",", "") for index in indices
-            )
+            numbers = ",".join(str(self.converted(index, _as_subscript)) for index in indices)
             return Linear({f"{target.value}[{numbers}]": 1})
         return brackets.entry(self, node)
 
@@ -223,8 +218,7 @@ class Evaluator:
                 check_addable(first, terms[position])
             except QlcError as error:
                 raise self.explained(error, part, node.parts[0], part) from None
-        signs = zip(["+", *node.value], terms, strict=True)
-        return self.operators.total([self.operators.scale(t, -1) if sign == "-" else t for sign, t in signs])
+        return self.operators.signed_total(["+", *node.value], terms)
 
     def _comparison(self, node: Node) -> Value:
         values = [self.converted(part, as_number) for part in node.parts]
@@ -246,6 +240,10 @@ class Evaluator:
         if isinstance(value, Matrix | Vector):
             self.budget.admit(value)
         return value
+
+
+def _as_subscript(value: Value) -> int:
+    return as_index(value, 2**63)
 
 
 _RULES: dict[str, Callable[[Evaluator, Node], Value]] = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 _COMMENT = "a comment starts with `#`"
-_SOLVE = "write the task as `solve A * x = b`"
+SOLVE = "write the task as `solve A * x = b`"
 _COMMAS = "separate entries with commas, as in `[[1, 2], [3, 4]]`"
 ELEMENTWISE = "for entry-by-entry arithmetic use a comprehension: `[u[k] * v[k] for k in range(n)]`"
 _RANGE = "write a run of numbers as `[k for k in range(n)]`"
@@ -15,8 +15,8 @@ _LOAD = 'read a file with `load("A.csv")`'
 _SYNTAX = [
     (r"^\s*", r"%|//|/\*|--", _COMMENT),
     (r"^\s*", r"(import|from)\b", "a qlc file needs no imports"),
-    (r"^\s*", r"\w+\s*=.*(\\|\bsolve\b|\binv\b|\blstsq\b)", _SOLVE),
-    (r"\b(np|numpy|sp|scipy|linalg|sparse)", r"\.[\w.]*(solve|inv|lstsq)", _SOLVE),
+    (r"^\s*", r"\w+\s*=.*(\\|\bsolve\b|\binv\b|\blstsq\b)", SOLVE),
+    (r"\b(np|numpy|sp|scipy|linalg|sparse)", r"\.[\w.]*(solve|inv|lstsq)", SOLVE),
     (r"\b(np|numpy|sp|scipy)", r"\.(as)?array", "write the list by itself, as in `[[1, 2], [3, 4]]`"),
     (r"\b(np|numpy|sp|scipy|math|cmath)", r"\.", "leave out the module: `identity(4)`, `sqrt(2)`, `pi`"),
     (r"(^|\s)(%|//).*", r"", _COMMENT),
@@ -26,7 +26,7 @@ _SYNTAX = [
     (r"", r"\.dot\b", "write a product as `A * v`"),
     (r"", r"\.\.\.|\\\s*$", "a statement goes on to the next line while a bracket is open"),
     (r"", r"\.[*/^]", ELEMENTWISE),
-    (r"", r"\\", _SOLVE),
+    (r"", r"\\", SOLVE),
     (r"", r"[\"']", "this quote is never closed"),
     (r"", r"[\u00b2\u00b3\u00b9\u2070-\u207f]", "write a power as `n^2`"),
     (r"", r"\u221a", "write `sqrt(2)`"),
@@ -35,7 +35,7 @@ _SYNTAX = [
     (r"\d", r"[^\W\d]|\(", "write the multiplication: `2*u`"),
     (r"\[[^(]*[\w.)\]]\s+|\]\s*\[[\d.]+\s+", r"[\w.(\[]", _COMMAS),
     (r"\bsolve\b[^=]*", r"==", "write one `=`"),
-    (r"\bsolve\b[^=]*", r"$|\{", _SOLVE),
+    (r"\bsolve\b[^=]*", r"$|\{", SOLVE),
     (r"\bevolve\b.*", r"", "write the task as `evolve v under H for t`"),
     (r"[^\W\d]\s*", r":", "write an option as `precision = 0.01`"),
     (r"", r":", _RANGE),
@@ -52,7 +52,7 @@ _NAMES = {
     "true false True False": "write 1 or 0",
 }
 _FUNCTIONS = {
-    "inv pinv inverse solve linsolve lstsq spsolve mldivide": _SOLVE,
+    "inv pinv inverse solve linsolve lstsq spsolve mldivide": SOLVE,
     "expm": "write the task as `evolve v under H for t`",
     "array asarray matrix vector": "write the list by itself, as in `[[1, 2], [3, 4]]`",
     "size shape": "write `rows(A)` or `columns(A)`",

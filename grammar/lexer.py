@@ -30,8 +30,14 @@ _SYMBOLS = {
     **dict.fromkeys(["^", "**"], "POWER"),
     **dict.fromkeys(["==", "!=", "<", "<=", ">", ">="], "COMPARE"),
     **dict.fromkeys([",", ";"], "SEPARATOR"),
-    **{"=": "EQUAL", ":": "COLON"},
-    **{"(": "LPAR", ")": "RPAR", "[": "LSQB", "]": "RSQB", "{": "LBRACE", "}": "RBRACE"},
+    "=": "EQUAL",
+    ":": "COLON",
+    "(": "LPAR",
+    ")": "RPAR",
+    "[": "LSQB",
+    "]": "RSQB",
+    "{": "LBRACE",
+    "}": "RBRACE",
 }
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _OPERAND_ENDS = {"NAME", "NUMBER", "NUMBERS", "STRING", "RPAR", "RSQB"}

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from functools import partial
 
-from qlc.grammar.calls import Call, located
+from qlc.grammar.calls import Call
 from qlc.grammar.evaluator import Evaluator
 from qlc.grammar.syntax import Node
 from qlc.grammar.values import Value, as_index, as_matrix, as_vector, entries, mismatch
 from qlc.model.diagnostics import Note, QlcError, did_you_mean
 from qlc.model.diagnostics.limits import figure
 from qlc.model.matrices import Matrix
-from qlc.model.problem import Observable, Solve, Task
+from qlc.model.problem import Observable, Task
 from qlc.model.vectors import InputVector, Vector
 
 _SIGNATURES = {

@@ -61,6 +61,10 @@ class Operators:
                 terms = [reduce(self.add, terms[start : start + 2]) for start in range(0, len(terms), 2)]
         return terms[0]
 
+    def signed_total(self, signs: list[str], terms: list[Value]) -> Value:
+        signed = zip(signs, terms, strict=True)
+        return self.total([self.scale(term, -1) if sign == "-" else term for sign, term in signed])
+
     def add(self, left: Value, right: Value) -> Value:
         if left is EMPTY_SUM or right is EMPTY_SUM:
             return right if left is EMPTY_SUM else left
@@ -106,7 +110,7 @@ class Operators:
 
     def power(self, matrix: Matrix, exponent: int) -> Matrix:
         if exponent < 0:
-            raise QlcError("a matrix has no negative powers here", hint="write the task as `solve A * x = b`")
+            raise QlcError("a matrix has no negative powers here", hint=habits.SOLVE)
         if matrix.shape[0] != matrix.shape[1]:
             raise QlcError(f"only a square matrix has powers, and this is {describe(matrix)}")
         result: Matrix = identity(matrix.shape[0])

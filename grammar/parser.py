@@ -92,8 +92,8 @@ def _node(kind: str, children: list[Node | Token]) -> Node:
         kind = first.value
     value = operators if value is None else value
     node = Node(first.source, first.line, first.start, last.end, kind, tuple(parts), value, depth, size)
-    if kind in _NESTED:
-        node.depth += 1
+    if kind in _NESTED or kind == "loop":
+        node.depth += len(parts) - 2 if kind == "loop" else 1
         if node.depth > 1 and node.depth > NESTING.value:
             NESTING.check(node.depth, "this expression has", node.span)
     return node

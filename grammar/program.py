@@ -32,7 +32,7 @@ PathLike = str | os.PathLike[str]
 
 _DECLARATIONS = ("const", "matrix", "vector")
 _FRAMES_PER_LEVEL = 30
-_TABLE_HINT = 'for a file with row numbers add `index = true`, with decimal commas `decimal = ","`, or pick one `column`'
+_TABLE_HINT = 'add `index = true` for row numbers, `decimal = ","` for decimal commas, or pick a `column`'
 
 
 def parse_file(path: PathLike, constants: Constants | None = None) -> Problem:

@@ -84,14 +84,29 @@ def _real_or_complex(name: str) -> Callable[[Any], Any]:
 
 
 _OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": _divide, "^": _power},
-    **{"//": operator.floordiv, "%": operator.mod, "==": operator.eq, "!=": operator.ne},
-    **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": _divide,
+    "^": _power,
+    "//": operator.floordiv,
+    "%": operator.mod,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
 }
 
 _ANALYTIC = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "log10")
 FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     **{name: _real_or_complex(name) for name in _ANALYTIC},
-    **{"sqrt": _sqrt, "log2": math.log2, "abs": abs, "floor": math.floor, "ceil": math.ceil},
-    **{"real": operator.attrgetter("real"), "imag": operator.attrgetter("imag")},
+    "sqrt": _sqrt,
+    "log2": math.log2,
+    "abs": abs,
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "real": operator.attrgetter("real"),
+    "imag": operator.attrgetter("imag"),
 }

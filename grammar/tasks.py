@@ -7,18 +7,16 @@ from dataclasses import replace
 from qlc.grammar import checks, equations
 from qlc.grammar.calls import located
 from qlc.grammar.evaluator import Evaluator
-from qlc.grammar.operators import check_addable
+from qlc.grammar.habits import SOLVE
+from qlc.grammar.left_side import LeftSide, unknown_of
 from qlc.grammar.syntax import Node, Placed
 from qlc.grammar.text import with_plain_symbols
-from qlc.grammar.values import SCALARS, Value, as_matrix, as_real, as_vector, counted, describe, mismatch
+from qlc.grammar.values import as_matrix, as_real, as_vector, counted, describe, mismatch
 from qlc.model.diagnostics import Note, QlcError
 from qlc.model.matrices import Matrix
 from qlc.model.options import OPTIONS, Options, option_name
 from qlc.model.problem import Evolve, Prepare, Problem, Solve
-from qlc.model.stencils import identity
 from qlc.model.vectors import Vector
-
-_FORM = "write the task as `solve A * x = b`"
 
 
 def problem_of(task: Node, evaluator: Evaluator) -> Problem:
@@ -36,86 +34,25 @@ def problem_of(task: Node, evaluator: Evaluator) -> Problem:
 def result_names(task: Node) -> list[str]:
     """What `observe` may call the task's result."""
     if task.kind == "solve":
-        return [_unknown(task.parts[0]).value]
+        return [unknown_of(task.parts[0]).value]
     return ["x", task.parts[0].value] if task.parts[0].kind == "name" else ["x"]
 
 
 def _solve(task: Node, evaluator: Evaluator) -> Problem:
     left, right = task.parts[:2]
-    unknown = _unknown(left)
+    unknown = unknown_of(left)
     if not isinstance(evaluator.scope.get(unknown.value), Vector | None):
         notes = evaluator.notes_on(unknown)
-        raise QlcError(f"{unknown.quoted} cannot be the unknown", unknown.span, hint=_FORM, notes=notes)
-    if left.kind == "name" and unknown.value in evaluator.scope:
-        raise QlcError("the unknown belongs on the left", left.span, hint=_FORM)
+        raise QlcError(f"{unknown.quoted} cannot be the unknown", unknown.span, hint=SOLVE, notes=notes)
+    if left.kind == "name" and unknown.value in evaluator.scope and right.kind == "product":
+        raise QlcError("the unknown belongs on the left", left.span, hint=SOLVE)
     vector = evaluator.converted(right, as_vector)
-    matrix = _coefficient(left, unknown.value, vector.size, evaluator)
+    matrix = LeftSide(evaluator, unknown.value, vector.size).matrix(left)
     is_simple = left.kind == "product" and len(left.parts) > 1 and left.parts[-1] is unknown
     place = left.parts[0].through(left.parts[-2]) if is_simple else left
     named = left.parts[0] if is_simple and len(left.parts) == 2 else left
     _check_system(matrix, vector, named, right, evaluator)
     return Problem(Solve(matrix, vector), matrix_span=place.span, vector_span=right.span)
-
-
-def _unknown(left: Node) -> Node:
-    """The last factor of the left side's last term."""
-    node = left
-    while node.kind in ("sum", "product", "signed", "group"):
-        last = max((k for k, symbol in enumerate(node.value, 1) if symbol == "*"), default=0)
-        node = node.parts[last if node.kind == "product" else -1]
-    if node.kind != "name":
-        raise QlcError("the left side must end with the unknown", left.span, hint=_FORM)
-    return node
-
-
-def _coefficient(left: Node, unknown: str, size: int, evaluator: Evaluator) -> Matrix:
-    """The matrix that the left side applies to the unknown."""
-    operators = evaluator.operators
-
-    def of(node: Node) -> Value:
-        with located(node):
-            if node.kind == "name" and node.value == unknown:
-                return 1
-            if node.kind in ("sum", "signed", "group") and "," not in node.value:
-                return summed(node)
-            if node.kind == "product":
-                return multiplied(node)
-            raise QlcError(f"this term does not end with the unknown `{unknown}`", hint=_FORM)
-
-    def summed(node: Node) -> Value:
-        signs = ["+", *node.value][-len(node.parts) :]
-        terms = [
-            operators.scale(of(part), -1) if sign == "-" else of(part)
-            for sign, part in zip(signs, node.parts, strict=True)
-        ]
-        if any(isinstance(term, Matrix) for term in terms):
-            terms = [widened(term) for term in terms]
-        for term in terms:
-            check_addable(terms[0], term)
-        return operators.total(terms)
-
-    def multiplied(node: Node) -> Value:
-        last = max((k for k, symbol in enumerate(node.value, 1) if symbol == "*"), default=0)
-        result: Value = 1
-        for position, (symbol, part) in enumerate(zip(["*", *node.value], node.parts, strict=True)):
-            value = of(part) if position == last else known(part)
-            is_neutral = symbol == "*" and isinstance(value, int) and value == 1
-            result = (
-                value if position == 0 else result if is_neutral else operators.binary(symbol, result, value)
-            )
-        return result
-
-    def known(node: Node) -> Value:
-        if unknown not in evaluator.scope and any(name.value == unknown for name in node.names()):
-            raise QlcError(f"this term is not linear in `{unknown}`", node.span, hint=_FORM)
-        return evaluator.converted(
-            node, lambda value: value if isinstance(value, SCALARS) else as_matrix(value)
-        )
-
-    def widened(value: Value) -> Matrix:
-        return as_matrix(operators.scale(identity(size), value) if isinstance(value, SCALARS) else value)
-
-    return widened(of(left))
 
 
 def _equations(task: Node, typed: list[Node], evaluator: Evaluator) -> Problem:
@@ -192,8 +129,5 @@ def _option_value(name: str, node: Node, evaluator: Evaluator) -> object:
     if is_word and (not is_declared or text.casefold() in OPTIONS[name].words):
         return text
     value = evaluator.evaluate(node)
-    return (
-        value
-        if isinstance(value, float | str) or (isinstance(value, int) and abs(value) < 1e300)
-        else describe(value)
-    )
+    is_plain = isinstance(value, float | str) or (isinstance(value, int) and abs(value) < 1e300)
+    return value if is_plain else describe(value)

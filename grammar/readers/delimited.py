@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import csv
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from qlc.grammar.readers import cells
 from qlc.grammar.readers.files import DataFile
-from qlc.grammar.readers.tables import Row, Table
+from qlc.grammar.readers.grid import Grid, Row
+from qlc.grammar.readers.tables import matrix_of
 from qlc.grammar.text import with_plain_symbols
 from qlc.model.diagnostics import QlcError, Source, Span
 from qlc.model.diagnostics.limits import TABLE_CELLS
@@ -16,14 +17,14 @@ from qlc.model.matrices import Matrix
 
 _SAMPLE_LINES = 40
 _SAMPLE_WIDTH = 2000
-_COMMENT = re.compile(r"\s*(%|//|#(?![A-Z/]{3,}[0!?]*(\W|$)|[,;\t]))")
+_COMMENT = re.compile(r"\s*(%|//|```|#(?![A-Z/]{3,}[0!?]*(\W|$)|[,;\t]))")
 _TRAILING_COMMENT = re.compile(r"\s#\s[^\"]*$")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _ENCLOSED = re.compile(r'"[^"]*+"|\([^()]*+\)')
 _SPACED_NUMBERS = re.compile(r"[\dij.] +[-+]?\.?\d")
 _NUMBER_WITH_COMMA = re.compile(r"\s*[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?\s*")
 _NO_INTEGER_PAIR = re.compile(r"\s*(-0,|[-+]?\d+,0\d)")
-# MATLAB and Julia print `1 + 2i`; NumPy pads to `1. +2.j`, and then writes the exponent or point.
+# MATLAB and Julia print one complex number as `1 + 2i`.
 _SPACED_CELL = re.compile(
     r'"[^"]*+"|\([^()]*+\)|[^\s"]++(?: ++[-+] ++[\d.,]++(?:[eE][-+]?\d++)?(?:im|[ij]))?|"'
 )
@@ -42,13 +43,12 @@ def read(file: DataFile) -> Matrix:
     if delimiter == " ":
         _check_spaced_size(text, file.name)
     rows = [Row(at, _split(line, delimiter, source, at)) for at, line in lines]
-    return _TextTable(file, rows, source, delimiter).matrix()
+    return matrix_of(_TextTable(file, rows, delimiter, source))
 
 
-class _TextTable(Table):
-    def __init__(self, file: DataFile, rows: list[Row], source: Source, delimiter: str) -> None:
-        super().__init__(file, rows, delimiter)
-        self.source = source
+@dataclass
+class _TextTable(Grid):
+    source: Source
 
     def error(self, message: str, row: Row, column: int | None = None, hint: str | None = None) -> QlcError:
         line = with_plain_symbols(self.source.text.split("\n", row.line)[row.line - 1])

@@ -35,10 +35,7 @@ _FORMATS = {
     "mat": _Format("matlab", "a MATLAB file", ("variable",)),
 }
 _REFUSED = {
-    b"\x80\x02": "is a pickle, and loading one can run code",
-    b"\x80\x03": "is a pickle, and loading one can run code",
-    b"\x80\x04": "is a pickle, and loading one can run code",
-    b"\x80\x05": "is a pickle, and loading one can run code",
+    **{bytes([0x80, protocol]): "is a pickle, and loading one can run code" for protocol in range(2, 6)},
     b"\xd0\xcf\x11\xe0": "is an old or encrypted Excel workbook",
     b"\x89HDF": "is an HDF5 file",
     b"version https://git-lfs": "is a Git LFS pointer, not the data",
@@ -91,7 +88,7 @@ def _format_of(file: DataFile) -> str:
     data, suffixes = file.data, file.name.lower().split(".")[1:]
     if data.startswith(b"\x93NUMPY"):
         return "npy"
-    if data.startswith(b"PK\x03\x04") or data.startswith(b"PK\x05\x06"):
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return "xlsx" if "[Content_Types].xml" in open_archive(file).namelist() else "npz"
     for magic, reason in _REFUSED.items():
         if data.startswith(magic):

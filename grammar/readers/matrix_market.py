@@ -36,7 +36,7 @@ class _Header(NamedTuple):
     value_fields: int
     symmetry: str
     shape: tuple[int, int]
-    count: int
+    listed: int
     end: int
 
     @property
@@ -58,7 +58,7 @@ class _Text:
     def span(self, line: re.Match[str]) -> Span:
         return Span(self.source, self.plain.count("\n", 0, line.start()) + 1, 1, len(line[0].rstrip()))
 
-    def refuse(self, is_wrong: Array, start: int, message: str, hint: str | None = None) -> None:
+    def refuse(self, is_wrong: Array | np.bool, start: int, message: str, hint: str | None = None) -> None:
         """Point at the line of the first wrong entry, if there is one."""
         if is_wrong.any():
             raise self.error(message, next(islice(self.lines(start), int(is_wrong.argmax()), None)), hint)
@@ -137,20 +137,20 @@ def _body(text: _Text, header: _Header) -> Array:
             raise ValueError
         with warnings.catch_warnings(action="ignore"):
             lines = io.BytesIO(body.translate(_AS_PYTHON))
-            table = np.loadtxt(lines, comments="%", ndmin=2, max_rows=header.count + 1)
+            table = np.loadtxt(lines, comments="%", ndmin=2, max_rows=header.listed + 1)
     except ValueError:
         raise _bad_line(text, header) from None
     if len(table) and table.shape[1] != header.fields:
         raise _bad_line(text, header)
     text.refuse(
-        np.arange(len(table)) >= header.count,
+        np.arange(len(table)) >= header.listed,
         header.end,
-        f"the header announces only {entries(header.count)}",
+        f"the header announces only {entries(header.listed)}",
     )
-    if len(table) < header.count:
-        message = f"`{text.source.name}` ends after {len(table):,} of its {entries(header.count)}"
+    if len(table) < header.listed:
+        message = f"`{text.source.name}` ends after {len(table):,} of its {entries(header.listed)}"
         raise QlcError(message, hint="the file may have been cut short")
-    return table.reshape(header.count, header.fields)
+    return table.reshape(header.listed, header.fields)
 
 
 def _only_thousands(text: _Text, header: _Header) -> re.Match[str] | None:
@@ -191,7 +191,7 @@ def _coordinates(text: _Text, header: _Header, table: Array) -> tuple[Array, Arr
 def _array_positions(header: _Header) -> tuple[Array, Array]:
     """Column by column; with a symmetry, the lower triangle only."""
     if header.symmetry == "general":
-        columns, rows = np.divmod(np.arange(header.count), header.shape[0])
+        columns, rows = np.divmod(np.arange(header.listed), header.shape[0])
     else:
         columns, rows = np.triu_indices(header.shape[0], int(header.symmetry == "skew-symmetric"))
     return rows, columns

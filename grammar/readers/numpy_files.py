@@ -51,7 +51,7 @@ def from_compressed(
 
 
 def _major_indices(pointers: Array, size: int, stored: int, label: str) -> Array:
-    counts = np.diff(pointers.astype(np.int64))
+    counts: Array = np.diff(pointers.astype(np.int64))
     if (
         len(counts) != size
         or pointers[0] != 0

@@ -1,95 +1,84 @@
-"""From the cells of a text table or a sheet to a matrix. What is unclear is asked, never guessed."""
+"""From cells to a matrix. What is unclear is asked, never guessed."""
 
 from __future__ import annotations
 
 import re
-from abc import ABC, abstractmethod
-from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from qlc.grammar.readers import cells
-from qlc.grammar.readers.files import DataFile
+from qlc.grammar.readers.grid import Grid
+from qlc.grammar.readers.layout import find_numbers
 from qlc.grammar.text import shortened
 from qlc.model.arrays import Array
-from qlc.model.diagnostics import QlcError
-from qlc.model.matrices import Explicit, Matrix
+from qlc.model.matrices import Explicit
 
 _PLAIN = re.compile(r"[-+0-9.eE\n]*")
 
 
-class Row(NamedTuple):
-    line: int
-    cells: list[str]
+class _BadCell(Exception):
+    def __init__(self, position: int, message: str, hint: str | None = None) -> None:
+        self.position, self.message, self.hint = position, message, hint
 
 
-class Table(ABC):
-    def __init__(self, file: DataFile, rows: list[Row], delimiter: str) -> None:
-        self.file, self.options, self.rows, self.delimiter = file, file.options, rows, delimiter
-
-    @abstractmethod
-    def error(
-        self, message: str, row: Row, column: int | None = None, hint: str | None = None
-    ) -> QlcError: ...
-
-    def matrix(self) -> Matrix:
-        from qlc.grammar.readers.layout import find_numbers
-
-        rows, columns = find_numbers(self)
-        flat = [cell for row in rows for cell in row.cells[columns.start : columns.stop]]
-        if self.options.empty is not None:
-            flat = [cell or "0" for cell in flat]
-
-        def error(position: int, message: str, hint: str | None = None) -> QlcError:
-            row, column = divmod(position, len(columns))
-            return self.error(message, rows[row], columns[column], hint)
-
-        values = _numbers(flat, self._decimal_mark(flat, error), error)
+def matrix_of(grid: Grid) -> Explicit:
+    options = grid.file.options
+    rows, columns = find_numbers(grid)
+    flat = [cell for row in rows for cell in row.cells[columns.start : columns.stop]]
+    if options.empty is not None:
+        flat = [cell or "0" for cell in flat]
+    try:
+        values = _numbers(flat, options.decimal or _decimal_mark(flat, grid.delimiter))
         if not (is_finite := np.isfinite(values)).all():
-            raise error(int(is_finite.argmin()), "this number is too large for a double")
-        return Explicit.from_dense(values.reshape(len(rows), len(columns)))
+            raise _BadCell(int(is_finite.argmin()), "this number is too large for a double")
+    except _BadCell as bad:
+        row, column = divmod(bad.position, len(columns))
+        raise grid.error(bad.message, rows[row], columns[column], bad.hint) from None
+    return Explicit.from_dense(values.reshape(len(rows), len(columns)))
 
-    def _decimal_mark(self, flat: list[str], error: _Locator) -> str:
-        """The decimal mark under which every cell is a number."""
-        if self.options.decimal:
-            return self.options.decimal
-        has_comma = any("," in cell for cell in flat)
-        if not has_comma and self.delimiter != ";":
-            return "."
-        marked = [(at, cell) for at, cell in enumerate(flat) if "," in cell or "." in cell]
-        for _, cell in marked:
+
+def _decimal_mark(flat: list[str], delimiter: str | None) -> str:
+    """The first cell that can be read in only one way decides."""
+    has_comma = any("," in cell for cell in flat)
+    if not has_comma and delimiter != ";":
+        return "."
+    unclear = []
+    for position, cell in enumerate(flat):
+        if "," in cell or "." in cell:
             marks = [mark for mark in ".," if cells.number(cell, mark) is not None]
-            if len(marks) == 1:
-                return marks[0]
-        unclear = [(at, cell) for at, cell in marked if cells.is_number(cell)]
-        # Semicolons separate cells where commas mark decimals.
-        if not unclear or (self.delimiter == ";" and not any("." in cell for _, cell in unclear)):
-            return "," if has_comma else "."
-        at, cell = unclear[0]
-        message = f"in `{shortened(cell)}` the mark could be for decimals or for thousands"
-        raise error(at, message, 'add `decimal = "."` or `decimal = ","` to `load`')
+            if len(marks) < 2:
+                return marks[0] if marks else "," if has_comma else "."
+            unclear.append(position)
+    # Semicolons separate cells where commas mark decimals.
+    if not unclear or (delimiter == ";" and not any("." in flat[position] for position in unclear)):
+        return ","
+    message = f"in `{shortened(flat[unclear[0]])}` the mark could be for decimals or for thousands"
+    raise _BadCell(unclear[0], message, 'add `decimal = "."` or `decimal = ","` to `load`')
 
 
-class _Locator(Protocol):
-    def __call__(self, position: int, message: str, hint: str | None = None) -> QlcError: ...
-
-
-def _numbers(flat: list[str], decimal: str, error: _Locator) -> Array:
-    joined = "\n".join(flat)
-    if decimal == ",":
-        joined = joined.replace(".", "?").replace(",", ".")
-    if _PLAIN.fullmatch(joined):
-        try:
-            return np.fromiter(map(float, flat if decimal == "." else joined.split("\n")), float, len(flat))
-        except ValueError:
-            pass  # The careful path finds the cell at fault.
+def _numbers(flat: list[str], decimal: str) -> Array:
+    if (plain := _plain_numbers(flat, decimal)) is not None:
+        return plain
     values = np.empty(len(flat), complex)
     for position, cell in enumerate(flat):
         value = cells.number(cell, decimal)
         if value is None:
-            raise error(position, *_complaint(cell, decimal))
+            raise _BadCell(position, *_complaint(cell, decimal))
         values[position] = value
     return values
+
+
+def _plain_numbers(flat: list[str], decimal: str) -> Array | None:
+    """The fast path, for real numbers that Python can read."""
+    joined = "\n".join(flat)
+    if decimal == ",":
+        joined = joined.replace(".", "?").replace(",", ".")
+    if not _PLAIN.fullmatch(joined) or joined.count("\n") >= len(flat):
+        return None
+    try:
+        return np.fromiter(map(float, flat if decimal == "." else joined.split("\n")), float, len(flat))
+    except ValueError:
+        return None
 
 
 def _complaint(cell: str, decimal: str) -> tuple[str, str | None]:
@@ -105,5 +94,5 @@ def _complaint(cell: str, decimal: str) -> tuple[str, str | None]:
         )
     return (
         f"{shown} is not a number",
-        "to pass over text, `load` takes `skip = 2`, `header = true` and `index = true`",
+        "to pass over text, `load` takes `skip = 2`, `header = true`, `index = true` and `column = 1`",
     )

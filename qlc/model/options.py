@@ -50,7 +50,7 @@ class Choice(NamedTuple):
 
     def parse(self, name: str, value: Any) -> Any:
         word = _folded(value) if isinstance(value, str) else None
-        if word in self.words:
+        if word is not None and word in self.words:
             return self.words[word]
         try:
             number = math.nan if isinstance(value, bool) else float(value)

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
+from itertools import accumulate
 from math import prod
+from operator import mul
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -105,9 +107,9 @@ class Stencil(Matrix):
         pairs = ((a + b, u * v) for a, u in self.terms.items() for b, v in other.terms.items())
         return Stencil.of(self.axes + other.axes, pairs)
 
-    @property
+    @cached_property
     def strides(self) -> list[int]:
-        return [prod(axis.size for axis in self.axes[k + 1 :]) for k in range(len(self.axes))]
+        return list(accumulate((axis.size for axis in self.axes[:0:-1]), mul, initial=1))[::-1]
 
     def _moving_axes(self) -> set[tuple[int, Axis]]:
         placed = enumerate(zip(self.strides, self.axes, strict=True))
