@@ -36,6 +36,9 @@ _KINDS: dict[type[ast.ClassicalType], str] = {
     ast.ComplexType: "complex",
 }
 
+# Each use of a long register of bits counts as several statements.
+_BITS_A_STATEMENT = 64
+
 
 def unsupported(feature: str) -> QlcError:
     return QlcError(f"the interpreter does not support {feature}")
@@ -56,7 +59,10 @@ class _Slice(list[Any]):
 class Expressions:
     """`effect` evaluates what is more than arithmetic: measurements, subroutine calls and physical qubits."""
 
-    def __init__(self, version: int, effect: Callable[[ast.QASMNode], Any]) -> None:
+    def __init__(
+        self, version: int, effect: Callable[[ast.QASMNode], Any], count: Callable[[int], None]
+    ) -> None:
+        self.count = count
         self.version = version
         self.effect = effect
         self.globals: dict[str, Variable] = {}
@@ -74,6 +80,8 @@ class Expressions:
     def variable(self, name: str) -> Variable:
         for names in self.scope.maps:
             if name in names:
+                if (of := names[name].type) and of.kind == "bit" and of.size:
+                    self.count(of.size // _BITS_A_STATEMENT)
                 return names[name]
         if name in self.globals:
             raise QlcError(f"`{name}` is not visible here", hint="definitions see only global constants")

@@ -88,7 +88,7 @@ class _Reader:
         self.work = work
         self.outcomes = outcomes
         self.library = Library(parsed.version)
-        self.expressions = Expressions(parsed.version, self.effect)
+        self.expressions = Expressions(parsed.version, self.effect, self.count)
         self.value = self.expressions.value
         self.subroutines: dict[str, ast.SubroutineDefinition] = {}
         self.instructions: list[Instruction] = []
@@ -101,7 +101,7 @@ class _Reader:
         before, self.work = self.work, self.work + work
         if before >> 12 != self.work >> 12:
             report_progress("evaluating OpenQASM")
-            STATEMENTS.check(self.work, "the program has over")
+            STATEMENTS.check(self.work, "the program comes to at least")
 
     def run(self, statements: Sequence[ast.QASMNode]) -> None:
         for statement in statements:
@@ -342,7 +342,7 @@ class _Reader:
                 self.repeat(node.block, rounds)
                 return
             if not any(isinstance(inner, _JUMPS) for inner in descendants(node.block)):
-                STATEMENTS.check(self.work + rounds, "with this loop, the program has over")
+                STATEMENTS.check(self.work + rounds, "with this loop, the program comes to at least")
         for value in values:
             if not self.iteration(node.block, {node.identifier.name: Variable(cast(value, of), of)}):
                 break

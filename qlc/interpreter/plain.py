@@ -100,6 +100,11 @@ class _Reader:
         if boxed or (self.physical and any(kind == "qubit" for kind, _ in self.registers.values())):
             raise NotPlain
 
+    def expand(self, statements: int) -> None:
+        """Counts the work that the length of the text does not bound."""
+        self.expanded += statements
+        STATEMENTS.check(self.expanded, "the program comes to at least")
+
     def operation(self, text: str, piece: str) -> bool:
         call = _CALL(text)
         if call and call[1] not in RESERVED:
@@ -109,6 +114,7 @@ class _Reader:
             if call[1] == "reset":
                 if len(groups) != 1:
                     raise NotPlain
+                self.expand(len(groups[0]) - 1)
                 self.instructions += [(Collapse.RESET, (qubit,)) for qubit in groups[0]]
         elif match := _MEASURE(text):
             self.measure(match[2], match[1])
@@ -138,6 +144,7 @@ class _Reader:
         qubits, bits = self.operand(qubit_text, "qubit"), self.operand(bit_text, "bit")
         if len(qubits) != len(bits):
             raise NotPlain
+        self.expand(len(qubits) - 1)
         for qubit, bit in zip(qubits, bits, strict=True):
             self.bits[bit] = Outcome(len(self.instructions))
             self.instructions.append((Collapse.MEASURE, (qubit,)))
@@ -191,8 +198,7 @@ class _Reader:
 
         def build(*values: float) -> Routine:
             if values:
-                self.expanded += len(calls)
-                STATEMENTS.check(self.expanded, "the definitions with parameters come to over")
+                self.expand(len(calls))
             body = [
                 (gate.build(*[angle(values) for angle in angles]), wires) for gate, angles, wires in calls
             ]

@@ -43,11 +43,11 @@ def run_sparse(state: State, steps: Sequence[Step], fused: Fused, budget: Budget
     UNROLLED_GATES.check(total, "for the sparse engine, the program unrolls to")
     held = sorted(touched(steps).union(state.held))
     wire_of = {qubit: wire for wire, qubit in enumerate(held)}
-    if budget and len(state.amplitudes) > budget.amplitudes:
+    least = max(len(state.amplitudes), _first_spread(steps, state))
+    if budget and least > budget.amplitudes:
         raise NotSparse
+    SPARSE_AMPLITUDES.check(min(least, 2**100), "the state has at least")
     keys, amplitudes = state.entries(wire_of)
-    if not budget:
-        SPARSE_AMPLITUDES.check(_first_spread(steps, state), "the state has at least")
     done, spent = 0, 0.0
     for count, (operator, qubits) in enumerate(steps):
         for gate, wires in fused.gates([(operator, rewired(qubits, wire_of))]):

@@ -45,7 +45,7 @@ class Bits:
 
     @staticmethod
     def of(value: int, size: int) -> Bits:
-        return Bits(tuple([value >> place & 1 for place in range(size)]))
+        return Bits(tuple(map(int, reversed(f"{value % (1 << size):0{size}b}"))))
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def _cast_scalar(value: Any, to: Type) -> Any:
     size = to.size or _DEFAULT_SIZE
     match to.kind:
         case "bit":
-            bits = bits_of(value) if isinstance(value, Bits | Turn) else Bits.of(number(value), to.size or 1)
+            bits = bits_of(value) if isinstance(value, Bits | Turn) else Bits.of(whole(value), to.size or 1)
             if len(bits.bits) != (to.size or 1):
                 raise QlcError(f"{len(bits.bits)} bits are given where {to.size or 1} are needed")
             return bits

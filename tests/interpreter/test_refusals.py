@@ -82,6 +82,8 @@ def chain(levels, calls, parameters=""):
         ("qubit q; for int i in [0:10**12] { rx(i) q; }", "STATEMENTS"),
         ("qubit q; for int i in [0:10**30] { h q; }", "REPEATED_GATES"),
         ("while (true) { }", "STATEMENTS"),
+        ("bit[100000] c; while (true) { c = ~c; }", "STATEMENTS"),
+        pytest.param("qubit[100000] q;" + "reset q;" * 10_000, "STATEMENTS", id="resets"),
         ("qubit q; bit c; while (!c) { c = measure q; }", "STATEMENTS"),
         ("array[int, 1000000, 1000000] a;", "STATEMENTS"),
         ("qubit[40] q; h q;", "SPARSE_AMPLITUDES"),
