@@ -1,0 +1,1 @@
+"""Splitting a Hermitian matrix into classes that are easy to exponentiate."""
