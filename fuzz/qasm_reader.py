@@ -18,11 +18,11 @@ os.environ |= {"QLC_MAX_STATEMENTS": "10000", "QLC_MAX_QUBITS": "1000"}
 GENERAL = "--general" in sys.argv
 
 with atheris.instrument_imports(include=["qlc.interpreter"]):
-    from qlc.interpreter.angles import NotPlain
     from qlc.interpreter.circuit import Gate, Routine
-    from qlc.interpreter.language import read_general
-    from qlc.interpreter.plain import read_plain
-    from qlc.interpreter.text import version_of, without_comments
+    from qlc.interpreter.reading.angles import NotPlain
+    from qlc.interpreter.reading.language import read_general
+    from qlc.interpreter.reading.plain import read_plain
+    from qlc.interpreter.reading.text import version_of, without_comments
     from qlc.model.diagnostics import QlcError, Source
     from qlc.model.diagnostics.limits import LimitError
 

@@ -2,7 +2,7 @@
 
 from qlc.interpreter.circuit import Program
 from qlc.interpreter.engines import ENGINES
-from qlc.interpreter.reader import read
+from qlc.interpreter.reading import read
 from qlc.interpreter.simulation import BACKENDS, Simulation, final_state, simulate
 from qlc.interpreter.state import State
 

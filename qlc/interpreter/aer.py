@@ -13,8 +13,8 @@ import numpy as np
 
 from qlc.interpreter.circuit import Collapse, Gate, Instruction, Outcome, Program, Routine, rewired, touched
 from qlc.interpreter.limits import check_state_size
+from qlc.interpreter.reading.text import version_of, without_comments
 from qlc.interpreter.state import State
-from qlc.interpreter.text import version_of, without_comments
 from qlc.model.diagnostics import QlcError, missing_extra
 from qlc.model.diagnostics.limits import UNROLLED_GATES
 

@@ -14,7 +14,7 @@ from qlc.interpreter.branches import Branch, finished_branches
 from qlc.interpreter.circuit import Amplitudes, Outcome, Program
 from qlc.interpreter.engines import ENGINES, Engine
 from qlc.interpreter.keys import zero_keys
-from qlc.interpreter.reader import read
+from qlc.interpreter.reading import read
 from qlc.interpreter.state import State
 from qlc.model.diagnostics import QlcError, did_you_mean
 

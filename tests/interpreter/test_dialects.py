@@ -6,7 +6,8 @@ from qiskit import qasm2, qasm3, transpile
 from qiskit.quantum_info import Statevector
 from qiskit.transpiler import CouplingMap
 
-from qlc.interpreter import final_state, language, read, simulate
+from qlc.interpreter import final_state, read, simulate
+from qlc.interpreter.reading import language
 from qlc.model.diagnostics import Source
 from support.qasm_programs import (
     assert_close,

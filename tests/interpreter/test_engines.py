@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from qiskit.quantum_info import Operator
 
-from qlc.interpreter import ENGINES, dense, final_state, read, simulate
+from qlc.interpreter import ENGINES, final_state, read, simulate
+from qlc.interpreter.engines import dense
 from qlc.model.diagnostics.progress import listening
 from support.qasm_programs import (
     assert_close,

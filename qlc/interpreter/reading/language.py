@@ -15,15 +15,15 @@ from typing import Any
 
 from openqasm3 import ast
 
-from qlc.interpreter.calls import Call, qubits_of, signature, steps_of
 from qlc.interpreter.circuit import Collapse, Instruction, Outcome, Program, Routine, Step, touched
-from qlc.interpreter.expressions import Expressions, Variable, unsupported
-from qlc.interpreter.library import INCLUDES, Definition, Library
 from qlc.interpreter.limits import QUBITS, STATEMENTS
-from qlc.interpreter.modifiers import Modifiers
-from qlc.interpreter.syntax import descendants, parse, span_of
-from qlc.interpreter.text import too_deep
-from qlc.interpreter.values import Bits, Qubits, Undecided, cast, number, whole, zero
+from qlc.interpreter.reading.calls import Call, qubits_of, signature, steps_of
+from qlc.interpreter.reading.expressions import Expressions, Variable, unsupported
+from qlc.interpreter.reading.library import INCLUDES, Definition, Library
+from qlc.interpreter.reading.modifiers import Modifiers
+from qlc.interpreter.reading.syntax import descendants, parse, span_of
+from qlc.interpreter.reading.text import too_deep
+from qlc.interpreter.reading.values import Bits, Qubits, Undecided, cast, number, whole, zero
 from qlc.model.diagnostics import QlcError, Source
 from qlc.model.diagnostics.limits import NESTING
 from qlc.model.diagnostics.progress import report_progress

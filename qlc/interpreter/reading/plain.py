@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import islice
 
-from qlc.interpreter.angles import Angle, NotPlain, read_angles
 from qlc.interpreter.circuit import Collapse, Instruction, Outcome, Program, Routine, Wires
-from qlc.interpreter.library import INCLUDES, Definition, Library, check_operands
 from qlc.interpreter.limits import QUBITS, STATEMENTS
-from qlc.interpreter.text import RESERVED, span_at
+from qlc.interpreter.reading.angles import Angle, NotPlain, read_angles
+from qlc.interpreter.reading.library import INCLUDES, Definition, Library, check_operands
+from qlc.interpreter.reading.text import RESERVED, span_at
 from qlc.model.diagnostics import QlcError, Source
 from qlc.model.diagnostics.progress import report_progress
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from qlc.interpreter.angles import NotPlain
 from qlc.interpreter.circuit import Program
-from qlc.interpreter.plain import read_plain
-from qlc.interpreter.text import too_deep, version_of, without_comments
+from qlc.interpreter.reading.angles import NotPlain
+from qlc.interpreter.reading.plain import read_plain
+from qlc.interpreter.reading.text import too_deep, version_of, without_comments
 from qlc.model.diagnostics import Source
 from qlc.model.diagnostics.limits import FILE_BYTES
 
@@ -20,8 +20,8 @@ def read(text: str, name: str = "<program>") -> Program:
         try:
             return read_plain(source, code, version)
         except NotPlain as place:
-            from qlc.interpreter.language import read_general
-            from qlc.interpreter.syntax import refuse_early
+            from qlc.interpreter.reading.language import read_general
+            from qlc.interpreter.reading.syntax import refuse_early
 
             refuse_early(source, code, version, *place.args)
             return read_general(source, code, version)

@@ -6,9 +6,9 @@ import numpy as np
 
 from qlc.interpreter.algebra import with_fewest_targets
 from qlc.interpreter.circuit import ROUNDING, Amplitudes, Gate, GateStep
-from qlc.interpreter.dense import run_plan
-from qlc.interpreter.plans import CALL, Plan, gate_cost, transfer_cost
-from qlc.interpreter.transfers import Transfer, chained, changed_wires
+from qlc.interpreter.engines.dense import run_plan
+from qlc.interpreter.engines.plans import CALL, Plan, gate_cost, transfer_cost
+from qlc.interpreter.engines.transfers import Transfer, chained, changed_wires
 
 _MATRIX_BITS = 23
 _CHAIN_ENTRIES = 1 << 23

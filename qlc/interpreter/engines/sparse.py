@@ -17,9 +17,9 @@ from qlc.interpreter.circuit import (
     rewired,
     touched,
 )
+from qlc.interpreter.engines.multiplexors import Fused
 from qlc.interpreter.keys import Keys, distinct, flip_bits, read_bits
 from qlc.interpreter.limits import SPARSE_AMPLITUDES
-from qlc.interpreter.multiplexors import Fused
 from qlc.interpreter.state import State
 from qlc.model.diagnostics.limits import UNROLLED_GATES
 from qlc.model.diagnostics.progress import report_progress

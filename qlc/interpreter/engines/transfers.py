@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qlc.interpreter.circuit import ROUNDING, Amplitudes, Gate, Indices, Wires
+from qlc.interpreter.engines.sparse import mix, permute
 from qlc.interpreter.keys import flip_bits, offsets, read_bits, wires_set, zero_keys
-from qlc.interpreter.sparse import mix, permute
 
 _GATE_WIRES = 14
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from openqasm3 import ast
 
-from qlc.interpreter.arithmetic import CONSTANTS, FUNCTIONS, evaluated
 from qlc.interpreter.limits import QUBITS, STATEMENTS
-from qlc.interpreter.values import (
+from qlc.interpreter.reading.arithmetic import CONSTANTS, FUNCTIONS, evaluated
+from qlc.interpreter.reading.values import (
     Bits,
     Qubits,
     Type,

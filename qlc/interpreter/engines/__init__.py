@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from qlc.interpreter.circuit import Step, touched
-from qlc.interpreter.dense import run_plan
+from qlc.interpreter.engines.dense import run_plan
+from qlc.interpreter.engines.multiplexors import Fused, multiplexed
+from qlc.interpreter.engines.planner import Planner, TooWide
+from qlc.interpreter.engines.sparse import Budget, NotSparse, run_sparse
 from qlc.interpreter.limits import AMPLITUDE_BYTES, REPEATED_GATES, STATE_BYTES, check_state_size
-from qlc.interpreter.multiplexors import Fused, multiplexed
-from qlc.interpreter.planner import Planner, TooWide
-from qlc.interpreter.sparse import Budget, NotSparse, run_sparse
 from qlc.interpreter.state import State
 from qlc.model.diagnostics import Note
 from qlc.model.diagnostics.limits import UNROLLED_GATES, LimitError, figure

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from qlc.interpreter.algebra import with_fewest_targets, with_zero_controls
 from qlc.interpreter.circuit import Gate, Routine, Step, Wires, rewired
+from qlc.interpreter.engines.multiplexors import Fused
+from qlc.interpreter.engines.plans import Action, Plan
+from qlc.interpreter.engines.shortcuts import cheapest
+from qlc.interpreter.engines.transfers import Tracer, simplest
 from qlc.interpreter.limits import STATE_BYTES
-from qlc.interpreter.multiplexors import Fused
-from qlc.interpreter.plans import Action, Plan
-from qlc.interpreter.shortcuts import cheapest
-from qlc.interpreter.transfers import Tracer, simplest
 from qlc.model.diagnostics.progress import report_progress
 
 _OFTEN = 4

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from openqasm3 import ast, parser
 
 from qlc.interpreter.limits import GENERAL_TEXT
-from qlc.interpreter.text import span_at
+from qlc.interpreter.reading.text import span_at
 from qlc.model.diagnostics import QlcError, Source, Span
 from qlc.model.diagnostics.limits import INTEGER_BITS, NESTING
 from qlc.model.diagnostics.progress import report_progress

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from qlc.interpreter.circuit import Gate, Wires, rewired
-from qlc.interpreter.transfers import Transfer
+from qlc.interpreter.engines.transfers import Transfer
 
 # Gates with up to this many targets have compiled kernels; larger ones are matrix products.
 KERNEL_TARGETS = 2

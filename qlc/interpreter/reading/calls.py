@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from openqasm3 import ast
 
-from qlc.interpreter.arithmetic import as_angle
 from qlc.interpreter.circuit import Operator, Step, Wires
-from qlc.interpreter.expressions import Expressions, unsupported
-from qlc.interpreter.library import Definition, check_operands
 from qlc.interpreter.limits import QUBITS
-from qlc.interpreter.modifiers import Modifiers
-from qlc.interpreter.values import Qubits, number
+from qlc.interpreter.reading.arithmetic import as_angle
+from qlc.interpreter.reading.expressions import Expressions, unsupported
+from qlc.interpreter.reading.library import Definition, check_operands
+from qlc.interpreter.reading.modifiers import Modifiers
+from qlc.interpreter.reading.values import Qubits, number
 from qlc.model.diagnostics import QlcError
 
 Call = ast.QuantumGate | ast.QuantumPhase

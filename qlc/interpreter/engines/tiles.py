@@ -10,9 +10,9 @@ import numpy as np
 
 from qlc.interpreter.algebra import product
 from qlc.interpreter.circuit import Amplitudes, GateStep, Indices
-from qlc.interpreter.kernels import LANE_BITS, ROW, ROW_CONTROL, in_parallel, run_tiles
+from qlc.interpreter.engines.kernels import LANE_BITS, ROW, ROW_CONTROL, in_parallel, run_tiles
+from qlc.interpreter.engines.plans import KERNEL_TARGETS
 from qlc.interpreter.keys import offsets, subset_sums
-from qlc.interpreter.plans import KERNEL_TARGETS
 
 # 2^11 rows of 128 bytes fit any second-level cache.
 _ROW_BITS = 11

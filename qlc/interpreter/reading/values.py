@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qlc.interpreter.arithmetic import binary, evaluated
 from qlc.interpreter.circuit import Outcome, Wires
+from qlc.interpreter.reading.arithmetic import binary, evaluated
 from qlc.model.diagnostics import QlcError
 
 _DEFAULT_SIZE = 64

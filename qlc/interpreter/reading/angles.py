@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from qlc.interpreter.arithmetic import CONSTANTS, as_angle, binary
+from qlc.interpreter.reading.arithmetic import CONSTANTS, as_angle, binary
 
 # A function of the enclosing definition's parameters.
 Angle: TypeAlias = Callable[[Sequence[float]], float]

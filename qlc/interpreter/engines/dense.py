@@ -10,9 +10,9 @@ from itertools import groupby
 import numpy as np
 
 from qlc.interpreter.circuit import Amplitudes, Gate, Indices, Wires, rewired
+from qlc.interpreter.engines.plans import KERNEL_QUBITS, KERNEL_TARGETS, Action, Plan, cost
+from qlc.interpreter.engines.transfers import Transfer
 from qlc.interpreter.keys import offsets
-from qlc.interpreter.plans import KERNEL_QUBITS, KERNEL_TARGETS, Action, Plan, cost
-from qlc.interpreter.transfers import Transfer
 from qlc.model.diagnostics.progress import report_progress
 
 # NumPy works on pieces of 2^this amplitudes, which stay in the cache.
@@ -34,7 +34,7 @@ def run_plan(plan: Plan, positions: Mapping[int, int], vector: Amplitudes, activ
 
 
 def worth_compiling(work: float) -> bool:
-    return work > _WORTH_COMPILED or "qlc.interpreter.kernels" in sys.modules
+    return work > _WORTH_COMPILED or "qlc.interpreter.engines.kernels" in sys.modules
 
 
 class _Runner:
@@ -59,7 +59,7 @@ class _Runner:
         actions = [(operator, rewired(wires, positions)) for operator, wires in plan.actions]
         for tiled, group in groupby(actions, self.fits_tiles):
             if tiled:
-                from qlc.interpreter.tiles import sweeps
+                from qlc.interpreter.engines.tiles import sweeps
 
                 gates = [(gate, wires) for gate, wires in group if isinstance(gate, Gate)]
                 work = len(gates) * cost(gates[0][0], self.qubits)
@@ -71,7 +71,7 @@ class _Runner:
         gate = action[0]
         if not (self.compiled and self.qubits >= KERNEL_QUBITS and isinstance(gate, Gate)):
             return False
-        from qlc.interpreter.kernels import LANE_BITS
+        from qlc.interpreter.engines.kernels import LANE_BITS
 
         widest = min(self.qubits - LANE_BITS, _TILED_WIRES)
         return bool(gate.targets <= KERNEL_TARGETS and gate.width <= widest)
@@ -152,7 +152,7 @@ def _apply_transfer(vector: Amplitudes, transfer: Transfer, positions: Wires, co
     column_bits = max(0, _PIECE_BITS + 1 - transfer.longest.bit_length(), 3 if len(positions) <= 16 else 0)
     piece, starts = layout(positions, len(vector).bit_length() - 1, column_bits)
     if compiled:
-        from qlc.interpreter.kernels import run_stage
+        from qlc.interpreter.engines.kernels import run_stage
     for start in starts:
         part = vector[start:]
         values = part.take(piece)
