@@ -18,6 +18,7 @@ os.environ |= {"QLC_MAX_STATEMENTS": "10000", "QLC_MAX_QUBITS": "1000"}
 GENERAL = "--general" in sys.argv
 
 with atheris.instrument_imports(include=["qlc.interpreter"]):
+    from qlc.interpreter import read
     from qlc.interpreter.circuit import Gate, Routine
     from qlc.interpreter.reading.angles import NotPlain
     from qlc.interpreter.reading.language import read_general
@@ -73,7 +74,7 @@ def check(data):
     except NotPlain:
         if GENERAL:
             with contextlib.suppress(QlcError):
-                read_general(*arguments)
+                read(source.text)
         return
     with contextlib.suppress(LimitError):
         assert summary(fast) == summary(read_general(*arguments))

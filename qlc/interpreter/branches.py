@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from qlc.interpreter.circuit import Collapse, Program, Step
 from qlc.interpreter.engines import Engine
+from qlc.interpreter.reading.text import too_deep
 from qlc.interpreter.state import State
 
 _IMPOSSIBLE = 1e-20
@@ -50,7 +51,10 @@ def _advanced(branch: Branch, engine: Engine) -> Branch:
         elif position not in final:
             break
         position += 1
-    state = engine.run(branch.state, steps) if steps else branch.state
+    try:
+        state = engine.run(branch.state, steps) if steps else branch.state
+    except RecursionError:
+        raise too_deep(branch.program.source) from None
     # A branch that was read again may have met more physical qubits.
     state.qubits = branch.program.qubits
     return branch._replace(state=state, position=position)

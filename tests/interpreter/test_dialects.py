@@ -66,6 +66,13 @@ def test_qelib1_gates(fast_only, name):
     assert_close(simulate(text).state, Statevector(circuit).data)
 
 
+def test_version_2_has_no_exact_integers_in_either_reader():
+    """Found by fuzzing."""
+    text = "OPENQASM 2; qreg q[1]; ry(1333333*33003333333*333) q[0];"
+    general = language.read_general(Source("text", text), text, 2)
+    assert_close(final_state(general).vector(), simulate(text).state)
+
+
 def test_a_caret_is_a_power_in_version_2():
     text = 'OPENQASM 2.0; include "qelib1.inc"; qreg q[1]; ry(1+2^2/8-ln(2)) q[0];'
     assert_close(simulate(text).state, Statevector(qasm2.loads(text)).data)

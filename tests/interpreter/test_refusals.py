@@ -96,7 +96,7 @@ def test_limits_name_the_way_to_raise_them(text, variable, monkeypatch):
         _ = simulate(text).state
 
 
-@pytest.mark.parametrize("repeated", ["-", "1+"])
+@pytest.mark.parametrize("repeated", ["-", "~-", "1+"])
 def test_an_expression_too_deep_without_brackets(repeated):
     with pytest.raises(LimitError, match="too deeply"):
         read(f"qubit q; rx({repeated * 3000}1) q;")

@@ -126,7 +126,8 @@ class Expressions:
             return bool(number(left) and number(self.value(right)))
         if symbol == "||":
             return bool(number(left) or number(self.value(right)))
-        if self.version == 2 and symbol in ("/", "**"):
+        if self.version == 2 and symbol != "==":
+            # OpenQASM 2 has only real arithmetic.
             left = cast(left, Type("float"))
         return combined(symbol, left, self.value(right))
 
