@@ -9,6 +9,7 @@ from functools import cache
 
 from qlc.ir import gates
 from qlc.ir.circuit import And, Block, Call, Gate, Multiplexor, Operation, Phase, Scaffold, Within
+from qlc.ir.conjunction import conjunction, work_for
 from qlc.ir.costs import is_half_turn
 from qlc.ir.gates import NEGLIGIBLE, H, X, Z
 from qlc.ir.routine import CX, Invoke, Routine, Single, Step
@@ -28,6 +29,10 @@ def lower(block: Block) -> Routine:
         block.memo["lowered"] = Routine(block.name, lowering.width, lowering.steps, lowering.phase, work)
     result: Routine = block.memo["lowered"]
     return result
+
+
+def _undone(step: Step) -> Step:
+    return Single(step.qubit, gates.dagger(step.matrix)) if type(step) is Single else step
 
 
 class _Lowering:
@@ -80,12 +85,11 @@ class _Lowering:
 
     def _hold(self, controls: Sequence[int]) -> list[int]:
         """Flip the qubits of negative controls, and return every control's place."""
-        places = []
-        for control in controls:
-            places.append(self._place[~control if control < 0 else control])
-            if control < 0:
-                self.steps.append(Single(places[-1], X))
-        return places
+        return self._flip([~self._place[~k] if k < 0 else self._place[k] for k in controls])
+
+    def _flip(self, controls: Sequence[int]) -> list[int]:
+        self.steps += (Single(~control, X) for control in controls if control < 0)
+        return [~control if control < 0 else control for control in controls]
 
     def _and(self, first: int, second: int, target: int) -> None:
         turn, back, outer = Single(target, _EIGHTH_TURN), Single(target, _EIGHTH_BACK), _cx(second, target)
@@ -93,15 +97,17 @@ class _Lowering:
 
     @contextmanager
     def _at_most(self, count: int, controls: list[int]) -> Iterator[list[int]]:
-        """Fewer controls that hold when all of these do, from a balanced tree of Toffolis."""
-        with self._work(max(0, len(controls) - count)) as work:
-            queue = [*controls, *work]
-            tree = [(queue[2 * k], queue[2 * k + 1], target) for k, target in enumerate(work)]
-            for node in tree:
-                self._and(*node)
-            yield queue[2 * len(work) :]
-            for node in reversed(tree):
-                self._and(*node)
+        """Fewer controls that hold when all of these do."""
+        with self._work(work_for(len(controls), count)) as work:
+            toffolis, few = conjunction(controls, count, work)
+            start = len(self.steps)
+            for first, second, target in toffolis:
+                self._and(*self._flip((first, second)), target)
+                self._flip((first, second))
+            held = self._flip(few)
+            computed = self.steps[start:]
+            yield held
+            self.steps += map(_undone, reversed(computed))
 
     def _controlled(self, matrix: gates.Unitary, target: int, controls: list[int]) -> None:
         if len(controls) == 1 and matrix == X:

@@ -59,10 +59,19 @@ class Encoding:
         return self.block.width
 
     @property
+    def phase_cx(self) -> float:
+        """What a phase that depends on the flags costs."""
+        return sum(rotation_cost(len(port.flags)).cx for port in (self.rows, self.columns)) / 2
+
+    @property
+    def phase_qubits(self) -> int:
+        """What such phases add to the width: a sign qubit, and any work qubits beyond the block's own."""
+        needed = max(rotation_cost(len(port.flags)).work for port in (self.rows, self.columns))
+        return 1 + max(0, needed - cost(self.block).work)
+
+    @property
     def query_cx(self) -> float:
-        """The block, and a phase that depends on the flags."""
-        phases = (rotation_cost(len(port.flags)).cx for port in (self.rows, self.columns))
-        return cost(self.block).cx + sum(phases) / 2
+        return cost(self.block).cx + self.phase_cx
 
     @cached_property
     def gated(self) -> Block:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Qubits, qubit_of
+from qlc.ir.circuit import Block, Qubits, qubit_of
+from qlc.ir.conjunction import conjunction, work_for
 
 Action = Callable[[Qubits], None]
 """Adds gates under the given controls: one, or none."""
@@ -19,6 +21,25 @@ def all_of(c: Builder, controls: Sequence[int], at_most: int = 1) -> Qubits:
         c.logical_and(queue[0], queue[1], both)
         queue = [*queue[2:], both]
     return tuple(queue)
+
+
+def squeezed(c: Builder, controls: Qubits, at_most: int) -> Qubits:
+    """Like `all_of`, with two work qubits at most. The act must leave the given controls' qubits alone."""
+    qubits = (*map(qubit_of, controls), *c.work(work_for(len(controls), at_most)))
+    block, few = _conjunction_block(tuple(control < 0 for control in controls), at_most)
+    c.call(block, qubits)
+    return tuple(qubits[control] if control >= 0 else ~qubits[~control] for control in few)
+
+
+@cache
+def _conjunction_block(negated: tuple[bool, ...], at_most: int) -> tuple[Block, Qubits]:
+    """A block of its own, so that a long circuit prints it once."""
+    c = Builder("all_hold")
+    controls = [~c.qubit() if is_negated else c.qubit() for is_negated in negated]
+    toffolis, few = conjunction(controls, at_most, c.register(work_for(len(controls), at_most)))
+    for toffoli in toffolis:
+        c.add(toffoli)
+    return c.block(), few
 
 
 def below(c: Builder, bits: Qubits, bound: int) -> int:
@@ -36,7 +57,7 @@ def below(c: Builder, bits: Qubits, bound: int) -> int:
 def flip_flag(c: Builder, flag: int, controls: Sequence[int]) -> None:
     """Flip `flag` where the controls hold. It may get a sign where it starts as 1, which halves the cost."""
     with c.within() as act:
-        few = all_of(c, controls, at_most=2)
+        few = squeezed(c, tuple(controls), at_most=2)
         act()
         if len(few) == 2:
             c.logical_and(few[0], few[1], flag)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -22,6 +23,7 @@ from qlc.passes.synthesis.trees import load_states, load_states_up_to_phases
 _WALKER_COST = 16
 
 
+@lru_cache(maxsize=4)
 def prepare_state(vector: Vector, name: str = "prepare") -> Block:
     """The block that turns zero qubits into the normalised vector, phase included. Empty for `input(n)`."""
     return min(_preparations(vector, name), key=cost)

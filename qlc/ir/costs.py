@@ -31,13 +31,13 @@ def total_width(block: Block) -> int:
 def rotation_cost(controls: int) -> Cost:
     """A controlled gate of determinant 1. Three controls need no work qubit."""
     extra = max(0, controls - 3)
-    return Cost(((0, 2, 4, 8)[controls - extra]) + 6 * extra, 2 * max(0, controls - 1), extra)
+    return Cost(((0, 2, 4, 8)[controls - extra]) + 6 * extra, 2 * max(0, controls - 1), min(1, extra))
 
 
 def phase_cost(controls: int) -> Cost:
     """A phase on one pattern of `controls` qubits."""
     extra = max(0, controls - 3)
-    return Cost(((0, 0, 2, 6)[controls - extra]) + 6 * extra, 2 * extra + (controls > 2), extra)
+    return Cost(((0, 0, 2, 6)[controls - extra]) + 6 * extra, 2 * extra + (controls > 2), min(1, extra))
 
 
 def is_half_turn(angle: float) -> bool:

@@ -1,0 +1,155 @@
+"""Choosing an encoding: estimate every recipe, build the promising ones, and count their gates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from qlc.ir.costs import total_width
+from qlc.model.arrays import qubits_for
+from qlc.model.composites import Kron, Product, Sum
+from qlc.model.diagnostics.limits import figure
+from qlc.model.matrices import Explicit, Matrix
+from qlc.model.options import Options
+from qlc.model.paulis import PauliSum
+from qlc.model.stencils import Stencil
+from qlc.passes.analysis.bounds import schur_bound
+from qlc.passes.analysis.structure import as_pauli_sum
+from qlc.passes.encodings import compose, routing
+from qlc.passes.encodings.banded import banded_recipes
+from qlc.passes.encodings.encoding import Encoding
+from qlc.passes.encodings.pauli import pauli_recipes
+from qlc.passes.encodings.qram import qram_recipes
+from qlc.passes.encodings.recipe import Recipe
+from qlc.passes.encodings.slots import slot_recipes
+from qlc.passes.goals import Goal
+from qlc.passes.solution import NotApplicable
+
+QueryPrice = Callable[[float, float], float]
+"""What a solver will cost with a given alpha and cost per query."""
+
+# Estimates are good to about this factor, so nothing further behind is built.
+_SHORTLIST = 1.3
+_MOST_LISTED_ENTRIES = 1 << 21
+# A structured matrix is also tried entry by entry up to this size.
+_MOST_RELISTED_ROWS = 16
+_MOST_SLOT_CX = 1 << 19
+_MOST_PAULI_TERMS = 1 << 13
+
+
+def encode(matrix: Matrix, options: Options, price: QueryPrice = lambda alpha, cx: alpha * cx) -> Encoding:
+    """The cheapest encoding of the kind that the options allow. Most solvers need queries in proportion to alpha."""
+    return cheapest(recipes(matrix, options), options, price)
+
+
+def cheapest(candidates: list[Recipe], options: Options, price: QueryPrice) -> Encoding:
+    goal = Goal(options)
+    estimates = [price(recipe.alpha, recipe.cx + 1) for recipe in candidates]
+    best, best_rank, counted = None, None, math.inf
+    for estimate, recipe in sorted(zip(estimates, candidates, strict=True), key=lambda pair: pair[0]):
+        margin = _SHORTLIST if recipe.cx < 20_000 else 1
+        if estimate > max(counted, margin * min(counted, *estimates)) and not goal.needs_every_candidate:
+            break
+        built = recipe.build()
+        actual = price(built.alpha, goal.effort(built.block) + built.phase_cx + 1)
+        rank = goal.rank(actual, total_width(built.block) + built.phase_qubits)
+        if best_rank is None or rank < best_rank:
+            best, best_rank, counted = built, rank, actual
+    assert best
+    return best
+
+
+def recipes(matrix: Matrix, options: Options) -> list[Recipe]:
+    """Every way known to encode the matrix under the options. There is at least one."""
+    kind = options.encoding
+    found = [recipe for recipe in _structured(matrix, options) if kind in ("auto", recipe.name)]
+    is_structured = isinstance(matrix, Stencil | PauliSum)
+    wants_entries = not found or not is_structured or max(matrix.shape) <= _MOST_RELISTED_ROWS
+    if wants_entries and (matrix.entry_count <= _MOST_LISTED_ENTRIES or isinstance(matrix, Explicit)):
+        found += _listed(
+            matrix.entries(), options, min((each.alpha * each.cx for each in found), default=math.inf)
+        )
+    if not found:
+        raise NotApplicable(
+            f"the encoding `{kind}` cannot hold this matrix of {figure(matrix.shape[0])} rows at a bearable cost",
+            hint=None if kind == "auto" else "`encoding = auto` picks one that suits its structure",
+        )
+    return [recipe._replace(build=cache(recipe.build)) for recipe in found]
+
+
+def _structured(matrix: Matrix, options: Options) -> Iterator[Recipe]:
+    match matrix:
+        case Stencil():
+            yield from _renamed(banded_recipes(matrix), options)
+        case PauliSum():
+            yield from _renamed(pauli_recipes(matrix), options)
+        case Sum() | Product() | Kron():
+            try:
+                yield _composite(matrix, options)
+            except NotApplicable:
+                return
+
+
+def _renamed(found: Iterator[Recipe], options: Options) -> Iterator[Recipe]:
+    """Shifts and Pauli strings are colour classes too, and the only ones that a huge matrix can have."""
+    if options.encoding != "colouring":
+        return found
+
+    def build(recipe: Recipe) -> Encoding:
+        return replace(recipe.build(), name="colouring")
+
+    return (recipe._replace(name="colouring", build=partial(build, recipe)) for recipe in found)
+
+
+def _composite(matrix: Sum | Product | Kron, options: Options) -> Recipe:
+    is_sum = isinstance(matrix, Sum)
+    children = matrix.terms if isinstance(matrix, Sum) else (matrix.left, matrix.right)
+    children = tuple(child for child in children if child.entry_count)
+    parts = [min(recipes(child, options), key=lambda each: each.alpha * (each.cx + 20)) for child in children]
+
+    def build() -> Encoding:
+        built = [part.build() for part in parts]
+        if is_sum:
+            return compose.encode_sum(built) if len(built) > 1 else built[0]
+        if isinstance(matrix, Product):
+            return compose.encode_product(*built)
+        return compose.encode_kron(built[0], built[1], (children[0].shape, children[1].shape))
+
+    alpha = (sum if is_sum else math.prod)(part.alpha for part in parts)
+    return Recipe(options.encoding, alpha, (1 + 0.5 * is_sum) * sum(part.cx + 4 for part in parts), build)
+
+
+def _listed(matrix: Explicit, options: Options, to_beat: float) -> list[Recipe]:
+    """Each family is skipped when even its best case, of alpha times gates, is well behind."""
+    kind, width = options.encoding, qubits_for(max(matrix.shape))
+    found = list(qram_recipes(matrix)) if kind in ("auto", "qram") else []
+    longest_line = max(
+        int(np.unique(index, return_counts=True)[1].max()) for index in (matrix.rows, matrix.columns)
+    )
+    least_alpha = schur_bound(matrix)
+
+    def may_win(cx: float) -> bool:
+        best = min([to_beat, *(each.alpha * each.cx for each in found)])
+        return cx <= _MOST_SLOT_CX and (least_alpha * cx < 2 * best or Goal(options).needs_every_candidate)
+
+    table_cx = longest_line << width
+    routings = []
+    if may_win(table_cx / 2):
+        routings += [routing.by_shifts(matrix, width)] if kind in ("auto", "banded") else []
+        if kind in ("auto", "colouring") and options.colouring == "auto":
+            routings.append(routing.by_masks(matrix, width))
+    for each in routings:
+        found += slot_recipes(matrix, each) if may_win(each.cx + (each.count << width) / 2) else []
+    if kind in ("auto", "colouring") and may_win(
+        table_cx + max(0, longest_line - 2) * routing.matching_cx(width)
+    ):
+        strategy = "local" if options.colouring == "local" else "fewest"
+        found += slot_recipes(matrix, routing.by_matchings(matrix, width, strategy))
+    if kind == "pauli" or (kind == "auto" and width <= 2):
+        paulis = as_pauli_sum(matrix)
+        found += pauli_recipes(paulis) if paulis and len(paulis.terms) <= _MOST_PAULI_TERMS else []
+    return found

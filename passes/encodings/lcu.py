@@ -1,0 +1,81 @@
+"""Linear combinations of unitaries: PREPARE, SELECT and PREPARE undone (Childs and Wiebe, arXiv:1202.5822)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Block, Qubits
+from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.synthesis.logic import Action, select
+from qlc.passes.synthesis.states import load_vector
+
+
+class Term(NamedTuple):
+    weight: float
+    action: Action
+
+
+class Layout(NamedTuple):
+    """The terms, and the qubits that they act on."""
+
+    terms: Sequence[Term]
+    port: Port
+
+
+def combination(name: str, lay_out: Callable[[Builder], Layout], one_hot: bool) -> Encoding:
+    """The weighted sum of the terms that `lay_out` places on a fresh builder.
+
+    A binary index needs the fewest qubits. A one-hot index needs a qubit for each term, but only one flag
+    and no Toffoli: its single 1 is on the first qubit exactly when it is back in its first state.
+    """
+
+    def build(is_gated: bool) -> tuple[Block, Layout, Qubits]:
+        c = Builder(f"gated_{name}" if is_gated else name)
+        layout = lay_out(c)
+        count = len(layout.terms)
+        index = c.register(count if one_hot and count > 1 else (count - 1).bit_length())
+        (_one_hot if one_hot and index else _binary)(c, layout.terms, index, c.register(is_gated))
+        return c.block(), layout, index[:1] if one_hot else index
+
+    block, layout, index_flags = build(is_gated=False)
+    port = layout.port._replace(flags=layout.port.flags + index_flags)
+    alpha = math.fsum(term.weight for term in layout.terms)
+    return Encoding(name, block, alpha, port, port, gate=lambda: build(is_gated=True)[0])
+
+
+def _binary(c: Builder, terms: Sequence[Term], index: Qubits, controls: Qubits) -> None:
+    with c.within() as act:
+        if index:
+            load_vector(c, np.sqrt([term.weight for term in terms]), index)
+        act()
+        select(c, index, {k: term.action for k, term in enumerate(terms)}, controls)
+
+
+def _one_hot(c: Builder, terms: Sequence[Term], index: Qubits, controls: Qubits) -> None:
+    with c.within() as act:
+        c.x(index[0], *controls)
+        _spread(c, [term.weight for term in terms], index)
+        act()
+        for term, qubit in zip(terms, index, strict=True):
+            term.action((qubit,))
+
+
+def _spread(c: Builder, weights: Sequence[float], qubits: Qubits) -> None:
+    """Share the first qubit's 1 among all, by a tree of Givens rotations of two CX gates each."""
+    half = len(qubits) // 2
+    if not half:
+        return
+    angle = math.atan2(math.sqrt(sum(weights[half:])), math.sqrt(sum(weights[:half])))
+    with c.within() as act:
+        c.ry(math.pi / 2, qubits[0])
+        c.x(qubits[half], qubits[0])
+        act()
+        c.ry(angle, qubits[0])
+        c.ry(angle, qubits[half])
+    _spread(c, weights[:half], qubits[:half])
+    _spread(c, weights[half:], qubits[half:])

@@ -1,0 +1,110 @@
+"""The encoding `qram`: one register is loaded given the other, and then the other is unloaded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import groupby
+
+import numpy as np
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Block, Qubits
+from qlc.model.arrays import Array, norm, qubits_for
+from qlc.model.diagnostics.progress import report_progress
+from qlc.model.matrices import Explicit
+from qlc.passes.analysis.bounds import schur_bound
+from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.encodings.recipe import Recipe, flag_cx
+from qlc.passes.synthesis.logic import Action, flip_flag, select
+from qlc.passes.synthesis.multiplexors import apply_phases
+from qlc.passes.synthesis.sparse_states import Walker
+from qlc.passes.synthesis.states import load_vector
+from qlc.passes.synthesis.trees import load_states_up_to_phases
+
+MOST_TABLE_ENTRIES = 1 << 21
+
+# The sparse form is three times as wide as an index, which small systems should not pay.
+_LEAST_SPARSE_QUBITS = 8
+
+
+def qram_recipes(matrix: Explicit) -> Iterator[Recipe]:
+    row_bits, column_bits = map(qubits_for, matrix.shape)
+    if (size := 1 << row_bits + column_bits) <= MOST_TABLE_ENTRIES:
+        tree_cx = min(size, 2 * matrix.entry_count * row_bits) - row_bits - column_bits - 1
+        cx = tree_cx + (flag_cx(row_bits) + flag_cx(column_bits)) / 2
+        yield Recipe("qram", norm(matrix.values), cx, partial(frobenius_pair, matrix))
+    if max(row_bits, column_bits) >= _LEAST_SPARSE_QUBITS:
+        lines = sum(min(count, matrix.entry_count) for count in matrix.shape)
+        cx = matrix.entry_count * ((row_bits + column_bits) / 2 + 12) + 7 * lines + flag_cx(row_bits + 2)
+        yield Recipe("qram", schur_bound(matrix), cx, partial(sparse_pair, matrix))
+
+
+def frobenius_pair(matrix: Explicit) -> Encoding:
+    """Load column j as a state, then unload the state of the columns' norms. Alpha is the Frobenius norm.
+
+    Kerenidis and Prakash, arXiv:1603.08675. The index changes register, which saves the swap.
+    """
+    c = Builder("qram")
+    rows, columns = (c.register(qubits_for(size)) for size in matrix.shape)
+    table = np.zeros((1 << len(columns), 1 << len(rows)), matrix.values.dtype)
+    table[matrix.columns, matrix.rows] = matrix.values
+    phases = load_states_up_to_phases(c, table, columns, rows)
+    norms = Builder("norms")
+    load_vector(norms, np.linalg.norm(table, axis=1) * phases, norms.register(len(columns)))
+    c.call(norms.block(), columns, inverse=True)
+    gate = partial(_gated_pair, table * phases[:, None], norms.block(), rows, columns)
+    return Encoding("qram", c.block(), norm(matrix.values), Port(columns, rows), Port(rows, columns), gate)
+
+
+def _gated_pair(table: Array, norms: Block, rows: Qubits, columns: Qubits) -> Block:
+    """Where it is off, the table loads a copy of the index, and the copy clears the original."""
+    c = Builder("gated_qram", len(rows + columns))
+    enabled = c.qubit()
+    both = np.concatenate([np.eye(*table.shape), table])
+    phases = load_states_up_to_phases(c, both, (*columns, enabled), rows)
+    apply_phases(c, -np.angle(phases), (*columns, enabled))
+    with c.controlled(enabled):
+        c.call(norms, columns, inverse=True)
+    for row, column in zip(rows, columns, strict=True):
+        flip_flag(c, column, (~enabled, row))
+    return c.block()
+
+
+def sparse_pair(matrix: Explicit) -> Encoding:
+    """Each side loads the square roots of a line's entries, so the cost follows the number of nonzeros.
+
+    Alpha is the geometric mean of the largest absolute row and column sums. A shorter line leaves the
+    rest of its weight on a flag.
+    """
+    report_progress("loading the matrix")
+    c = Builder("qram")
+    rows, columns = (c.register(qubits_for(size)) for size in matrix.shape)
+    slack = c.register(2)
+    roots = np.sqrt(np.abs(matrix.values))
+    by_column = Explicit.from_triplets(matrix.shape[::-1], matrix.columns, matrix.rows, matrix.values / roots)
+    c.call(_line_loader("load_column", by_column), (*columns, *rows, slack[0]))
+    by_row = Explicit(matrix.shape, matrix.rows, matrix.columns, roots)
+    c.call(_line_loader("load_row", by_row), (*rows, *columns, slack[1]), inverse=True)
+    return Encoding(
+        "qram", c.block(), schur_bound(matrix), Port(columns, rows + slack), Port(rows, columns + slack)
+    )
+
+
+def _line_loader(name: str, lines: Explicit) -> Block:
+    c = Builder(name)
+    index, targets = (c.register(qubits_for(size)) for size in lines.shape)
+    walker = Walker(c, targets, c.qubit())
+    triplets = zip(lines.rows.tolist(), lines.columns.tolist(), lines.values.tolist(), strict=True)
+    entries = {line: {j: value for _, j, value in group} for line, group in groupby(triplets, lambda t: t[0])}
+    weights = {line: sum(abs(value) ** 2 for value in found.values()) for line, found in entries.items()}
+    heaviest = max(weights.values())
+    # Empty lines must load nothing, so each branch that leads away from the full ones is listed.
+    actions: dict[int, Action | None] = {
+        (line >> k ^ 1) << k: None for line in entries for k in range(len(index))
+    }
+    actions.update(
+        {line: partial(walker.deposit, entries[line], heaviest - weights[line]) for line in entries}
+    )
+    select(c, index, actions)
+    return c.block()

@@ -1,0 +1,122 @@
+"""Encodings of sparse matrices: load a slot given the column, permute, and unload the slot given the row.
+
+If column j loads the amplitude p[j, s] on slot s and row i unloads q[i, s], an entry comes out as p q.
+Weight that a line does not need goes to an unused slot, or else to a flag.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Block, Qubits
+from qlc.model.arrays import Array, qubits_for, summed_by
+from qlc.model.matrices import Explicit
+from qlc.passes.analysis.bounds import schur_bound
+from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.encodings.recipe import Recipe, flag_cx
+from qlc.passes.encodings.routing import Routing
+from qlc.passes.synthesis.multiplexors import multiplex
+from qlc.passes.synthesis.permutations import Relabelling
+from qlc.passes.synthesis.trees import load_states
+
+_NO_SLACK = 1e-14
+
+
+class _Side(NamedTuple):
+    """Amplitudes by line and slot, and the weight that each line has left."""
+
+    table: Array
+    slack: Array
+
+
+def slot_recipes(matrix: Explicit, routing: Routing) -> Iterator[Recipe]:
+    """Fixed weights on the row side cost half as much. Square roots on both sides give the least alpha."""
+    bits = (routing.count - 1).bit_length()
+    load_cx = (1 << qubits_for(max(matrix.shape)) + bits) * (1 + np.iscomplexobj(matrix.values))
+    weights, alpha = _slot_weights(matrix, routing)
+    cx = routing.cx + load_cx + flag_cx(bits + 1)
+    yield Recipe(routing.name, alpha, cx, partial(_encode, matrix, routing, alpha, np.sqrt(weights)))
+    if (least := schur_bound(matrix)) < 0.99 * alpha:
+        cx += (1 << qubits_for(max(matrix.shape)) + bits) + 6
+        yield Recipe(routing.name, least, cx, partial(_encode, matrix, routing, least, None))
+
+
+def _slot_weights(matrix: Explicit, routing: Routing) -> tuple[Array, float]:
+    """Weights w that total 1 and keep alpha^2, the largest column sum of |entry|^2 / w, low.
+
+    For any mix m of the columns the best w is proportional to sqrt(m @ squares); the mix moves to the worst.
+    """
+    squares, slots, columns = np.abs(matrix.values) ** 2, routing.slots, matrix.columns
+    mix, found = np.ones(matrix.shape[1]), []
+    for _ in range(12):
+        weights = np.sqrt(np.bincount(slots, mix[columns] * squares))
+        weights /= weights.sum()
+        sums = np.bincount(columns, squares / np.maximum(weights[slots], 1e-300), len(mix))
+        found.append((weights, math.sqrt(sums.max())))
+        mix = np.maximum(mix * (sums / sums.max()) ** 2, 1e-30)
+    return min(found, key=lambda pair: pair[1])
+
+
+def _encode(matrix: Explicit, routing: Routing, alpha: float, fixed: Array | None) -> Encoding:
+    wiring, width = routing.wire(), qubits_for(max(matrix.shape))
+    shape = 1 << width, 1 << (routing.count - 1).bit_length()
+    if fixed is None:
+        unloaded = np.sqrt(np.abs(matrix.values))
+        unloaded /= math.sqrt(summed_by(matrix.rows, unloaded**2, 0).max())
+        row_side = _side(shape, matrix.rows, routing.slots, unloaded, wiring.after)
+    else:
+        unloaded = fixed[routing.slots]
+        row_side = _side((1, shape[1]), np.zeros(len(fixed), int), np.arange(len(fixed)), fixed, None)
+    loaded = matrix.values * wiring.signs / unloaded / alpha
+    column_side = _side(shape, matrix.columns, routing.slots, loaded, wiring.before)
+    spare_slots = np.setdiff1d(np.arange(shape[1]), routing.slots).tolist()
+    sides = [_with_slack_in(side, spare_slots) for side in (column_side, row_side)]
+
+    def build(is_gated: bool) -> tuple[Block, Qubits]:
+        c = Builder(f"gated_{routing.name}" if is_gated else routing.name)
+        system, index = c.register(width), c.register(shape[1].bit_length() - 1)
+        slack = [c.register(bool(side.slack.any())) for side in sides]
+        controls = c.register(is_gated)
+        with c.controlled(*controls):
+            _load(c, sides[0], system, index, slack[0])
+        wiring.permute(c, index, controls)
+        with c.controlled(*controls), c.inverted():
+            _load(c, sides[1], system if fixed is None else (), index, slack[1])
+        return c.block(), index + slack[0] + slack[1]
+
+    block, flags = build(is_gated=False)
+    ports = (Port(tuple(range(width)), flags, *(frame or ())) for frame in (wiring.before, wiring.after))
+    return Encoding(routing.name, block, alpha, *ports, gate=lambda: build(is_gated=True)[0])
+
+
+def _side(
+    shape: tuple[int, int], lines: Array, slots: Array, amplitudes: Array, frame: Relabelling | None
+) -> _Side:
+    table = np.zeros(shape, amplitudes.dtype)
+    table[lines if frame is None else frame.places[lines], slots] = amplitudes
+    slack = 1 - (np.abs(table) ** 2).sum(axis=1)
+    return _Side(table, slack * (slack > _NO_SLACK))
+
+
+def _with_slack_in(side: _Side, spare_slots: list[int]) -> _Side:
+    """Move the slack to a slot that the other side never loads, if one is left."""
+    if not side.slack.any() or not spare_slots:
+        return side
+    side.table[:, spare_slots.pop()] = np.sqrt(side.slack)
+    return _Side(side.table, 0 * side.slack)
+
+
+def _load(c: Builder, side: _Side, system: Qubits, index: Qubits, slack: Qubits) -> None:
+    kept = np.linalg.norm(side.table, axis=1)
+    table = side.table
+    if not index and not np.iscomplexobj(table):
+        kept, table = table[:, 0], np.abs(table)
+    for flag in slack:
+        multiplex(c, "y", 2 * np.arctan2(np.sqrt(side.slack), kept), system, flag, zero_target=True)
+    load_states(c, table if slack else side.table, system, index)

@@ -1,0 +1,119 @@
+"""Polynomials of both parities near a multiple of 1 / (x - pole), on a band that lies above the pole."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qlc.model.arrays import Array
+from qlc.passes.polynomials import chebyshev, fitting, inverse
+from qlc.passes.polynomials.fitting import Price, Reciprocal
+
+_MOST_FITTED_DEGREE = 320
+
+
+class Forecast(NamedTuple):
+    """A degree and gain to expect from `build`, known without building."""
+
+    degree: int
+    gain: float
+    build: Callable[[Price], Reciprocal | None]
+
+
+@dataclass(frozen=True)
+class Resolvent:
+    pole: float
+    low: float
+    high: float
+    tolerance: float
+
+    @property
+    def gap(self) -> float:
+        return self.low - self.pole
+
+    def forecasts(self) -> list[Forecast]:
+        options = [
+            self._interpolant(self.low, self.high),
+            self._squared() if self.pole <= -1 else self._odd(),
+        ]
+        if self.high < 1 and self.pole <= -1:
+            options.append(self._interpolant(self.low, 1))
+        if (fit := self._fit(options[0])).degree <= _MOST_FITTED_DEGREE:
+            options += [fit] * (self.tolerance >= fitting.FINEST_TOLERANCE)
+        return [option for option in options if option.gain > 0]
+
+    def _interpolant(self, low: float, high: float) -> Forecast:
+        """The least degree of all: Chebyshev's residual on the band. Outside it, it may grow and cost gain."""
+        span, root_gap = high - self.pole, math.sqrt((low - self.pole) / (high - self.pole))
+        order = inverse.residual_order(root_gap, self.tolerance)
+        error = inverse.residual_size(root_gap, order)
+
+        def function(x: Array) -> Array:
+            x = np.where(np.abs(x - self.pole) < 1e-7 * self.gap, self.pole + 1e-7 * self.gap, x)
+            y = (high + low - 2 * x) / max(high - low, 2e-12 * span)
+            with np.errstate(over="ignore", invalid="ignore"):
+                ratio = np.cos(order * np.arccos(y + 0j)).real * error
+            return np.asarray((1 - ratio) / (x - self.pole))
+
+        def build(_: Price) -> Reciprocal:
+            return fitting.bounded(chebyshev.interpolate(function, order - 1), error)
+
+        ends = np.abs(function(np.array([-1.0, 1.0])))
+        largest = max(float(ends.max()), 1 / self.gap)
+        # Rounding swamps an interpolant that grows much beyond its band.
+        return Forecast(order - 1, 1 / largest if largest < 100 / self.gap else 0, build)
+
+    def _squared(self) -> Forecast:
+        """The square of the odd inverse polynomial of sqrt(x - pole). It falls off between the band and the pole."""
+        span = 1 - self.pole
+        root_gap = math.sqrt(self.gap / span)
+        order = inverse.residual_order(root_gap, self.tolerance / (2 + self.tolerance))
+        error = (1 + inverse.residual_size(root_gap, order)) ** 2 - 1
+
+        def function(x: Array) -> Array:
+            return inverse.near_inverse(np.sqrt((x - self.pole) / span), root_gap, order) ** 2 / span
+
+        def build(_: Price) -> Reciprocal:
+            return fitting.bounded(chebyshev.interpolate(function, 2 * order - 1), error)
+
+        return Forecast(2 * order - 1, inverse.TYPICAL_GAIN**2 * self.gap, build)
+
+    def _odd(self) -> Forecast:
+        """The odd inverse polynomial of x - pole: long, but bounded wherever the pole is."""
+        span = 1 + abs(self.pole)
+        gap = self.gap / span
+        order = inverse.residual_order(gap, self.tolerance)
+
+        def function(x: Array) -> Array:
+            return inverse.near_inverse((x - self.pole) / span, gap, order) / span
+
+        def build(_: Price) -> Reciprocal:
+            return fitting.bounded(
+                chebyshev.interpolate(function, 2 * order - 1), inverse.residual_size(gap, order)
+            )
+
+        return Forecast(2 * order - 1, inverse.TYPICAL_GAIN * self.gap / 2, build)
+
+    def _fit(self, shortest: Forecast) -> Forecast:
+        """Fits cost least near 3.9 periods over the gap, in arccos x, where they keep 0.8 of the best gain."""
+        periods = math.sqrt(max(0, 1 - self.low**2)) / self.gap
+        bounding = periods * (1.6 + math.log(1 / self.tolerance) / 2)
+        overshoots = shortest.gain < 0.7 * self.gap
+        start = max(shortest.degree + overshoots, math.ceil(bounding) if overshoots else 1)
+        gain = max(shortest.gain * 1.01, 0.8 * self.gap)
+        band = self.low, max(self.high, self.low + 1e-9)
+
+        def build(price: Price) -> Reciprocal | None:
+            return fitting.cheapest(
+                lambda degree: fitting.fitted(degree, self.pole, band, self.tolerance, odd=False),
+                range(max(1, shortest.degree), 2 * start + 8),
+                start,
+                min(self.gap, 1.15 * gain),
+                price,
+            )
+
+        return Forecast(start, gain, build)

@@ -1,0 +1,72 @@
+"""Choosing a solver, and running it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+
+from qlc.ir.costs import total_width
+from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics.limits import LimitError
+from qlc.passes.amplification import amplify
+from qlc.passes.analysis.system import LinearSystem
+from qlc.passes.goals import Goal
+from qlc.passes.solution import NotApplicable, Solution
+from qlc.passes.solvers import qsvt, reflection, shifted
+from qlc.passes.solvers.parts import Plan
+
+# A plan's estimate is good to about this factor, so nothing further behind is built.
+_SHORTLIST = 1.2
+
+
+def solve(system: LinearSystem) -> Solution:
+    """By the method that the options name, amplified as they ask."""
+    method = system.options.method
+    if method in ("auto", "shifted"):
+        solution = _cheapest(system, _plans(system) if method == "auto" else shifted.plans(system))
+    else:
+        # Each method has a module of its name, imported only when it is asked for.
+        solution = amplify(import_module(f"qlc.passes.solvers.{method}").solve(system), system)
+    known = ["spectrum_bounds", *solution.classical]
+    known += ["solution_norm"] * (system.options.norm == "auto") + ["weight_in_range"] * bool(system.leak)
+    return replace(solution, classical=tuple(dict.fromkeys(known)))
+
+
+def _plans(system: LinearSystem) -> list[Plan]:
+    """The other methods need more queries, and dearer ones, at every size."""
+    planners: list[Callable[[], list[Plan]]] = [
+        lambda: [qsvt.plan(system)],
+        lambda: shifted.plans(system),
+        lambda: [reflection.plan(system)],
+    ]
+    plans, refusals = [], []
+    for planner in planners:
+        try:
+            plans += planner()
+        except NotApplicable as refusal:
+            refusals.append(refusal)
+    if not plans:
+        raise refusals[0]
+    return plans
+
+
+def _cheapest(system: LinearSystem, plans: list[Plan]) -> Solution:
+    goal, counted = Goal(system.options), math.inf
+    built: list[tuple[tuple[float, float], Solution]] = []
+    refusals: list[QlcError] = []
+    for plan in sorted(plans, key=lambda plan: plan.price):
+        if plan.price > _SHORTLIST * counted and not goal.needs_every_candidate:
+            break
+        try:
+            solution = amplify(plan.build(), system)
+        except LimitError as refusal:
+            refusals.append(refusal)
+            continue
+        price = max(0.5, goal.effort(solution.block)) * abs(solution.scale) ** 2
+        counted = min(counted, price if price < 1e5 * abs(solution.scale) ** 2 else plan.price / _SHORTLIST)
+        built.append((goal.rank(price, total_width(solution.block)), solution))
+    if not built:
+        raise refusals[0]
+    return min(built, key=lambda pair: pair[0])[1]

@@ -1,0 +1,218 @@
+"""The solver `shifted`, for definite matrices: write A = c + B and encode only B.
+
+A polynomial near 1 / (c + x) then needs to be right on B's spectrum alone. Where that fills the encoding's
+range, the degree grows as the square root of the condition number.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Qubits
+from qlc.model import algebra
+from qlc.model.arrays import Array, qubits_for, summed_by
+from qlc.model.composites import Sum
+from qlc.model.matrices import Explicit, Matrix
+from qlc.model.paulis import Pauli, PauliSum
+from qlc.model.stencils import Stencil
+from qlc.passes.analysis.system import LinearSystem
+from qlc.passes.encodings.choice import cheapest, recipes
+from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.encodings.recipe import Recipe
+from qlc.passes.polynomials import chebyshev
+from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
+from qlc.passes.polynomials.phases import find_phases
+from qlc.passes.polynomials.resolvent import Forecast, Resolvent
+from qlc.passes.solution import NotApplicable, Solution
+from qlc.passes.solvers.parts import PHASE_SHARE, Plan, check_degree, load_input, price, read_out
+from qlc.passes.synthesis.signal import apply_sum, weighted_choice
+
+_MOST_LISTED_ROWS = 1 << 16
+# The parity qubit adds about this to each phase.
+_PARITY_CX = 2
+
+
+def solve(system: LinearSystem) -> Solution:
+    return min(plans(system), key=lambda plan: plan.price).build()
+
+
+def plans(system: LinearSystem) -> list[Plan]:
+    """One for each shift worth trying."""
+    spectrum = system.spectrum
+    if not spectrum.definite or not spectrum.interval:
+        lack = "Hermitian" if not spectrum.hermitian else "definite" if spectrum.invertible else "invertible"
+        raise NotApplicable(
+            f"`shifted` needs a definite matrix, and this is not {lack}", hint="`qsvt` takes any matrix"
+        )
+    sign = 1 if spectrum.interval[0] > 0 else -1
+    found = []
+    for centre, rest, kind in _splits(system.matrix.scaled(sign), system.options.encoding):
+        if not rest.entry_count:
+            return [Plan(0, partial(_scalar, system, sign * centre))]
+        split = _Split(system, sign, centre)
+        try:
+            candidates = recipes(rest, replace(system.options, encoding=kind))
+        except NotApplicable:
+            if kind == system.options.encoding:
+                raise
+            continue
+        found.append(
+            Plan(
+                min(split.estimate(each.alpha, each.cx) for each in candidates),
+                partial(split.build, candidates),
+            )
+        )
+    return found
+
+
+def _splits(matrix: Matrix, kind: str) -> Iterator[tuple[float, Matrix, str]]:
+    """Centres with what is left, and the kind of encoding that each suits."""
+    if not isinstance(matrix, Stencil | PauliSum | Sum) and max(matrix.shape) <= _MOST_LISTED_ROWS:
+        matrix = matrix.entries()
+    centre, rest = _centred(matrix)
+    if kind != "qram" or not isinstance(matrix, Explicit):
+        yield centre, rest, kind
+    if isinstance(matrix, Explicit) and kind in ("auto", "qram"):
+        # The mean of the diagonal leaves the least Frobenius norm.
+        mean = float(matrix.values[matrix.rows == matrix.columns].real.mean())
+        is_same = abs(mean - centre) < 1e-9 * centre
+        if kind == "qram" or not is_same:
+            yield (centre, rest, "qram") if is_same else (mean, _less(matrix, mean), "qram")
+
+
+def _centred(matrix: Matrix) -> tuple[float, Matrix]:
+    match matrix:
+        case Stencil():
+            centre = matrix.centre.real
+        case PauliSum():
+            centre = matrix.terms.get(Pauli(), 0).real
+        case Sum(terms):
+            parts = [_centred(term) for term in terms]
+            return sum(centre for centre, _ in parts), Sum(tuple(rest for _, rest in parts))
+        case Explicit() if matrix.shape[0] <= 4 * matrix.entry_count:
+            centre = _disc_centre(matrix)
+            return centre, _less(matrix, centre)
+        case _:
+            return 0.0, matrix
+    return centre, algebra.shifted(matrix, -centre)
+
+
+def _disc_centre(matrix: Explicit) -> float:
+    """The middle of Gershgorin's discs leaves the least absolute row sums."""
+    size, on_diagonal = matrix.shape[0], matrix.rows == matrix.columns
+    diagonal = summed_by(matrix.rows, matrix.values.real * on_diagonal, size)
+    if diagonal.min() == diagonal.max():
+        return float(diagonal[0])
+    radii = summed_by(matrix.rows, np.abs(matrix.values) * ~on_diagonal, size)
+    return float((diagonal + radii).max() + (diagonal - radii).min()) / 2
+
+
+def _less(matrix: Explicit, centre: float) -> Explicit:
+    index = np.arange(matrix.shape[0])
+    return matrix.plus(Explicit(matrix.shape, index, index, np.full(len(index), -centre)))
+
+
+def _scalar(system: LinearSystem, value: float) -> Solution:
+    c = Builder("shifted")
+    port = Port(c.register(qubits_for(system.vector.size)), ())
+    load_input(c, system, port)
+    return Solution(c.block(), port.qubits, (), 1 / value, 0.0, lambda: 1.0, "shifted")
+
+
+@dataclass(frozen=True)
+class _Split:
+    """sign * A = centre + alpha * x, where x is the encoded matrix."""
+
+    system: LinearSystem
+    sign: int
+    centre: float
+
+    def estimate(self, alpha: float, query_cx: float) -> float:
+        return min(self._price(alpha, query_cx, each.degree, each.gain) for each in self._forecasts(alpha))
+
+    def build(self, candidates: list[Recipe]) -> Solution:
+        system, least = self.system, min(candidates, key=lambda recipe: recipe.alpha)
+        check_degree(system, min(each.degree for each in self._forecasts(least.alpha)), least.cx)
+        encoding = cheapest(candidates, system.options, self.estimate)
+        alpha, polynomial = encoding.alpha, self._polynomial(encoding)
+        least_amplitude = polynomial.gain * alpha / system.spectrum.largest
+
+        c = Builder("shifted", encoding.width)
+        load_input(c, system, encoding.columns)
+        own_flags, residual = _apply(
+            c, encoding, polynomial, PHASE_SHARE * system.precision * least_amplitude / 2
+        )
+        end = encoding.rows if polynomial.degree % 2 else encoding.columns
+        qubits, flags = read_out(c, system, encoding.columns, end, *own_flags)
+
+        def response(values: Array) -> Array:
+            return chebyshev.evaluate(polynomial.coefficients, (self.sign * values - self.centre) / alpha)
+
+        return Solution(
+            c.block(),
+            qubits,
+            flags,
+            scale=self.sign / (polynomial.gain * alpha),
+            error_bound=state_error(polynomial.error + residual / least_amplitude),
+            success=lambda: system.success(response),
+            method="shifted",
+            encoding=encoding.name,
+            queries=polynomial.degree,
+            details={"degree": polynomial.degree, "alpha": alpha},
+        )
+
+    def _forecasts(self, alpha: float) -> list[Forecast]:
+        spectrum = self.system.spectrum
+        low, high = (
+            max(-1, min(1, (end - self.centre) / alpha)) for end in (spectrum.smallest, spectrum.largest)
+        )
+        tolerance = relative_tolerance(self.system.precision) * (1 - PHASE_SHARE)
+        return Resolvent(-self.centre / alpha, low, high, tolerance).forecasts()
+
+    def _price(self, alpha: float, query_cx: float, degree: float, gain: float) -> float:
+        # The gated query costs up to twice a plain one.
+        return price(self.system, (degree + 0.5) * (query_cx + _PARITY_CX), 1 / (gain * alpha))
+
+    def _polynomial(self, encoding: Encoding) -> Reciprocal:
+        pole = -self.centre / encoding.alpha
+        if not encoding.rows.flags and abs(pole) > 1:
+            # With no flag the encoded matrix is its own inverse, and (x - pole) (-x - pole) = pole^2 - 1.
+            return Reciprocal(np.array([-pole, -1]) / (1 - pole), -1 - pole, 0.0)
+        priced = partial(self._price, encoding.alpha, encoding.query_cx)
+        best = None
+        for forecast in sorted(
+            self._forecasts(encoding.alpha), key=lambda each: priced(each.degree, each.gain)
+        ):
+            if best and priced(forecast.degree, forecast.gain) > priced(best.degree, best.gain):
+                break
+            check_degree(self.system, 0 if best else forecast.degree, encoding.query_cx)
+            found = forecast.build(priced)
+            best = min(
+                filter(None, (best, found)), key=lambda each: priced(each.degree, each.gain), default=None
+            )
+        assert best
+        return best
+
+
+def _apply(c: Builder, encoding: Encoding, polynomial: Reciprocal, tolerance: float) -> tuple[Qubits, float]:
+    """Returns the flags that it added, and the phases' residual."""
+    coefficients, degree = polynomial.coefficients, polynomial.degree
+    if degree == 0:
+        return (), 0.0
+    parity = c.qubit()
+    if degree == 1:
+        # A multiple of 1 and a multiple of x need no phases.
+        with weighted_choice(c, coefficients.tolist(), parity):
+            c.call(encoding.gated)
+        return (parity,), 0.0
+    parts = [chebyshev.parity_part(coefficients, k % 2) for k in (degree - 1, degree)]
+    peaks = np.array([chebyshev.peak(part) for part in parts]) + 1e-12
+    weights = peaks / peaks.sum()
+    phases = [find_phases(part / weight, tolerance) for part, weight in zip(parts, weights, strict=True)]
+    apply_sum(c, encoding, phases, weights.tolist(), sign := c.qubit(), parity)
+    return (parity, sign), max(each.residual for each in phases)

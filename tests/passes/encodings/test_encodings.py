@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from qlc.ir.costs import cost, total_width
+from qlc.model.composites import Kron, Product, Sum
+from qlc.model.matrices import Explicit
+from qlc.model.options import ENCODINGS, Options
+from qlc.model.paulis import Pauli, PauliSum
+from qlc.model.stencils import Axis, Stencil, banded, laplacian
+from qlc.passes.encodings import routing
+from qlc.passes.encodings.banded import banded_recipes
+from qlc.passes.encodings.choice import encode, recipes
+from qlc.passes.encodings.pauli import pauli_recipes
+from qlc.passes.encodings.qram import frobenius_pair, sparse_pair
+from qlc.passes.encodings.slots import slot_recipes
+from qlc.passes.solution import NotApplicable
+from support.encodings import assert_encodes
+from support.strategies import random_array, rngs
+
+shapes = st.tuples(st.integers(1, 9), st.integers(1, 9)) | st.integers(1, 9).map(lambda n: (n, n))
+densities = st.sampled_from([1, 0.4, 0.15])
+
+
+def check_all(found, matrix):
+    found = list(found)
+    assert found
+    for recipe in found:
+        built = recipe.build()
+        assert built.alpha == pytest.approx(recipe.alpha)
+        if total_width(built.block) <= 11:
+            assert_encodes(built, matrix.dense())
+
+
+@given(rngs, shapes, st.booleans(), densities)
+def test_qram_pairs(rng, shape, is_complex, density):
+    dense = random_array(rng, shape, is_complex, density)
+    assert_encodes(frobenius_pair(Explicit.from_dense(dense)), dense)
+    assert_encodes(
+        sparse_pair(Explicit.from_dense(dense[:4, :4] + 1e-3 * np.eye(*shape)[:4, :4])),
+        dense[:4, :4] + 1e-3 * np.eye(*shape)[:4, :4],
+    )
+
+
+@given(rngs, shapes, st.booleans(), densities, st.sampled_from(["shifts", "masks", "fewest", "local"]))
+def test_slots(rng, shape, is_complex, density, kind):
+    matrix = Explicit.from_dense(random_array(rng, shape, is_complex, density))
+    width = max(1, (max(shape) - 1).bit_length())
+    routes = {"shifts": routing.by_shifts, "masks": routing.by_masks}
+    route = routes[kind](matrix, width) if kind in routes else routing.by_matchings(matrix, width, kind)
+    check_all(slot_recipes(matrix, route), matrix)
+
+
+@given(rngs, st.integers(1, 3), st.integers(1, 6), st.booleans())
+def test_pauli_sums(rng, qubits, count, is_complex):
+    strings = [Pauli(*rng.integers(2**qubits, size=2).tolist()) for _ in range(count)]
+    matrix = PauliSum.of(qubits, zip(strings, random_array(rng, count, is_complex).tolist(), strict=True))
+    check_all(pauli_recipes(matrix), matrix)
+
+
+@given(rngs, st.lists(st.integers(1, 8), min_size=1, max_size=2), st.integers(1, 3), st.booleans())
+def test_stencils(rng, sizes, reach, is_symmetric):
+    axes = [Axis(size, rng.choice(["none", "cyclic"])) for size in sizes]
+    offsets = [tuple(rng.integers(-reach, reach + 1, len(axes)).tolist()) for _ in range(2)]
+    terms = [((0,) * len(axes), 1), *zip(offsets, random_array(rng, 2, True).tolist(), strict=True)]
+    terms += [(tuple(-k for k in key), value if is_symmetric else 0.5) for key, value in terms[1:]]
+    matrix = Stencil.of(axes, terms)
+    check_all(banded_recipes(matrix), matrix)
+
+
+@pytest.mark.parametrize("wrap", ["none", "cyclic", "mirror"])
+@pytest.mark.parametrize("sizes", [(2,), (8,), (7,), (6,), (4, 2), (3, 4), (2, 3), (2, 2, 2)])
+def test_laplacians(sizes, wrap):
+    matrix = laplacian(sizes, wrap)
+    for recipe in banded_recipes(matrix):
+        assert_encodes(recipe.build(), matrix.dense())
+
+
+def test_composition_carries_the_normalisation():
+    rng = np.random.default_rng(5)
+    wide, tall = (Explicit.from_dense(random_array(rng, shape, True)) for shape in [(2, 3), (3, 2)])
+    band, strings = banded(4, {0: 0.1, 1: -30}), PauliSum.of(2, [(Pauli.parse("XY"), 2j)])
+    square = Explicit.from_dense(random_array(rng, (4, 4)))
+    for matrix in [
+        Sum((band, strings, square)),
+        Product(wide, tall),
+        Product(band, square),
+        Kron(wide, banded(3, {1: 2, 0: 1})),
+        Kron(strings, tall),
+        Kron(Explicit.from_dense([[2.0]]), tall),
+    ]:
+        encoding = recipes(matrix, Options())[0].build()
+        assert_encodes(encoding, matrix.dense())
+        assert_encodes(encoding.adjoint(), matrix.dense().conj().T)
+
+
+@pytest.mark.parametrize("kind", ENCODINGS)
+def test_every_kind_holds_any_small_matrix(kind):
+    dense = random_array(np.random.default_rng(2), (3, 5), True, 0.6)
+    encoding = encode(Explicit.from_dense(dense), Options(encoding=kind))
+    assert encoding.name == kind
+    for form in encoding, encoding.aligned(), encoding.plain():
+        assert_encodes(form, dense)
+
+
+def test_a_huge_stencil_costs_in_proportion_to_its_bits():
+    small, large = (cost(encode(laplacian([2**bits]), Options()).block).cx for bits in (20, 40))
+    assert large < 2.1 * small < 400
+    with pytest.raises(NotApplicable, match="`qram` cannot hold"):
+        encode(laplacian([2**40]), Options(encoding="qram"))
