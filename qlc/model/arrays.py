@@ -35,8 +35,9 @@ def padded(values: Array, *shape: int) -> Array:
 
 def norm(values: Array) -> float:
     """The 2-norm of all entries, safe where their squares would overflow or underflow."""
-    largest = float(np.abs(values).max(initial=0))
-    return largest and largest * float(np.linalg.norm(values / largest))
+    sizes = np.abs(values)
+    largest = float(sizes.max(initial=0))
+    return largest and largest * float(np.linalg.norm(sizes / largest))
 
 
 def summed_by(groups: Array, values: Array, count: int) -> Array:

@@ -21,6 +21,10 @@ class Sum(Matrix):
     def entry_count(self) -> int:
         return sum(term.entry_count for term in self.terms)
 
+    @cached_property
+    def longest_row(self) -> int:
+        return sum(term.longest_row for term in self.terms)
+
     def scaled(self, factor: complex) -> Sum:
         return Sum(tuple(term.scaled(factor) for term in self.terms))
 
@@ -52,9 +56,11 @@ class Product(Matrix):
 
     @cached_property
     def entry_count(self) -> int:
-        """An estimate, from the mean length of a row."""
-        per_row = -(-self.right.entry_count // self.right.shape[0])
-        return min(self.left.entry_count * per_row, self.shape[0] * self.shape[1])
+        return min(self.left.entry_count * self.right.longest_row, self.shape[0] * self.shape[1])
+
+    @cached_property
+    def longest_row(self) -> int:
+        return self.left.longest_row * self.right.longest_row
 
     def scaled(self, factor: complex) -> Product:
         return Product(self.left.scaled(factor), self.right)
@@ -86,6 +92,10 @@ class Kron(Matrix):
     @cached_property
     def entry_count(self) -> int:
         return self.left.entry_count * self.right.entry_count
+
+    @cached_property
+    def longest_row(self) -> int:
+        return self.left.longest_row * self.right.longest_row
 
     def scaled(self, factor: complex) -> Kron:
         return Kron(self.left.scaled(factor), self.right)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,11 @@ class Matrix(ABC):
     @abstractmethod
     def entry_count(self) -> int:
         """An upper bound on the number of nonzero entries, found without listing them."""
+
+    @property
+    def longest_row(self) -> int:
+        """An upper bound on the entries that `row` handles."""
+        return self.shape[1]
 
     @abstractmethod
     def scaled(self, factor: complex) -> Matrix: ...
@@ -100,6 +106,10 @@ class Explicit(Matrix):
     @property
     def entry_count(self) -> int:
         return len(self.values)
+
+    @cached_property
+    def longest_row(self) -> int:
+        return int(np.diff(np.flatnonzero(np.diff(self.rows, prepend=-1, append=-1))).max(initial=0))
 
     def scaled(self, factor: complex) -> Explicit:
         return replace(self, values=narrowed(self.values * factor)).where(self.values * factor != 0)

@@ -72,6 +72,10 @@ class PauliSum(Matrix):
     def entry_count(self) -> int:
         return len({string.x for string in self.terms}) << self.qubits
 
+    @property
+    def longest_row(self) -> int:
+        return len(self.terms)
+
     def scaled(self, factor: complex) -> PauliSum:
         return PauliSum.of(self.qubits, ((string, value * factor) for string, value in self.terms.items()))
 

@@ -71,6 +71,10 @@ class Stencil(Matrix):
         return self.shape[0] * len(self.terms)
 
     @property
+    def longest_row(self) -> int:
+        return len(self.terms)
+
+    @property
     def centre(self) -> complex:
         return self.terms.get((0,) * len(self.axes), 0)
 
