@@ -90,14 +90,3 @@ def measure(value: Matrix | Vector) -> Measure:
     return Measure(
         OPERATION_STEPS + (2 * value.entry_count if isinstance(value, SparseVector) else stored), value.norm
     )
-
-
-def row_length(matrix: Matrix) -> int:
-    """A bound on the entries that `matrix.row` handles."""
-    if isinstance(matrix, Sum):
-        return sum(map(row_length, matrix.terms))
-    if isinstance(matrix, Product | Kron):
-        return row_length(matrix.left) * row_length(matrix.right)
-    if isinstance(matrix, Stencil | PauliSum):
-        return max(1, len(matrix.terms))
-    return int(np.unique(matrix.entries().rows, return_counts=True)[1].max(initial=1))

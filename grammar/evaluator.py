@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from qlc.grammar import brackets, habits, scalars
-from qlc.grammar.budget import Budget, measure, row_length
+from qlc.grammar.budget import Budget, measure
 from qlc.grammar.calls import Call
 from qlc.grammar.functions import ALIASES, FUNCTIONS
 from qlc.grammar.operators import Operators, check_addable, first_term
@@ -102,7 +102,7 @@ class Evaluator:
         if isinstance(matrix, Explicit):
             self.budget.spend(10 + matrix.entry_count // matrix.shape[0] // 8)
         else:
-            self.budget.spend(measure(matrix).steps + 5 * row_length(matrix))
+            self.budget.spend(measure(matrix).steps + 5 * matrix.longest_row)
 
     def _turns(self, body: Node, clauses: list[Node]) -> Iterator[Node]:
         clause, *inner = clauses
@@ -140,7 +140,7 @@ class Evaluator:
             note = Note("it is declared here", self.declarations[name].span)
             raise QlcError(f"`{name}` is used before it has a value", notes=[note])
         hint = f"`{name}` is a function: write `{name}(...)`" if name in FUNCTIONS else None
-        hint = hint or did_you_mean(name, self.scope) or habits.hint_for_name(name)
+        hint = hint or habits.hint_for_name(name) or did_you_mean(name, self.scope)
         raise QlcError(f"{node.quoted} is not declared", hint=hint)
 
     def _numbers(self, node: Node) -> Value:

@@ -34,7 +34,7 @@ _SYNTAX = [
     (r"^\s*", r"[-+*/]", "a statement goes on to the next line only while a bracket is open"),
     (r"\d", r"[^\W\d]|\(", "write the multiplication: `2*u`"),
     (r"\[[^(]*[\w.)\]]\s+|\]\s*\[[\d.]+\s+", r"[\w.(\[]", _COMMAS),
-    (r"\bsolve\b[^=]*", r"==", "write one `=`"),
+    (r"\bsolve\b.*==.*", r"", "write one `=`"),
     (r"\bsolve\b[^=]*", r"$|\{", SOLVE),
     (r"\bevolve\b.*", r"", "write the task as `evolve v under H for t`"),
     (r"[^\W\d]\s*", r":", "write an option as `precision = 0.01`"),

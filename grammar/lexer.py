@@ -14,6 +14,7 @@ from qlc.model.diagnostics.limits import NESTING, SOURCE_TOKENS
 
 STATEMENTS = ("const", "matrix", "vector", "solve", "evolve", "prepare", "observe")
 _KEYWORDS = ("for", "in", "if", "else", "and", "or", "under")
+_LONGEST_NAME = 200
 
 _LETTER = r"[^\x00-\x40\x5b-\x5e\x60\x7b-\x7f]"
 _TOKEN = re.compile(
@@ -100,6 +101,8 @@ class _Lexer:
         self._emit("STRING", self.source.text[self.start + 1 : self.end - 1])
 
     def _word(self, word: str) -> None:
+        if len(word) > _LONGEST_NAME:
+            raise QlcError(f"a name has at most {_LONGEST_NAME} characters")
         if not word.isascii():
             for offset, character in enumerate(word):
                 if not _may_be_in_name(character):

@@ -74,5 +74,5 @@ def _as_probe(value: Value, size: int) -> Vector:
 def _as_operator(value: Value, size: int) -> Matrix:
     matrix = as_matrix(value)
     if matrix.shape != (size, size):
-        raise mismatch(f"a {figure(size)} x {figure(size)} matrix, to fit the result", matrix)
+        raise mismatch(f"a matrix of {figure(size)} x {figure(size)}, to fit the result", matrix)
     return matrix

@@ -6,7 +6,7 @@ from functools import reduce
 from typing import TypeVar
 
 from qlc.grammar import habits
-from qlc.grammar.budget import Budget, measure, row_length
+from qlc.grammar.budget import Budget, measure
 from qlc.grammar.scalars import Scalar, calculate
 from qlc.grammar.values import (
     EMPTY_SUM,
@@ -25,6 +25,7 @@ from qlc.grammar.values import (
 from qlc.model import algebra
 from qlc.model.composites import Kron, Product, Sum
 from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics.limits import FACTORS
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.stencils import Stencil, identity
 from qlc.model.vectors import KronVector, SparseVector, UniformVector, Vector
@@ -56,6 +57,9 @@ class Operators:
 
     def total(self, terms: list[Value]) -> Value:
         """Added in pairs, so that the work stays near linear. The terms must be addable."""
+        apart = sum(isinstance(term, Sum | Product | Kron) for term in terms)
+        if apart:
+            FACTORS.check(apart, "this sum has")
         with self.budget.once():
             while len(terms) > 1:
                 terms = [reduce(self.add, terms[start : start + 2]) for start in range(0, len(terms), 2)]
@@ -157,7 +161,7 @@ class Operators:
         self.budget.spend(measure(matrix).steps)
         if algebra.applies_by_rows(matrix, vector):
             width = len(matrix.axes) if isinstance(matrix, Stencil) else measure(matrix).factors
-            self.budget.spend(_KEYED_STEPS * width * vector.entry_count * row_length(matrix.adjoint()))
+            self.budget.spend(_KEYED_STEPS * width * vector.entry_count * matrix.adjoint().longest_row)
         else:
             self.budget.spend(_LISTED_STEPS * matrix.entry_count + sum(matrix.shape))
 

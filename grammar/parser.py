@@ -49,11 +49,11 @@ def parse_expression(source: Source) -> Node:
 def _parse(source: Source, start: str) -> Node:
     found = tokens(source)
     parser: Any = _lark().parse_interactive(start=start)
-    try:
-        for token in found:
+    for count, token in enumerate(found, 1):
+        try:
             parser.feed_token(token)
-    except UnexpectedToken:
-        raise _syntax_error(found[: found.index(token) + 1], start) from None
+        except UnexpectedToken:
+            raise _syntax_error(found[:count], start) from None
     tree: Node = parser.feed_token(Token(source, 1, 0, 0, "$END", None))
     return tree
 

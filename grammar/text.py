@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import re
 
 from qlc.model.diagnostics import QlcError
 
@@ -23,8 +24,9 @@ _LOOKALIKES = {
     "'": "\u2018\u2019\u201a\u201b\u2032",
     " ": "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f\u3000\u200b\u200e\u200f\u2060\ufeff",
 }
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_TO_ASCII = _FULL_WIDTH | {ord(odd): ord(plain) for plain, odds in _LOOKALIKES.items() for odd in odds}
+_FULL_WIDTH = {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
+_TO_ASCII = _FULL_WIDTH | {odd: plain for plain, odds in _LOOKALIKES.items() for odd in odds}
+_ODD = re.compile(f"[{''.join(_TO_ASCII)}]")
 
 
 def decoded(data: bytes | str, name: str, encoding: str | None = None) -> str:
@@ -39,7 +41,7 @@ def decoded(data: bytes | str, name: str, encoding: str | None = None) -> str:
 
 def with_plain_symbols(text: str) -> str:
     """ASCII for typographic minus signs, quotes and spaces. Every character keeps its position."""
-    return text if text.isascii() else text.translate(_TO_ASCII)
+    return text if text.isascii() else _ODD.sub(lambda odd: _TO_ASCII[odd[0]], text)
 
 
 def shortened(text: str) -> str:

@@ -11,6 +11,7 @@ from qlc.grammar.scalars import Scalar
 from qlc.grammar.text import shortened
 from qlc.model import algebra
 from qlc.model.arrays import narrowed
+from qlc.model.composites import Kron
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import SIZE_BITS, figure
 from qlc.model.matrices import Explicit, Matrix
@@ -47,7 +48,7 @@ def entries(count: int) -> str:
 def describe(value: Value) -> str:
     match value:
         case Matrix():
-            return f"a {figure(value.shape[0])} x {figure(value.shape[1])} matrix"
+            return f"a matrix of {figure(value.shape[0])} x {figure(value.shape[1])}"
         case Vector():
             return f"a vector of {entries(value.size)}"
         case str():
@@ -147,6 +148,8 @@ def as_vector(value: Value) -> Vector:
         raise mismatch(
             "a vector", value, "write `[k for k in range(n)]`" if isinstance(value, range) else None
         )
+    if isinstance(value, Kron):
+        return algebra.kron_vectors(as_vector(value.left), as_vector(value.right))
     listed, size = value.entries(), max(value.shape)
     indices = listed.rows + listed.columns
     if listed.entry_count * 16 < size:

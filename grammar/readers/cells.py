@@ -10,6 +10,7 @@ _MISSING = re.compile(
 )
 _WORD = re.compile(r"[^\W\d_]{3}")
 _NUMERAL = re.compile(r"[\W_]*\d|.*\d[.,]\d|.?[.,]\d")
+_GARBLED_SIGN = re.compile(r"[\x80-\u02ff\u2000-\u2122\ufffd]{1,3}[\d.,]+")  # A minus in another code page.
 _LONGEST = 2000
 
 
@@ -60,6 +61,6 @@ def is_missing(cell: str) -> bool:
 def is_label(cell: str) -> bool:
     """Text that is neither a number nor a damaged one, such as `1.5x`, `NaN` or `#DIV/0!`."""
     cell = cell[:_LONGEST]
-    if is_missing(cell) or is_number(cell):
+    if is_missing(cell) or is_number(cell) or _GARBLED_SIGN.fullmatch(cell):
         return False
     return bool(_WORD.search(cell)) or (any(map(str.isalpha, cell)) and not _NUMERAL.match(cell))

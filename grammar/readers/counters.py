@@ -61,9 +61,7 @@ def _ask(grid: Grid, part: str, option: str, texts: list[str], row: Row) -> None
 
 def _warn(grid: Grid, part: str, option: str, texts: list[str]) -> None:
     advice = f"add `{option} = true` to `load` if it holds labels, or `{option} = false` if this is right"
-    grid.file.warnings.append(
-        f"{grid.file.name}: the first {part} ({_listed(texts)}) was read as data; {advice}"
-    )
+    grid.file.warn(f"the first {part} ({_listed(texts)}) was read as data; {advice}")
 
 
 def _listed(texts: list[str]) -> str:

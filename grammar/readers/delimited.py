@@ -12,18 +12,18 @@ from qlc.grammar.readers.grid import Grid, Row
 from qlc.grammar.readers.tables import matrix_of
 from qlc.grammar.text import with_plain_symbols
 from qlc.model.diagnostics import QlcError, Source, Span
-from qlc.model.diagnostics.limits import TABLE_CELLS
+from qlc.model.diagnostics.limits import TABLE_CELLS, TABLE_ROWS
 from qlc.model.matrices import Matrix
 
 _SAMPLE_LINES = 40
 _SAMPLE_WIDTH = 2000
-_COMMENT = re.compile(r"\s*(%|//|```|#(?![A-Z/]{3,}[0!?]*(\W|$)|[,;\t]))")
+_COMMENT = re.compile(r"\s*(%|//|```|[-=|:+ ]{3,}+$|#(?![A-Z/]{3,}[0!?]*(\W|$)|[,;\t]))")
 _TRAILING_COMMENT = re.compile(r"\s#\s[^\"]*$")
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _ENCLOSED = re.compile(r'"[^"]*+"|\([^()]*+\)')
 _SPACED_NUMBERS = re.compile(r"[\dij.] +[-+]?\.?\d")
 _NUMBER_WITH_COMMA = re.compile(r"\s*[-+]?\d+(,\d+)?([eEdD][-+]?\d+)?\s*")
-_NO_INTEGER_PAIR = re.compile(r"\s*(-0,|[-+]?\d+,0\d)")
+_PADDED_FRACTION = re.compile(r",0\d")
 # MATLAB and Julia print one complex number as `1 + 2i`.
 _SPACED_CELL = re.compile(
     r'"[^"]*+"|\([^()]*+\)|[^\s"]++(?: ++[-+] ++[\d.,]++(?:[eE][-+]?\d++)?(?:im|[ij]))?|"'
@@ -33,6 +33,7 @@ _SPACED_CELL = re.compile(
 def read(file: DataFile) -> Matrix:
     source = file.source()
     text, options = with_plain_symbols(source.text), file.options
+    TABLE_ROWS.check(text.count("\n"), f"`{file.name}` has")
     marks = max(text.count(mark) for mark in ",;\t|:")
     TABLE_CELLS.check(text.count("\n") + marks, f"`{file.name}` has about")
     numbered = list(enumerate(text.split("\n"), 1))[options.skip or 0 :]
@@ -71,23 +72,23 @@ def _uncommented(line: str) -> str:
 def _delimiter(lines: list[str], decimal: str | None) -> str:
     """Judged on the last lines with digits, since titles and headers stand above."""
     tail = [line[:_SAMPLE_WIDTH] for line in lines[-_SAMPLE_LINES:] if re.search(r"\d", line)]
-    sample = [_ENCLOSED.sub("0", line) for line in tail]
+    sample = [_ENCLOSED.sub("0", line).rstrip("; ") for line in tail]
     sample = [line for line in sample if not re.search(r"[^\W\d_]{2}", line)] or sample[-1:]
     for mark in ";\t|":
         if any(mark in line.strip(" \t" + mark) for line in sample) and not _is_padding(mark, sample):
             return mark
-    if any(line.rstrip().endswith(";") for line in sample) and not any(
-        _has_several_commas(line) for line in sample
-    ):
-        return ";"
     if decimal == "," or not any("," in line for line in sample):
         return "," if any('",' in line or ',"' in line for line in tail) else " "
     if all(_SPACED_NUMBERS.search(line) and ", " not in line for line in sample if "," in line):
         return " "
-    numeric = [line for line in lines if not cells.is_label(line.strip())] if _is_one_column(sample) else []
-    if numeric and _is_one_column(numeric) and any(map(_NO_INTEGER_PAIR.match, numeric)):
-        return " "
-    return ","
+    return " " if _is_one_column(sample) and _has_decimal_commas(lines) else ","
+
+
+def _has_decimal_commas(lines: list[str]) -> bool:
+    """`1,5` may be two columns of integers, but nobody writes the integers in `1,05` or `-0,5`."""
+    numeric = [line.strip("; ") for line in lines if not cells.is_label(line.strip())]
+    has_minus_zero = len(numeric) > 2 and any(line.startswith("-0,") for line in numeric)
+    return _is_one_column(numeric) and (has_minus_zero or any(map(_PADDED_FRACTION.search, numeric)))
 
 
 def _is_padding(mark: str, sample: list[str]) -> bool:
@@ -95,10 +96,6 @@ def _is_padding(mark: str, sample: list[str]) -> bool:
     if mark != "\t":
         return False
     return any(re.search(r",\s*\t|\t\s*,\s|\d +[-+]?\d(?!\d\d\b)", line) for line in sample)
-
-
-def _has_several_commas(line: str) -> bool:
-    return line.count(",") > 1 or ("," in line and "." in line) or bool(_SPACED_NUMBERS.search(line))
 
 
 def _is_one_column(lines: list[str]) -> bool:

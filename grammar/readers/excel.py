@@ -17,7 +17,7 @@ from qlc.grammar.readers.tables import matrix_of
 from qlc.grammar.text import with_plain_symbols
 from qlc.grammar.values import counted
 from qlc.model.diagnostics import QlcError, missing_extra
-from qlc.model.diagnostics.limits import TABLE_CELLS, WORKBOOK_BYTES
+from qlc.model.diagnostics.limits import TABLE_CELLS, TABLE_ROWS, WORKBOOK_BYTES
 from qlc.model.matrices import Matrix
 
 
@@ -87,11 +87,12 @@ def _rows(file: DataFile, sheet: Any) -> list[Row]:
 
 
 def _ragged_rows(file: DataFile, sheet: Any) -> Iterator[Row]:
-    count, most = 0, TABLE_CELLS.value
+    count, most_cells, most_rows = 0, TABLE_CELLS.value, TABLE_ROWS.value
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        count += max(len(values), 4)
-        if count > most:
+        count += len(values)
+        if count > most_cells or line > most_rows:
             TABLE_CELLS.check(count, f"`{file.name}` has at least")
+            TABLE_ROWS.check(line, f"`{file.name}` has at least")
         yield Row(line, [_text(value) for value in values])
 
 

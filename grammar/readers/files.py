@@ -25,7 +25,7 @@ _CHUNK = 1 << 22
 
 @dataclass
 class DataFile:
-    """What a reader gets. Readers add to `warnings`."""
+    """What a reader gets."""
 
     name: str
     data: bytes
@@ -33,7 +33,12 @@ class DataFile:
     warnings: list[str] = field(default_factory=list)
 
     def source(self) -> Source:
+        if not self.data.isascii():
+            DATA_BYTES.check(2 * len(self.data), f"as Unicode text, `{self.name}` takes about")
         return Source(self.name, decoded(self.data, self.name, self.options.encoding))
+
+    def warn(self, doubt: str) -> None:
+        self.warnings.append(f"{self.name}: {doubt}")
 
     def choose(self, names: Iterable[str], option: str, wanted: str | None) -> str:
         """The wanted one of the file's arrays or sheets, or the only one."""

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import re
-from itertools import pairwise
 
-from qlc.grammar.readers import cells
-from qlc.grammar.readers.counters import counts, question_first_column, question_first_row
+from qlc.grammar.readers import cells, doubts
+from qlc.grammar.readers.counters import counts
 from qlc.grammar.readers.grid import Grid, Row
 from qlc.grammar.values import counted
 from qlc.model.diagnostics import QlcError
 
 _INDEX_TITLE = re.compile(r"|#|index|idx|id|row|rows|no\.?|nr\.?|name|label|node|bus|unnamed: 0", re.I)
-_TOTAL = re.compile(r"(grand |sub)?totals?:?|summe:?|sum:?|gesamt|average|mean", re.I)
-_TRIPLET_TITLES = re.compile(r"(i|r|rows?|from|source),(j|c|cols?|columns?|to|target),[^,k]+", re.I)
-_ENDS_WITH_VALUE = re.compile(r"[\s~<>=][-+]?\d+([.,]\d+)?\s*$")
+_UNITS = ("i", "j", "I", "J")  # Imaginary units, or labels.
 _MOST_TITLE_ROWS = 1000
 
 
@@ -26,21 +23,16 @@ def find_numbers(grid: Grid) -> tuple[list[Row], range]:
     titles = _titles(header, data, columns)
     has_index = _has_index(data, columns, titles) if options.index is None else options.index
     if has_index:
-        _refuse_totals(grid, data, columns)
+        doubts.question_last_row(grid, data[-1], columns)
     if options.column is not None:
         return data, _chosen_column(grid, titles, columns)
-    if has_index:
-        columns = columns[1:]
-        if not columns:
-            raise QlcError(f"`{grid.file.name}` holds no numbers beside its first column")
-    if len(columns) == 1 and not has_index:
-        _question_one_column(grid, header, data)
-    if header and titles and options.header is None:
-        _check_titles(grid, header, titles)
-    if not titles and options.header is None:
-        question_first_row(grid, data, columns)
-    if not has_index and options.index is None:
-        question_first_column(grid, data, columns)
+    columns = columns[has_index:]
+    if not columns:
+        raise QlcError(f"`{grid.file.name}` holds no numbers beside its first column")
+    if options.header is None:
+        doubts.question_header(grid, header, titles, data, columns)
+    if options.index is None and not has_index:
+        doubts.question_columns(grid, data, columns)
     return data, columns
 
 
@@ -69,17 +61,6 @@ def _spans(header: Row, row: Row) -> bool:
     return len(_trimmed(header.cells)) >= width - (width > 2)
 
 
-def _question_one_column(grid: Grid, header: Row | None, data: list[Row]) -> None:
-    """In one column, a damaged or missing entry looks like a title or a blank line."""
-    name = grid.file.name
-    if header and grid.file.options.header is None and _ENDS_WITH_VALUE.search(" ".join(header.cells)[-80:]):
-        grid.file.warnings.append(f"{name}: line {header.line} was read as a title, not as an entry")
-    steps = [below.line - above.line for above, below in pairwise(data)]
-    if len(set(steps)) > 1:
-        line = data[steps.index(max(steps))].line + 1
-        grid.file.warnings.append(f"{name}: line {line} has no entry and was passed over")
-
-
 def _first_data_row(grid: Grid, rows: list[Row]) -> int:
     """Rows of text come first. One that may be damaged data is not passed over."""
     last = _trimmed(rows[-1].cells)
@@ -89,6 +70,8 @@ def _first_data_row(grid: Grid, rows: list[Row]) -> int:
         labels = [cells.is_label(cell) for cell in texts]
         if grid.file.options.header is False and len(_trimmed(row.cells)) == len(last):
             return position
+        if len(set(texts)) > 1 and set(texts) <= set(_UNITS):
+            continue
         if not any(labels) or (is_labelled and len(texts) > 1 and not any(labels[1:])):
             return position
         is_words = all(label or _is_harmless(cell) for label, cell in zip(labels, texts, strict=True))
@@ -101,7 +84,7 @@ def _first_data_row(grid: Grid, rows: list[Row]) -> int:
 
 def _is_harmless(cell: str) -> bool:
     """Among labels, `i` and `j` are labels too, and so is punctuation."""
-    return cell in ("i", "j", "I", "J") or not any(map(str.isalnum, cell))
+    return cell in _UNITS or not any(map(str.isalnum, cell))
 
 
 def _trimmed(texts: list[str]) -> list[str]:
@@ -168,19 +151,24 @@ def _titles(header: Row | None, data: list[Row], columns: range) -> list[str]:
     if header is None:
         return []
     texts = header.cells
-    if len(texts) == len(data[0].cells) - 1 and (len(texts) > 1 or counts([row.cells[0] for row in data])):
+    is_short = len(texts) == len(data[0].cells) - 1
+    first = [row.cells[0] for row in data] if is_short else []
+    # R gives the row labels no title. A heading with as many words must not pass for that.
+    if is_short and (cells.is_label(first[0]) or (counts(first) and _are_numbered(texts))):
         texts = ["", *texts]
     titles = texts[columns.start : columns.stop]
     return titles if len(titles) == len(columns) and all(titles[1:]) else []
+
+
+def _are_numbered(titles: list[str]) -> bool:
+    return len(titles) > 1 and all(title[-1:].isdigit() for title in titles)
 
 
 def _has_index(data: list[Row], columns: range, titles: list[str]) -> bool:
     first = [row.cells[columns.start] for row in data]
     if len(columns) < 2:
         return False
-    if cells.is_label(first[0]) and all(
-        cells.is_label(cell) or cell in ("i", "j", "I", "J") for cell in first
-    ):
+    if cells.is_label(first[0]) and all(cells.is_label(cell) or cell in _UNITS for cell in first):
         return True
     is_whole = all(cell.isdigit() for cell in first)
     return (
@@ -206,19 +194,3 @@ def _chosen_column(grid: Grid, titles: list[str], columns: range) -> range:
     if wanted is None or wanted >= len(columns):
         raise QlcError(f"`{grid.file.name}` has {counted(len(columns), 'column')}", hint="they count from 0")
     return columns[wanted : wanted + 1]
-
-
-def _refuse_totals(grid: Grid, data: list[Row], columns: range) -> None:
-    if _TOTAL.fullmatch(data[-1].cells[columns.start]):
-        raise grid.error(
-            "this row looks like a total, not a part of the matrix", data[-1], hint="remove or rename it"
-        )
-
-
-def _check_titles(grid: Grid, header: Row, titles: list[str]) -> None:
-    hint = "if these columns are the matrix itself, add `header = true` to `load`"
-    if len(titles) == 3 and _TRIPLET_TITLES.fullmatch(",".join(titles)):
-        message = "this looks like a list of entries by row and column"
-        raise grid.error(message, header, hint=f"save it in Matrix Market format; {hint}")
-    if len(titles) > 2 and _TOTAL.fullmatch(titles[-1]):
-        raise grid.error("the last column looks like a total", header, hint=hint)

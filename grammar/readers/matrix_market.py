@@ -24,7 +24,7 @@ from qlc.model.diagnostics.limits import ENTRIES
 from qlc.model.matrices import Explicit
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*matrix[ \t]*market\b(.*)", re.IGNORECASE | re.MULTILINE)
-_CONTENT = re.compile(r"^[ \t]*+([^%#\s][^%#\n]*+)", re.MULTILINE)
+_CONTENT = re.compile(r"^[^\S\n]*+([^%#\s][^%#\n]*+)", re.MULTILINE)
 _VALUE_FIELDS = {"real": 1, "double": 1, "integer": 1, "unsigned-integer": 1, "complex": 2, "pattern": 0}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 _EXAMPLE = "%%MatrixMarket matrix coordinate real general"

@@ -1,0 +1,113 @@
+"""Fuzz one data file reader: any file must give finite numbers or a QlcError.
+
+    python fuzz/data.py {csv,mtx,numpy,mat} CORPUS_FOLDER -max_total_time=600
+
+The first byte of an input chooses the options of `load`.
+"""
+
+import io
+import os
+import sys
+import warnings
+import zipfile
+from functools import partial
+from pathlib import Path
+
+import atheris
+import numpy as np
+import scipy.io
+import scipy.sparse
+
+with atheris.instrument_imports(include=["qlc.grammar", "qlc.model"]):
+    from qlc.grammar.readers import LoadOptions, delimited, matlab, matrix_market, numpy_files
+    from qlc.grammar.readers.files import DataFile
+    from qlc.model.diagnostics import QlcError
+    from qlc.model.matrices import Explicit
+
+MATRIX = np.array([[1.5, 2j, 0], [-2j, 0, 3], [0, 3, 4]])
+SPARSE = scipy.sparse.csr_array(MATRIX)
+TABLES = [
+    "1,2\n3,4.5\n",
+    "Title\n\n;a;b\nx;1,5;1.234,5\ny;-2;3\n",
+    ",0,1\n0,1.0,2.0\n1,3.0,4.0\n",
+    "# note\n (1+2j)  (3-4j)\n1 + 2i 1D3\n",
+    'sep=|\n"1,5"|2|\n|4|\n',
+    "b\n0,05\n\n1\n2\n",
+    "i\tj\tvalue\n(1,2)\t\u22121\t1 000\n",
+]
+CHOICES = [
+    *[{}] * 4,
+    *({name: value} for name in ("header", "index") for value in (True, False)),
+    *({"column": 1}, {"column": "a"}, {"empty": 0}, {"skip": 1}, {"decimal": ","}, {"delimiter": " "}),
+    *({"variable": "b"}, {"symmetry": "hermitian"}, {"empty": 0, "header": True, "index": True}),
+]
+
+
+def saved(save, value, **options) -> bytes:
+    stream = io.BytesIO()
+    save(stream, value, **options)
+    return stream.getvalue()
+
+
+def unzipped(archive: bytes) -> bytes:
+    """A zip's checksums would stop nearly every mutation, so archives are fuzzed as joined members."""
+    with zipfile.ZipFile(io.BytesIO(archive)) as opened:
+        return b"||".join(name.encode() + b"|" + opened.read(name) for name in opened.namelist())
+
+
+def read_numpy(file: DataFile):
+    if not file.data.startswith(b"\x93"):
+        stream = io.BytesIO()
+        members = dict(member.partition(b"|")[::2] for member in file.data.split(b"||"))
+        with zipfile.ZipFile(stream, "w") as archive, warnings.catch_warnings(action="ignore"):
+            for name, contents in members.items():
+                archive.writestr(name.decode("latin-1").partition("\0")[0] or "a", contents)
+        file.data = stream.getvalue()
+    return numpy_files.read(file)
+
+
+def seeds(kind: str) -> list[bytes]:
+    if kind == "csv":
+        return [table.encode() for table in TABLES]
+    if kind == "mtx":
+        return [
+            saved(scipy.io.mmwrite, value) for value in (MATRIX, SPARSE, MATRIX.imag, SPARSE.real, SPARSE[:2])
+        ]
+    if kind == "numpy":
+        layouts = (SPARSE.asformat(layout) for layout in ("csr", "csc", "coo", "dia", "bsr"))
+        return [saved(np.save, MATRIX), *(unzipped(saved(scipy.sparse.save_npz, value)) for value in layouts)]
+    contents = [{"A": MATRIX}, {"A": SPARSE}, {"Problem": {"A": SPARSE, "name": "x", "b": np.arange(3)}}]
+    styles = [{}, {"do_compression": True}]
+    level4 = [saved(scipy.io.savemat, value, format="4") for value in contents[:2]]
+    return level4 + [saved(scipy.io.savemat, value, **style) for value in contents for style in styles]
+
+
+READERS = {"csv": delimited.read, "mtx": matrix_market.read, "numpy": read_numpy, "mat": matlab.read}
+
+
+def check(kind: str, data: bytes) -> None:
+    options = LoadOptions(**CHOICES[sum(data[:1]) % len(CHOICES)])
+    try:
+        value = READERS[kind](DataFile("data", data[1:], options))
+    except QlcError as error:
+        str(error)
+        return
+    assert np.isfinite(value.values).all()
+    if isinstance(value, Explicit):
+        assert min(value.shape) > 0
+        assert (value.rows < value.shape[0]).all() and (value.columns < value.shape[1]).all()
+
+
+def main() -> None:
+    warnings.simplefilter("error")
+    os.environ.update(QLC_MAX_ENTRIES="100000", QLC_MAX_DATA_BYTES="1000000")
+    kind, corpus = sys.argv.pop(1), Path(sys.argv[1])
+    corpus.mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(seeds(kind)):
+        (corpus / f"seed{number}").write_bytes(b"\0" + seed)
+    atheris.Setup([*sys.argv, "-max_len=1200"], partial(check, kind))
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""Fuzz the .qlc parser and evaluator: any input must give a problem or a QlcError.
+
+python fuzz/language.py CORPUS_FOLDER -max_total_time=600
+"""
+
+import os
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["qlc.grammar", "qlc.model"]):
+    from qlc.grammar import parse_text
+    from qlc.grammar.functions import FUNCTIONS
+    from qlc.grammar.readers import Loader
+    from qlc.model.diagnostics import QlcError
+
+SEEDS = [
+    "solve { 2*u + v[1] = 3; u - 3*v[1] = 5, precision = 0.1 } { amplify = fixed-point }",
+    "matrix A = [1 2; 3 4]^2 @ adjoint([[1, 2i], [3, 4]])\nsolve (A + eye(2)) * y - y/2 = [1; 2]",
+    "vector v = kron(ones(2), basis(4, 1), [1, 2])\nprepare v\nobserve w = weight(v, 0, 3)",
+    "matrix H = sparse(3, 3, {(k, k % 2): k // 2 for k in range(3) if k != 1 or k < 0})\n"
+    "evolve [H[0, 0] if k else 1 for k in (0, 1, 2)] under H + circulant(3, {1: 2}) for 1\n"
+    "observe e = expectation(diagonal([1, 2, 3]), x)\nobserve o = overlap(H * ones(3), x)",
+    'matrix A = load("a.csv", header = false, delimiter = ",")\nsolve transpose(A) * x = input(2)',
+    "matrix L = laplacian(2^40, 3, boundary = neumann)\nprepare kron(L, [[1, 2]]) * basis(6 * 2^40, 0)",
+]
+WORDS = [*FUNCTIONS, "sqrt", "log", "exp", "floor", "2^999", "1e308", "1e-320", "1i", " for k in range(3)"]
+
+
+def check(data: bytes) -> None:
+    try:
+        parse_text(data)
+    except QlcError as error:
+        str(error)
+
+
+def main() -> None:
+    warnings.simplefilter("error")
+    # Low limits keep each run short.
+    os.environ.update(QLC_MAX_COMPREHENSION="2000", QLC_MAX_EVALUATION="100000", QLC_MAX_ENTRIES="100000")
+    corpus = Path(sys.argv[1])
+    corpus.mkdir(parents=True, exist_ok=True)
+    suite = Path(__file__).parent.parent / "benchmarks" / "suite"
+    for number, text in enumerate([*SEEDS, *(path.read_text() for path in suite.glob("*.qlc"))]):
+        (corpus / f"seed{number}").write_text(text)
+    with tempfile.TemporaryDirectory() as folder:
+        table, words = Path(folder, "a.csv"), Path(folder, "words")
+        table.write_text("1,2\n3,4\n")
+        words.write_text("".join(f'"{word}"\n' for word in WORDS))
+        Loader._path = lambda self, name: table  # No input may reach another file.
+        atheris.Setup([*sys.argv, f"-dict={words}", "-max_len=600"], check)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
