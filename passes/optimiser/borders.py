@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Set
-from itertools import pairwise
 from typing import NamedTuple
 
 from qlc.ir.routine import Invoke, Routine, Step, inlined
 from qlc.passes.optimiser.rewriting import qubits_of
 
+LONGEST_GAP = 400
 # Wider circuits can be verified only while every definition returns its work qubits to zero.
 _NARROW = 16
 
@@ -47,9 +47,3 @@ def fixed_qubits(routine: Routine, repeats: bool = False) -> range:
     return range(
         routine.width - routine.work if repeats or routine.width > _NARROW else routine.width, routine.width
     )
-
-
-def neighbouring_calls(routine: Routine) -> list[tuple[int, Invoke, int, Invoke]]:
-    """Each call and the next, with their indices."""
-    calls = [(index, step) for index, step in enumerate(routine.steps) if type(step) is Invoke]
-    return [(*first, *second) for first, second in pairwise(calls)]

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
+from typing import NamedTuple
 
-from qlc.ir.routine import Invoke, Routine, Single, Step
-from qlc.passes.optimiser.borders import Split, fixed_qubits, neighbouring_calls, split
+from qlc.ir.routine import CX, Invoke, Routine, Single, Step, inlined
+from qlc.passes.optimiser.borders import LONGEST_GAP, fixed_qubits, split
 from qlc.passes.optimiser.cancel_gates import cancel_gates
 from qlc.passes.optimiser.rewriting import (
     BLOCKED,
@@ -19,52 +21,65 @@ from qlc.passes.optimiser.rewriting import (
     with_steps,
 )
 
+# Each callee costs a walk through the caller, so only the costliest are tried.
+_MOST_CALLEES = 8
 
-class _Gap:
-    """What lies between a call and its inverse. `roles` is by the callee's qubits, as for CX gates."""
 
-    def __init__(self, steps: list[Step], start: int, end: int, call: Invoke) -> None:
-        self.start, self.end, self._steps, self._call = start, end, steps, call
+class _Gap(NamedTuple):
+    """What lies between a call and its inverse."""
+
+    start: int
+    end: int
+    call: Invoke
+    steps: list[Step]
 
     def roles(self, qubits: Iterable[int]) -> dict[int, int]:
-        wires: defaultdict[int, list[Step]] = defaultdict(list)
-        for step in self._steps[self.start + 1 : self.end]:
-            for qubit in qubits_of(step):
-                wires[qubit].append(step)
-        return {qubit: _role(place := self._call.qubits[qubit], wires[place]) for qubit in qubits}
+        """By the callee's qubits: CONTROL where the gap commutes with Z, and TARGET where it does with X."""
+        places = self.call.qubits
+        wires: dict[int, list[Step]] = {places[qubit]: [] for qubit in qubits}
+        _spread(self.steps, wires)
+        return {qubit: _role(places[qubit], wires[places[qubit]]) for qubit in qubits}
 
 
 def cancel_borders(routine: Routine) -> Routine:
-    gaps: defaultdict[Routine, tuple[list[_Gap], list[_Gap]]] = defaultdict(lambda: ([], []))
-    for start, first, end, second in neighbouring_calls(routine):
-        if first.times == 1 and second == (first.routine, first.qubits, 1, not first.inverse):
-            gaps[first.routine][first.inverse].append(_Gap(routine.steps, start, end, first))
-    splits: dict[Routine, Split] = {}
-    no_closing, no_opening = set[int](), set[int]()
-    for callee, (at_tail, at_head) in gaps.items():
-        indices = range(len(callee.steps))
-        tail, tail_gaps = _cut(callee, reversed(indices), at_tail, set())
-        head, head_gaps = _cut(callee, indices, at_head, tail)
-        if head or tail:
-            splits[callee] = split(callee, head, tail)
-            no_closing.update(gap.start for gap in tail_gaps + head_gaps)
-            no_opening.update(gap.end for gap in tail_gaps + head_gaps)
-    if not splits:
+    costs: defaultdict[Routine, list[int]] = defaultdict(list)
+    for call in routine.invocations:
+        costs[call.routine].append(call.routine.cx_count)
+    callees = sorted((callee for callee in costs if len(costs[callee]) > 1), key=lambda c: -sum(costs[c]))
+    result = routine
+    for callee in callees[:_MOST_CALLEES]:
+        result = _around(callee, result)
+    return routine if result is routine else cancel_gates(result)
+
+
+def _around(callee: Routine, routine: Routine) -> Routine:
+    calls = [
+        (k, step) for k, step in enumerate(routine.steps) if type(step) is Invoke and step.routine is callee
+    ]
+    gaps = [
+        _Gap(start, end, first, routine.steps[start + 1 : end])
+        for (start, first), (end, second) in pairwise(calls)
+        if end - start <= LONGEST_GAP
+        and first.times == 1
+        and second == (callee, first.qubits, 1, not first.inverse)
+    ]
+    indices = range(len(callee.steps))
+    tail, at_tail = _cut(callee, reversed(indices), [gap for gap in gaps if not gap.call.inverse], set())
+    head, at_head = _cut(callee, indices, [gap for gap in gaps if gap.call.inverse], tail)
+    if not head and not tail:
         return routine
+    parts = split(callee, head, tail)
+    no_closing, no_opening = {gap.start for gap in at_tail + at_head}, {gap.end for gap in at_tail + at_head}
     steps: list[Step] = []
     for index, step in enumerate(routine.steps):
-        if type(step) is not Invoke or step.times > 1 or step.routine not in splits:
+        if type(step) is not Invoke or step.times > 1 or step.routine is not callee:
             steps.append(step)
         elif index in no_opening and index in no_closing:
-            steps.append(Invoke(splits[step.routine].core, step.qubits, 1, step.inverse))
+            steps.append(Invoke(parts.core, step.qubits, 1, step.inverse))
         else:
-            opening, core, closing = splits[step.routine].parts(step)
-            steps += (
-                *(() if index in no_opening else opening),
-                core,
-                *(() if index in no_closing else closing),
-            )
-    return cancel_gates(with_steps(routine, steps))
+            opening, core, closing = parts.parts(step)
+            steps += (*opening * (index not in no_opening), core, *closing * (index not in no_closing))
+    return with_steps(routine, steps)
 
 
 def _cut(
@@ -89,18 +104,31 @@ def _cut(
             break
     used = {qubit for index in cut for qubit in qubits_of(callee.steps[index])}
     if not used:
-        return cut, []
+        return set(), []
     return cut, [gap for gap in gaps if not any(role & ~typical[q] for q, role in gap.roles(used).items())]
 
 
 def _passes(step: Step, roles: dict[int, int]) -> bool:
     if type(step) is Single:
         return commutes(step.matrix, roles[step.qubit])
-    return not any(roles[qubit] & ~role or roles[qubit] == BLOCKED for qubit, role in roles_in(step))
+    if type(step) is CX:
+        return not (roles[step.control] & TARGET or roles[step.target] & CONTROL)
+    return not any(roles[qubit] for qubit in qubits_of(step))
+
+
+def _spread(steps: Iterable[Step], wires: dict[int, list[Step]]) -> None:
+    """Add each step to those of its wires that are wanted, looking inside short calls."""
+    for step in steps:
+        if type(step) is Invoke and step.times == 1 and step.routine.step_count <= LONGEST_GAP:
+            if not wires.keys().isdisjoint(step.qubits):
+                _spread(inlined(step), wires)
+        else:
+            for qubit in qubits_of(step):
+                if qubit in wires:
+                    wires[qubit].append(step)
 
 
 def _role(qubit: int, wire: list[Step]) -> int:
-    """CONTROL if the gap commutes with Z on this qubit, and TARGET if it does with X."""
     if not wire:
         return 0
     return CONTROL if _keeps(qubit, wire, 1, 0) else TARGET if _keeps(qubit, wire, 1, 1) else BLOCKED
@@ -113,6 +141,8 @@ def _keeps(qubit: int, wire: list[Step], up: complex, down: complex) -> bool:
         if type(step) is Single:
             a, b, c, d = step.matrix
             up, down = a * up + b * down, c * up + d * down
-        elif abs(up * down if step[0] == qubit else up * up - down * down) > NOISE:
+        elif (
+            type(step) is not CX or abs(up * down if step.control == qubit else up * up - down * down) > NOISE
+        ):
             return False
     return abs(up * start_down - down * start_up) < NOISE

@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 from qlc.ir.routine import CX, Invoke, Routine, Single, Step, inlined
-from qlc.passes.optimiser.borders import Split, fixed_qubits, neighbouring_calls, split
+from qlc.passes.optimiser.borders import LONGEST_GAP, Split, fixed_qubits, split
 from qlc.passes.optimiser.cancel_gates import cancel_gates
 from qlc.passes.optimiser.resynthesise_pairs import resynthesise_pairs
 from qlc.passes.optimiser.rewriting import HUGE, qubits_of, with_steps
@@ -19,7 +20,6 @@ from qlc.passes.optimiser.rewriting import HUGE, qubits_of, with_steps
 # Layers of CX gates tried on each side of a junction. Deeper ones follow only while the saving grows.
 _DEPTHS = (4, 16, 64, 256)
 _MOST_TRIALS = 32
-_LONGEST_GAP = 400
 # The steps that the copies may add to a caller, and the least share of its CX gates that many must save.
 _GROWTH, _FREE_GROWTH, _LEAST_SHARE = 400_000, 4000, 0.01
 
@@ -73,8 +73,9 @@ def merge_borders(routine: Routine) -> Routine:
 def _kinds(routine: Routine) -> list[tuple[int, _Junction]]:
     """A typical junction of each kind, with how often the kind occurs. The commonest come first."""
     kinds: defaultdict[object, list[_Junction]] = defaultdict(list)
-    for start, first, end, second in neighbouring_calls(routine):
-        if end - start <= _LONGEST_GAP:
+    calls = [(index, step) for index, step in enumerate(routine.steps) if type(step) is Invoke]
+    for (start, first), (end, second) in pairwise(calls):
+        if end - start <= LONGEST_GAP:
             gap = routine.steps[start + 1 : end]
             kinds[first, second, *[step for step in gap if type(step) is CX]].append(
                 _Junction(first, gap, second)

@@ -4,9 +4,12 @@ import numpy as np
 import pytest
 
 from qlc.ir import gates
+from qlc.ir.builder import Builder
 from qlc.ir.routine import CX, Invoke, Routine, Single
 from qlc.passes.lowering import lower
 from qlc.passes.optimiser import Boundary, optimiser_passes
+from qlc.passes.synthesis.arithmetic import add_constant
+from qlc.passes.synthesis.logic import flip_bits
 from support.circuits import unitary
 from support.random_circuits import random_block
 
@@ -52,13 +55,50 @@ def repeated(rng):
     return Routine("repeated", width, [*random_steps(rng, width, 3), call, *random_steps(rng, width, 3)])
 
 
+def nested(rng):
+    """Calls inside the calls and inside the gaps, which are mostly diagonal, as in amplified QSVT."""
+    width = int(rng.integers(3, 6))
+
+    def gap():
+        first, second = rng.permutation(width)[:2].tolist()
+        turn = [CX(first, second), Single(second, gates.rz(rng.normal())), CX(first, second)]
+        if rng.random() < 0.5:
+            return turn[: rng.integers(4)]
+        marker = Routine("marker", 2, [Single(0, gates.X), *random_steps(rng, 2, rng.integers(3))], 0.1)
+        return [Invoke(marker, (first, second)), *turn, Invoke(marker, (first, second), inverse=True)]
+
+    routine = Routine("query", width, random_steps(rng, width, rng.integers(1, 30)), rng.normal())
+    for _ in range(2):
+        qubits, gaps = tuple(rng.permutation(width).tolist()), [gap(), gap(), gap()]
+        steps = random_steps(rng, width, rng.integers(3))
+        for k in range(rng.integers(2, 6)):
+            steps += [*gaps[k % 2 if rng.random() < 0.8 else 2], Invoke(routine, qubits, 1, k % 2 == 1)]
+        routine = Routine("round", width, steps, rng.normal())
+    return routine
+
+
+def arithmetic(rng):
+    """A walk from a basis state, so that many qubits are constants or copies of each other."""
+    size = int(rng.integers(2, 5))
+    query = Builder("query", size + 1)
+    query.ry(rng.normal(), size)
+    add_constant(query, tuple(range(size)), int(rng.choice([1, -1, 3])), size)
+    query.gate(gates.rz(rng.normal()), *rng.permutation(size + 1)[: rng.integers(1, 4)].tolist())
+    block, c = query.block(), Builder("walk", size + 1)
+    flip_bits(c, tuple(range(size)), int(rng.integers(2**size)), *[size] * rng.integers(2))
+    for _ in range(3):
+        c.call(block, times=int(rng.integers(1, 3)), inverse=rng.random() < 0.5)
+        c.rz(rng.normal(), int(rng.integers(size + 1)))
+    return lower(c.block())
+
+
 def lowered(rng):
     return lower(random_block(rng, int(rng.integers(2, 6)), length=5)[0])
 
 
 def random_boundary(rng, routine):
     arguments, work = range(routine.width - routine.work), range(routine.width - routine.work, routine.width)
-    shares = rng.choice([0, 0.5, 1], size=2)
+    shares = rng.choice([0, 0.5, 1, 1], size=2)
     return Boundary(
         *(frozenset([*(q for q in arguments if rng.random() < share), *work]) for share in shares)
     )
@@ -74,7 +114,7 @@ def amplitudes(routine, boundary):
 
 
 @pytest.mark.parametrize("seed", range(40))
-@pytest.mark.parametrize("make", [flat, alternating, repeated, lowered])
+@pytest.mark.parametrize("make", [flat, alternating, repeated, nested, arithmetic, lowered])
 def test_every_pass_preserves_meaning(make, seed):
     rng = np.random.default_rng(seed)
     routine = make(rng)
