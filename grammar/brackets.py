@@ -99,6 +99,14 @@ def entry(evaluator: Evaluator, node: Node) -> Scalar:
     return finite(value.row(at[0]).get(at[1], 0.0))
 
 
+def check_repetition(factors: tuple[Node, ...], values: tuple[Value, Value]) -> None:
+    """In Python, `[0] * 4` is four zeros."""
+    for factor, value, other in zip(factors, values, reversed(values), strict=True):
+        is_single = factor.kind in ("list", "numbers") and isinstance(value, Vector) and value.size == 1
+        if is_single and isinstance(other, int):
+            raise QlcError("`*` does not repeat a list", hint="write `ones(n)`, `zeros(n)` or `basis(n, k)`")
+
+
 def check_commas(node: Node) -> None:
     if ";" in node.value:
         raise QlcError("separate these with commas, not semicolons", node.span)
@@ -144,12 +152,10 @@ def _check_signs(item: Node, bracket: Node) -> None:
     if item.kind != "sum":
         return
     for left, right in pairwise(item.parts):
-        if right.kind == "literal" and isinstance(right.value, complex) and left.text[-1] not in "ij":
-            continue
-        between = with_plain_symbols(item.source.text[left.end : right.start])
-        is_plain = right.kind == "literal" and left.text.lstrip("+-")[:1].isdigit() and left.size <= 2
-        is_suspect = is_plain or "," not in bracket.value
-        if is_suspect and _SIGN_AFTER_SPACE.fullmatch(between):
+        is_imaginary = right.kind == "literal" and isinstance(right.value, complex)
+        if is_imaginary and left.text[-1] not in "ij" and ";" not in bracket.value:
+            continue  # NumPy prints a complex number as `1. +2.j`.
+        if _SIGN_AFTER_SPACE.fullmatch(with_plain_symbols(item.source.text[left.end : right.start])):
             hint = "put a comma between two entries, or a space on both sides of the operator"
             raise QlcError("this could be one entry or two", left.through(right).span, hint=hint)
 

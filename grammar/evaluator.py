@@ -17,7 +17,7 @@ from qlc.grammar.text import shortened
 from qlc.grammar.values import SCALARS, Linear, Value, as_index, as_number, describe, from_array, mismatch
 from qlc.model.diagnostics import Note, QlcError, did_you_mean
 from qlc.model.matrices import Explicit, Matrix
-from qlc.model.vectors import Vector
+from qlc.model.vectors import DenseVector, Vector
 
 _T = TypeVar("_T")
 _CONSTANTS: dict[str, Value] = {"pi": math.pi, "\u03c0": math.pi}
@@ -200,6 +200,8 @@ class Evaluator:
             part = node.parts[position]
             value = self.evaluate(part)
             try:
+                if symbol == "*" and DenseVector in (type(result), type(value)):
+                    brackets.check_repetition(node.parts[position - 1 : position + 1], (result, value))
                 result = self.operators.binary(symbol, result, value)
             except QlcError as error:
                 raise self.explained(error, first.through(part), node.parts[position - 1], part) from None

@@ -20,6 +20,8 @@ _SYNTAX = [
     (r"\b(np|numpy|sp|scipy)", r"\.(as)?array", "write the list by itself, as in `[[1, 2], [3, 4]]`"),
     (r"\b(np|numpy|sp|scipy|math|cmath)", r"\.", "leave out the module: `identity(4)`, `sqrt(2)`, `pi`"),
     (r"(^|\s)(%|//).*", r"", _COMMENT),
+    (r"\bload\([^\"')]*", r"[^\"']", 'put the path in quotes: `load("A.csv")`'),
+    (r"\d", r"_\d", "write a number without separators"),
     (r"", r"\.T\b|\.'|\.transpose", "write `transpose(A)`"),
     (r"[\w)\]]", r"'|\.H\b|\.conj|\u2020", "write `adjoint(A)`, or `transpose(A)`"),
     (r"", r"\.shape|\.size", "write `rows(A)` or `columns(A)`"),

@@ -44,8 +44,10 @@ def _solve(task: Node, evaluator: Evaluator) -> Problem:
     if not isinstance(evaluator.scope.get(unknown.value), Vector | None):
         notes = evaluator.notes_on(unknown)
         raise QlcError(f"{unknown.quoted} cannot be the unknown", unknown.span, hint=SOLVE, notes=notes)
-    if left.kind == "name" and unknown.value in evaluator.scope and right.kind == "product":
-        raise QlcError("the unknown belongs on the left", left.span, hint=SOLVE)
+    if left.kind == "name":
+        raise QlcError("expected a matrix times the unknown", left.span, hint=SOLVE)
+    if isinstance(evaluator.scope.get(unknown.value[:-1]), Matrix) and unknown.value.endswith("x"):
+        raise QlcError("a `*` is missing", unknown.span, hint=f"write `{unknown.value[:-1]} * x`")
     vector = evaluator.converted(right, as_vector)
     matrix = LeftSide(evaluator, unknown.value, vector.size).matrix(left)
     is_simple = left.kind == "product" and len(left.parts) > 1 and left.parts[-1] is unknown

@@ -64,22 +64,29 @@ def _spans(header: Row, row: Row) -> bool:
 def _first_data_row(grid: Grid, rows: list[Row]) -> int:
     """Rows of text come first. One that may be damaged data is not passed over."""
     last = _trimmed(rows[-1].cells)
-    is_labelled = len(last) > 1 and cells.is_label(last[0]) and not cells.is_label(last[-1])
+    is_labelled = cells.is_label(last[0]) and any(map(_is_value, last[1:3]))
     for position, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         texts = [cell for cell in row.cells[:200] if cell]
-        labels = [cells.is_label(cell) for cell in texts]
-        if grid.file.options.header is False and len(_trimmed(row.cells)) == len(last):
-            return position
-        if len(set(texts)) > 1 and set(texts) <= set(_UNITS):
-            continue
-        if not any(labels) or (is_labelled and len(texts) > 1 and not any(labels[1:])):
-            return position
-        is_words = all(label or _is_harmless(cell) for label, cell in zip(labels, texts, strict=True))
-        is_title = len(_trimmed(row.cells)) != len(last) and (labels[0] or 2 * sum(labels) >= len(labels))
-        is_prose = grid.delimiter == " " and sum(labels) >= max(2, len(labels) / 2)
-        if not (is_words or is_title or is_prose):
+        is_as_wide = len(_trimmed(row.cells)) == len(last)
+        begins_as_data = any(map(_is_value, texts[: 1 + is_labelled]))
+        is_forced = is_as_wide and grid.file.options.header is False
+        if begins_as_data or is_forced or not _is_text(texts, is_as_wide, grid.delimiter):
             return position
     return min(len(rows), _MOST_TITLE_ROWS)
+
+
+def _is_text(texts: list[str], is_as_wide: bool, delimiter: str | None) -> bool:
+    """A title may have numbers in it, unless it lines up with the data."""
+    labels = [cells.is_label(cell) for cell in texts]
+    if not any(labels):
+        return len(set(texts)) > 1 and set(texts) <= set(_UNITS)
+    is_words = all(label or _is_harmless(cell) for label, cell in zip(labels, texts, strict=True))
+    is_prose = delimiter == " " and sum(labels) >= max(2, len(labels) / 2)
+    return is_words or is_prose or (labels[0] and not is_as_wide)
+
+
+def _is_value(cell: str) -> bool:
+    return cell not in _UNITS and cells.is_number(cell)
 
 
 def _is_harmless(cell: str) -> bool:
@@ -87,9 +94,17 @@ def _is_harmless(cell: str) -> bool:
     return cell in _UNITS or not any(map(str.isalnum, cell))
 
 
-def _trimmed(texts: list[str]) -> list[str]:
+def _extent(texts: list[str]) -> range:
+    """From the first filled cell to the last."""
+    if texts and texts[0] and texts[-1]:
+        return range(len(texts))
     filled = [k for k, text in enumerate(texts) if text]
-    return texts[filled[0] : filled[-1] + 1] if filled else []
+    return range(filled[0], filled[-1] + 1) if filled else range(0)
+
+
+def _trimmed(texts: list[str]) -> list[str]:
+    extent = _extent(texts)
+    return texts[extent.start : extent.stop]
 
 
 def _is_numeric_header(data: list[Row]) -> bool:
@@ -108,28 +123,19 @@ def _is_numeric_header(data: list[Row]) -> bool:
 
 
 def _filled_columns(grid: Grid, data: list[Row], header: Row | None) -> range:
-    """Without the empty columns at either side. Rows that lack only those are padded."""
-    width = max(len(row.cells) for row in data)
-
-    def is_blank(column: int) -> bool:
-        return not _is_titled(header, column) and not any(any(row.cells[column : column + 1]) for row in data)
-
-    start, stop = 0, width
-    keeps_empty = grid.file.options.empty is not None and grid.delimiter is not None
-    while not keeps_empty and start < width - 1 and is_blank(start):
-        start += 1
-    while not keeps_empty and stop > start + 1 and is_blank(stop - 1):
-        stop -= 1
+    """Without the columns at either side that have neither entries nor a title."""
+    start, stop = 0, max(len(row.cells) for row in data)
+    if grid.file.options.empty is None or grid.delimiter is None:
+        titled = [header] if header and len(_trimmed(header.cells)) > 1 else []
+        extents = [extent for row in titled + data if (extent := _extent(row.cells))]
+        start, stop = (
+            min(extent.start for extent in extents),
+            min(stop, max(extent.stop for extent in extents)),
+        )
     for row in data:
         if len(row.cells) < stop:
             raise _ragged(grid, row, data, stop)
     return range(start, stop)
-
-
-def _is_titled(header: Row | None, column: int) -> bool:
-    return bool(
-        header and len(_trimmed(header.cells)) > 1 and header.cells[column : column + 1] not in ([], [""])
-    )
 
 
 def _ragged(grid: Grid, short: Row, data: list[Row], width: int) -> QlcError:

@@ -3,8 +3,10 @@
 import gzip
 import io
 import pickle
+import re
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pytest
@@ -189,6 +191,17 @@ def test_excel(load):
     rows = [["Stiffness 2024"], [], [None, "a", "b"], ["p", 1.234, "2,5"], ["q", "1-2i", -1e-20]]
     data = workbook(notes=[["Read me"]], data=rows)
     assert dense(load(data, name="a.xlsx")).tolist() == [[1.234, 2.5], [1 - 2j, -1e-20]]
+
+
+def test_excel_formulas_give_their_saved_values(load):
+    stream = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook(data=[[5, "=A1/2"]]))) as old,
+        zipfile.ZipFile(stream, "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>2.5</v>", old.read(name)))
+    assert dense(load(stream.getvalue())).tolist() == [[5, 2.5]]
 
 
 def test_excel_asks_for_the_sheet(load):

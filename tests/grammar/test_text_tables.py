@@ -173,6 +173,11 @@ def test_two_columns_are_no_vector(load, text):
         load(text, as_vector=True)
 
 
+@pytest.mark.parametrize(("text", "column"), [("1.5,checked\n2,\n", 0), ("a,1.5,checked\nb,2,\n", 1)])
+def test_a_note_does_not_make_a_title_of_the_first_row(load, text, column):
+    assert load(text, f"column = {column}", as_vector=True).task.vector.dense().tolist() == [1.5, 2]
+
+
 def test_one_column_can_be_picked(load):
     for option in 'column = "v"', "column = 1":
         assert load("t,v,note\n7,1.5,ok\n8,2,ok\n", option, as_vector=True).task.vector.dense().tolist() == [
