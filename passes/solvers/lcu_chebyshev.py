@@ -1,0 +1,117 @@
+"""The solver `lcu_chebyshev`: 1/x as a weighted sum of Chebyshev polynomials, each a power of the walk.
+
+Childs, Kothari and Somma, arXiv:1511.02306. Leaving out one reflection turns the walk round, so SELECT is
+a single walk in legs of 1, 2, 4, ... queries, and each bit of the index controls one reflection.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Qubits
+from qlc.model.arrays import Array
+from qlc.passes.analysis.system import LinearSystem
+from qlc.passes.encodings.choice import cheapest, recipes
+from qlc.passes.encodings.encoding import Encoding
+from qlc.passes.polynomials import chebyshev, inverse, series
+from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
+from qlc.passes.solution import Solution
+from qlc.passes.solvers.parts import check_degree, load_input, price, read_out
+from qlc.passes.synthesis.states import load_vector
+from qlc.passes.synthesis.walk import Walk
+
+
+def solve(system: LinearSystem) -> Solution:
+    candidates = recipes(system.matrix, system.options)
+    least = min(candidates, key=lambda recipe: recipe.alpha)
+    check_degree(system, _degree(system, least.alpha), least.cx)
+    encoding = cheapest(candidates, system.options, partial(_price, system))
+    alpha = encoding.alpha
+    check_degree(system, _degree(system, alpha), encoding.query_cx)
+    polynomial = _series(system, encoding)
+
+    c = Builder("lcu_chebyshev", encoding.width)
+    load_input(c, system, encoding.rows)
+    index = _apply_series(c, encoding, polynomial.coefficients)
+    qubits, flags = read_out(c, system, encoding.rows, encoding.columns, *index)
+    return Solution(
+        c.block(),
+        qubits,
+        flags,
+        scale=1 / (polynomial.gain * alpha),
+        error_bound=state_error(polynomial.error * (1 + system.leak)),
+        success=lambda: system.success(
+            lambda values: chebyshev.evaluate(polynomial.coefficients, values / alpha)
+        ),
+        method="lcu_chebyshev",
+        encoding=encoding.name,
+        queries=polynomial.degree,
+        details={"degree": polynomial.degree, "alpha": alpha},
+    )
+
+
+def _tolerance(system: LinearSystem) -> float:
+    return relative_tolerance(system.precision) / (1 + system.leak)
+
+
+def _degree(system: LinearSystem, alpha: float) -> int:
+    gap, dropped = system.spectrum.smallest / alpha, system.spectrum.dropped / alpha
+    if dropped:
+        return inverse.filtered_degree(dropped, gap, _tolerance(system))
+    return inverse.inverse_degree(gap, _tolerance(system))
+
+
+def _price(system: LinearSystem, alpha: float, query_cx: float) -> float:
+    scale = 1 / (series.TYPICAL_GAIN * system.spectrum.smallest)
+    return price(system, _degree(system, alpha) * (query_cx + 1), scale)
+
+
+def _series(system: LinearSystem, encoding: Encoding) -> Reciprocal:
+    spectrum, alpha = system.spectrum, encoding.alpha
+    gap, top = min(1, spectrum.smallest / alpha), min(1, spectrum.largest / alpha)
+    if spectrum.dropped:
+        return series.unit_sum(inverse.filtered_inverse(spectrum.dropped / alpha, gap, _tolerance(system)))
+    return series.inverse_series(
+        (gap, top),
+        _tolerance(system),
+        lambda degree, gain: price(
+            system, degree * encoding.query_cx + (1 << degree.bit_length()), 1 / (gain * alpha)
+        ),
+    )
+
+
+def _apply_series(c: Builder, encoding: Encoding, coefficients: Array) -> Qubits:
+    """From the row port to the column port. Returns the index, which reads 0 on success."""
+    legs = _legs(len(coefficients) - 1)
+    index = c.register(len(legs) - 1)
+    weights = _weights(coefficients, legs)
+    roots = np.sqrt(np.abs(weights))
+    load_vector(c, np.sign(weights) * roots, index)
+    c.call(encoding.block, inverse=True)
+    walk = Walk(encoding.adjoint())
+    for qubit, leg in zip(index, legs[1:], strict=True):
+        walk.run(c, leg // 2, qubit)
+    with c.inverted():
+        load_vector(c, roots, index)
+    return index
+
+
+def _legs(degree: int) -> list[int]:
+    """Lengths that total the degree, and with their signs make every odd number up to it."""
+    doubling = [1 << k for k in range(degree.bit_length() - 1)]
+    return [*doubling, degree - sum(doubling)]
+
+
+def _weights(coefficients: Array, legs: list[int]) -> Array:
+    """Each index's coefficient. Where a bit is 0 the walk turns round; a degree goes to its first index."""
+    reach, heading = np.ones(1, int), np.ones(1, int)
+    for leg in legs[1:]:
+        heading = np.concatenate([-heading, heading])
+        reach = np.tile(reach, 2) + heading * leg
+    degrees, places = np.unique(np.abs(reach), return_index=True)
+    weights = np.zeros(len(reach))
+    weights[places] = coefficients[degrees]
+    return weights

@@ -1,0 +1,160 @@
+"""The solver `qsve`: estimate each singular value, rotate by its inverse, and undo the estimate.
+
+Wossnig, Zhao and Prakash, arXiv:1704.06174. They find an eigenvalue's sign by a second estimate, on a shifted
+matrix. Here half the estimated phase turns each left singular vector into its right one. That carries
+the sign, and gives the pseudo-inverse of any matrix with no dilation.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import partial
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Qubits
+from qlc.model.arrays import Array
+from qlc.passes.analysis.system import LinearSystem
+from qlc.passes.encodings.choice import cheapest, recipes
+from qlc.passes.encodings.encoding import Encoding
+from qlc.passes.encodings.recipe import Recipe
+from qlc.passes.polynomials import chebyshev, series
+from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
+from qlc.passes.solution import NotApplicable, Solution
+from qlc.passes.solvers.parts import check_degree, load_input, price, read_out
+from qlc.passes.synthesis.multiplexors import multiplex
+from qlc.passes.synthesis.singular_values import Estimator
+
+# Where the rotation reaches its full amplitude, as shares of the gap. Lower is more exact and less likely.
+_SATURATIONS = (1, 0.85, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2)
+
+
+class _Rotation(NamedTuple):
+    """The amplitude for each folded reading, and what that makes of each singular value."""
+
+    estimator: Estimator
+    amplitudes: Array
+    response: Reciprocal
+
+    @property
+    def queries(self) -> int:
+        return 2 * self.estimator.queries + 1
+
+
+def solve(system: LinearSystem) -> Solution:
+    candidates = _recipes(system)
+    least = min(candidates, key=lambda recipe: recipe.alpha)
+    check_degree(system, _rough_queries(system, least.alpha), least.cx)
+    encoding = cheapest(candidates, system.options, lambda alpha, cx: _rough_queries(system, alpha) * cx)
+    rotation, alpha = _cheapest_rotation(system, encoding), encoding.alpha
+
+    c = Builder("qsve", encoding.width)
+    clock, flag = c.register(rotation.estimator.bits), c.qubit()
+    load_input(c, system, encoding.rows)
+    with c.within() as act:
+        reading = rotation.estimator.estimate(c, encoding, clock)
+        act()
+        _turn_half_way(c, rotation.estimator, reading)
+        with c.within() as rotate:
+            size = rotation.estimator.fold(c, reading)
+            rotate()
+            multiplex(c, "y", 2 * np.arccos(rotation.amplitudes), size, flag, zero_target=True)
+    c.call(encoding.block, inverse=True)
+    qubits, flags = read_out(c, system, encoding.rows, encoding.columns, *clock, flag)
+    return Solution(
+        c.block(),
+        qubits,
+        flags,
+        scale=1 / (rotation.response.gain * alpha),
+        error_bound=state_error(rotation.response.error),
+        success=lambda: system.success(
+            lambda values: chebyshev.evaluate(rotation.response.coefficients, values / alpha)
+        ),
+        method="qsve",
+        encoding=encoding.name,
+        queries=rotation.queries,
+        details={"clock_qubits": len(clock), "alpha": alpha},
+    )
+
+
+def _recipes(system: LinearSystem) -> list[Recipe]:
+    """The qRAM trees, unless the options name another encoding."""
+    if system.options.encoding != "auto":
+        return recipes(system.matrix, system.options)
+    try:
+        return recipes(system.matrix, replace(system.options, encoding="qram"))
+    except NotApplicable:
+        raise NotApplicable(
+            "`qsve` stores the matrix in qRAM trees, and this one has too many entries",
+            hint="name another encoding, such as `encoding = banded`, and it walks on that instead",
+        ) from None
+
+
+def _turn_half_way(c: Builder, estimator: Estimator, reading: Qubits) -> None:
+    """Multiply by exp(i phase / 2), the walk's square root. That is linear in the reading's bits."""
+    clock = estimator.clock
+    c.phase(clock.origin / 2)
+    for k, qubit in enumerate(reading):
+        c.phase(float(clock.phases[1 << k] - clock.origin) / 2, qubit)
+
+
+def _rough_queries(system: LinearSystem, alpha: float) -> float:
+    """The clock's variance biases 1/x, by the most at the gap. Its tails cross a filter's edge."""
+    spectrum, tolerance = system.spectrum, relative_tolerance(system.precision)
+    readings = 1 + math.sqrt(max(0, 1 - spectrum.kappa**-2) / tolerance)
+    to_filter = (system.leak / tolerance) ** (1 / 3) / (spectrum.smallest - spectrum.dropped)
+    return 2 * alpha * max(readings / spectrum.smallest, to_filter)
+
+
+def _cheapest_rotation(system: LinearSystem, encoding: Encoding) -> _Rotation:
+    """The least clock that meets the precision, or one a bit longer if its larger amplitude pays for it."""
+    alpha, tolerance = encoding.alpha, relative_tolerance(system.precision)
+
+    def cost(rotation: _Rotation) -> float:
+        return price(system, rotation.queries * encoding.query_cx, 1 / (rotation.response.gain * alpha))
+
+    found: list[_Rotation] = []
+    for bits in count(max(2, int(math.log2(_rough_queries(system, alpha) / 4)))):
+        if not found:
+            check_degree(system, 2 << bits, encoding.query_cx)
+        tried = map(partial(_rotation, system, alpha, Estimator(bits)), _SATURATIONS)
+        best = next((each for each in tried if each.response.error <= tolerance), None)
+        found += [best] if best else []
+        # Twice the queries cannot pay once the amplitude is within a factor sqrt(2) of its most.
+        if len(found) > 1 or (found and found[0].response.gain * alpha > 0.5 * system.spectrum.smallest):
+            break
+    return min(found, key=cost)
+
+
+def _rotation(system: LinearSystem, alpha: float, estimator: Estimator, saturation: float) -> _Rotation:
+    spectrum, cosines = system.spectrum, estimator.cosines
+    gap, top, dropped = (min(1, x / alpha) for x in (spectrum.smallest, spectrum.largest, spectrum.dropped))
+    amplitudes = np.minimum(1, saturation * gap / cosines)
+    if dropped:
+        amplitudes *= cosines > (gap + dropped) / 2
+    response = series.judged(_response(estimator, amplitudes), (gap, top))
+    if dropped and response.gain > 0:
+        through = np.abs(series.sampled(response.coefficients, (0, dropped))[1]).max()
+        response = response._replace(error=response.error + system.leak * through * gap / response.gain)
+    return _Rotation(estimator, amplitudes, response)
+
+
+def _response(estimator: Estimator, amplitudes: Array) -> Array:
+    """The amplitude of success, as an odd Chebyshev series in cos(theta).
+
+    The table's mean over the readings is the sum of a[d] cos(2 d theta) + i b[d] sin(2 d theta), and the last
+    query takes the real part of that times exp(-i theta).
+    """
+    clock = estimator.clock
+    table = np.concatenate([amplitudes, amplitudes[::-1]]) * np.exp(0.5j * clock.phases)
+    unshift = np.exp(-1j * clock.origin * np.arange(clock.size))
+    a, b = (clock.harmonics(table.real) * unshift).real, -(clock.harmonics(table.imag) * unshift).imag
+    coefficients = np.zeros(2 * clock.size)
+    coefficients[1::2] = (a - b) / 2
+    coefficients[1:-2:2] += (a + b)[1:] / 2
+    coefficients[1] += (a[0] + b[0]) / 2
+    return coefficients
