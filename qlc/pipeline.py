@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 import time
 from collections.abc import Callable
@@ -13,7 +14,7 @@ from qlc.ir.routine import Routine
 from qlc.model.arrays import qubits_for
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.progress import report_progress
-from qlc.model.problem import Evolve, Problem, Solve
+from qlc.model.problem import Evolve, Observable, Problem, Solve
 from qlc.model.vectors import InputVector
 from qlc.passes.analysis.system import LinearSystem, evolution, linear_system
 from qlc.passes.lowering import lower
@@ -79,6 +80,25 @@ class Compiled:
     placed: Placed
     error_bound: float
 
+    @property
+    def solution_qubits(self) -> tuple[int, ...]:
+        """Where they end, in the text."""
+        return tuple(self.placed.layout[qubit] for qubit in self.synthesis.solution.qubits)
+
+    @property
+    def phase(self) -> float:
+        """Of the factor that turns the text's amplitudes into the answer."""
+        return math.remainder(cmath.phase(self.synthesis.solution.scale) + self.placed.phase, math.tau) + 0.0
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """An observable with its Hadamard tests, by part. It has none if the main circuit's counts give it."""
+
+    observable: Observable
+    scale: float
+    circuits: dict[str, Compiled]
+
 
 def synthesise(problem: Problem, device: Device, driver: Driver) -> Synthesis:
     task = problem.task
@@ -141,3 +161,19 @@ def finish(
             hint=f"a precision of about {10 * error_bound:.0e} can be promised",
         )
     return Compiled(synthesis, routine, placed, min(error_bound, options.precision))
+
+
+def measurements(
+    synthesis: Synthesis, device: Device, coupling: Coupling | None, level: int
+) -> list[Measurement]:
+    found = []
+    for observable in synthesis.problem.observables:
+        from qlc.passes.observables import hadamard_tests
+
+        scale, parts = hadamard_tests(observable, synthesis.problem, synthesis.solution)
+        circuits = {
+            part: finish(replace(synthesis, solution=test), device, coupling, level, Driver())
+            for part, test in parts.items()
+        }
+        found.append(Measurement(observable, scale, circuits))
+    return found

@@ -1,0 +1,137 @@
+"""Hadamard tests for `overlap` and `expectation`. The solver's own counts give `norm` and `weight`.
+
+A test's first solution qubit is its sign. A shot scores +1 or -1, as that reads 0 or 1, if the run
+succeeded, and 0 if it did not. The mean score, times the test's scale, is the number.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from qlc.ir.builder import Builder
+from qlc.model.arrays import qubits_for
+from qlc.model.composites import Kron, Product, Sum
+from qlc.model.diagnostics import QlcError
+from qlc.model.matrices import Explicit, Matrix
+from qlc.model.paulis import PauliSum
+from qlc.model.problem import Evolve, Observable, Problem, Solve
+from qlc.model.stencils import Stencil
+from qlc.model.vectors import DenseVector, InputVector, KronVector, UniformVector, Vector
+from qlc.passes.analysis.bounds import is_hermitian
+from qlc.passes.analysis.structure import simplified
+from qlc.passes.analysis.system import _rough_size
+from qlc.passes.encodings.choice import encode
+from qlc.passes.solution import Solution
+from qlc.passes.synthesis.states import prepare_state
+
+# The phase on the sign qubit that brings each part of a number onto the real axis.
+_TURNS = {"real": 0.0, "imaginary": -math.pi / 2}
+_ROUNDING = 1e-14
+
+
+class HadamardTests(NamedTuple):
+    """A part that is sure to be zero has no circuit."""
+
+    scale: float
+    parts: dict[str, Solution]
+
+
+def hadamard_tests(observable: Observable, problem: Problem, solution: Solution) -> HadamardTests:
+    try:
+        if observable.vector is not None:
+            return _overlap(observable.vector, problem, solution)
+        if observable.matrix is not None:
+            return _expectation(observable.matrix, problem, solution)
+    except QlcError as error:
+        raise error.at(observable.span) from None
+    return HadamardTests(0.0, {})
+
+
+def _overlap(probe: Vector, problem: Problem, solution: Solution) -> HadamardTests:
+    """Under control, solve and then unprepare c: the amplitude left on all zeros is <c, x>."""
+    if isinstance(problem.task.vector, InputVector):
+        raise QlcError("`overlap` prepares the task's vector under control, so it cannot go with `input(n)`")
+    preparation = prepare_state(probe, "probe")
+
+    def test(turn: float) -> Solution:
+        c = Builder("overlap", solution.block.width)
+        sign = c.qubit()
+        c.h(sign)
+        with c.controlled(sign):
+            c.call(solution.block)
+            c.call(preparation, solution.qubits[: preparation.width], inverse=True)
+            c.phase(turn + cmath.phase(solution.scale))
+        c.h(sign)
+        return replace(solution, block=c.block(), qubits=(sign,), flags=tuple(range(sign)), ill=())
+
+    is_real = _has_real_answer(problem) and _is_real(probe)
+    return HadamardTests(
+        probe.norm * abs(solution.scale), {part: test(_TURNS[part]) for part in _parts(is_real)}
+    )
+
+
+def _expectation(matrix: Matrix, problem: Problem, solution: Solution) -> HadamardTests:
+    """Solve, and then apply a block encoding of M under control."""
+    size = _rough_size(matrix)
+    scaled, _ = simplified(matrix.scaled(1 / size), _ROUNDING)
+    if not scaled.entry_count:
+        raise QlcError("this matrix is zero, so the expectation is 0")
+    encoding = encode(scaled, replace(problem.options, encoding="auto", max_qubits=None)).aligned()
+    system = solution.qubits[: qubits_for(problem.task.dimension)]
+
+    def test(turn: float) -> Solution:
+        c = Builder("expectation", solution.block.width)
+        sign, extra = c.qubit(), c.register(encoding.width - len(system))
+        wires = (*system, *extra)
+        c.call(solution.block)
+        # Nothing reads the solution qubits afterwards, so they can stay in the encoding's frame.
+        if frame := encoding.columns.frame:
+            c.call(frame, wires[: frame.width])
+        c.h(sign)
+        with c.controlled(sign):
+            c.call(encoding.block, wires)
+            c.phase(turn)
+        c.h(sign)
+        held = (sign, *solution.qubits, *wires[len(system) : len(encoding.columns.qubits)])
+        flags = tuple(qubit for qubit in range(c.width) if qubit not in held)
+        return replace(solution, block=c.block(), qubits=held, flags=flags, ill=())
+
+    scale = encoding.alpha * size * abs(solution.scale) * abs(solution.scale)
+    if not 0 < scale < math.inf:
+        raise QlcError("this expectation is beyond the range of floating-point numbers")
+    is_real = is_hermitian(scaled) or (_has_real_answer(problem) and _is_real(matrix))
+    return HadamardTests(scale, {part: test(_TURNS[part]) for part in _parts(is_real)})
+
+
+def _parts(is_real: bool) -> list[str]:
+    return ["real"] if is_real else list(_TURNS)
+
+
+def _has_real_answer(problem: Problem) -> bool:
+    task = problem.task
+    if isinstance(task, Evolve) or not _is_real(task.vector):
+        return False
+    return not isinstance(task, Solve) or _is_real(task.matrix)
+
+
+def _is_real(value: Matrix | Vector) -> bool:
+    """True only where the description shows it."""
+    match value:
+        case Sum(terms):
+            return all(map(_is_real, terms))
+        case Product(left, right) | Kron(left, right) | KronVector(left, right):
+            return _is_real(left) and _is_real(right)
+        case Stencil() | PauliSum():
+            return value.conjugate().terms == value.terms
+        case Explicit() | DenseVector():
+            return not np.imag(value.values).any()
+        case UniformVector():
+            return not value.value.imag
+        case Vector() if not isinstance(value, InputVector):
+            return not any(entry.imag for entry in value.nonzeros().values())
+    return False

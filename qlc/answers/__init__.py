@@ -1,0 +1,1 @@
+"""What comes back to the user: reports, checked solutions, measured numbers, tables and plots."""

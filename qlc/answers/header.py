@@ -1,0 +1,103 @@
+"""The comment that opens a program: sentences for people, and one line of JSON for `qlc verify`."""
+
+from __future__ import annotations
+
+import json
+import numbers
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qlc.model.problem import Evolve, Problem, Solve
+from qlc.pipeline import Compiled, Measurement
+from qlc.settings import Settings
+from qlc.version import __version__
+
+MARK = "qlc: "
+# The options that decide which answer is the right one.
+DEFINING_OPTIONS = ("kappa", "sigma_min")
+
+
+def task_in_words(problem: Problem) -> str:
+    task = problem.task
+    if isinstance(task, Solve):
+        return "solve A x = b, with A {:,} x {:,}".format(*task.matrix.shape)
+    if isinstance(task, Evolve):
+        return f"evolve a vector of {task.dimension:,} entries for time {task.time:g}"
+    return f"prepare a vector of {task.dimension:,} entries"
+
+
+def header(compiled: Compiled, settings: Settings, measure: bool) -> list[str]:
+    synthesis = compiled.synthesis
+    problem, solution = synthesis.problem, synthesis.solution
+    encoding = f", encoding {solution.encoding}" if solution.encoding else ""
+    lines = [
+        f"Compiled by qlc {__version__} from {problem.name}: {task_in_words(problem)}.",
+        f"Method {solution.method}{encoding}, precision {problem.options.precision:g}, "
+        f"target {settings.device.name}.",
+        f"The solution qubits, least significant first, are {listed(compiled.solution_qubits)}.",
+    ]
+    if synthesis.is_subroutine:
+        lines.append("This is a subroutine: put the vector on them, and start every other qubit at 0.")
+    if measure:
+        lines.append(f"They are measured into the bits {listed(solution.qubits)} of c.")
+    lines += [
+        "A run succeeded when every other qubit reads 0. Their amplitudes in that branch,",
+        f"times {abs(solution.scale):.6g} * exp({compiled.phase:.6g} i), are then the answer.",
+    ]
+    claims = {
+        "format": 1,
+        "solution_qubits": compiled.solution_qubits,
+        "solution_bits": solution.qubits,
+        "scale": abs(solution.scale),
+        "phase": compiled.phase,
+        "precision": problem.options.precision,
+        **overrides(problem, settings),
+    }
+    return [*lines, MARK + json.dumps(claims, separators=(",", ":"))]
+
+
+def hadamard_header(measurement: Measurement, part: str) -> list[str]:
+    test, observable = measurement.circuits[part], measurement.observable
+    bits = test.synthesis.solution.qubits
+    ignored = f", apart from {listed(bits[1:])}," if bits[1:] else ""
+    return [
+        f"Compiled by qlc {__version__} from {test.synthesis.problem.name}: "
+        f"a Hadamard test for the {part} part of the {observable.kind} {observable.name}.",
+        f"A shot scores +1 or -1 as bit {bits[0]} of c reads 0 or 1, but 0 if any other bit{ignored} reads 1.",
+        f"The number is the mean score times {measurement.scale!r}.",
+    ]
+
+
+def overrides(problem: Problem, settings: Settings) -> dict[str, Any]:
+    """What the caller changed about the problem itself."""
+    given = {name.casefold().replace("-", "_") for name in settings.options}
+    options = {name: getattr(problem.options, name) or "auto" for name in DEFINING_OPTIONS if name in given}
+    constants = {name: _as_expression(value) for name, value in sorted(settings.constants.items())}
+    return {key: value for key, value in (("constants", constants), ("options", options)) if value}
+
+
+def read_header(text: str) -> Mapping[str, Any]:
+    """The header's claims, or none if the comment is gone or garbled."""
+    start = text.find(f"// {MARK}{{")
+    if start < 0:
+        return {}
+    try:
+        claims: Mapping[str, Any] = json.JSONDecoder().raw_decode(text, start + len(MARK) + 3)[0]
+    except (ValueError, RecursionError):
+        return {}
+    return claims
+
+
+def listed(qubits: Sequence[int]) -> str:
+    if len(qubits) > 3 and list(qubits) == list(range(qubits[0], qubits[0] + len(qubits))):
+        return f"{qubits[0]} to {qubits[-1]}"
+    return ", ".join(map(str, qubits))
+
+
+def _as_expression(value: Any) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, numbers.Integral):
+        return str(int(value))
+    number = complex(value)
+    return f"{number.real!r}{number.imag:+}i" if number.imag else repr(number.real)

@@ -1,0 +1,39 @@
+"""`qlc run`."""
+
+from __future__ import annotations
+
+from qlc.answers.saving import check_vector_file, picture_bytes, picture_format, vector_bytes
+from qlc.cli.arguments import Flags
+from qlc.cli.compiling import Job
+from qlc.cli.inputs import backend_options
+from qlc.cli.outputs import STANDARD, json_text, write
+
+
+def execute(flags: Flags) -> int:
+    job = Job(flags)
+    job.check_outputs([STANDARD, flags.plot, flags.output, flags.report])
+    task = job.problem.task
+    if flags.output:
+        check_vector_file(flags.output, task.dimension)
+    kind = flags.plot and picture_format(flags.plot)
+    compilation, options = job.compile(), backend_options(flags)
+    # The text and the report are made first, so that their time does not count as the interpreter's.
+    job.driver.run("report", lambda: compilation.report)
+    assert compilation.qasm
+    result = job.driver.run(
+        "interpret",
+        lambda: compilation.run(
+            shots=flags.shots, seed=flags.seed, backend=flags.backend, backend_options=options
+        ),
+    )
+    contents: dict[str, str | bytes] = {STANDARD: json_text(result.report) if flags.json else f"{result}\n"}
+    if flags.report:
+        contents[flags.report] = json_text(result.report)
+    if flags.plot:
+        contents[flags.plot] = picture_bytes(result.plot(), kind)
+    if flags.output:
+        names = getattr(task, "names", ())
+        contents[flags.output] = vector_bytes(flags.output, result._found, task.dimension, names)
+    write(contents)
+    job.show_timings()
+    return 0 if result.passed else 1
