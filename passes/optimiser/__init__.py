@@ -10,7 +10,7 @@ from qlc.passes.optimiser.fold_phases import fold_phases
 from qlc.passes.optimiser.inline_calls import inline_calls
 from qlc.passes.optimiser.merge_borders import merge_borders
 from qlc.passes.optimiser.merge_rotations import merge_rotations
-from qlc.passes.optimiser.propagate_constants import propagate_constants, use_zero_work
+from qlc.passes.optimiser.propagate_constants import propagate_constants
 from qlc.passes.optimiser.reorder_gates import reorder_gates
 from qlc.passes.optimiser.resynthesise_pairs import resynthesise_pairs
 from qlc.passes.optimiser.rewriting import HUGE, Boundary, Pass, each_definition
@@ -21,14 +21,14 @@ __all__ = ["PASS_NAMES", "Boundary", "optimiser_passes"]
 def optimiser_passes(level: int, boundary: Boundary, goal: str = "gates") -> list[tuple[str, Pass]]:
     """The named passes of an optimisation level, in the order in which they run."""
     passes: list[tuple[int, str, Pass]] = [
+        # First, while every Toffoli is still whole.
+        (2, "propagate-constants", partial(propagate_constants, boundary=boundary)),
         (2, "inline-calls", inline_calls),
         (1, "cancel-gates", _everywhere(cancel_gates)),
         (2, "fold-phases", _unless_huge(fold_phases)),
         (2, "resynthesise-pairs", _unless_huge(resynthesise_pairs)),
-        (2, "use-zero-work", _unless_huge(use_zero_work)),
         (2, "cancel-borders", _everywhere(cancel_borders)),
         (2, "merge-borders", _everywhere(merge_borders)),
-        (2, "propagate-constants", partial(propagate_constants, boundary=boundary)),
         (1, "merge-rotations", _unless_huge(merge_rotations)),
     ]
     if goal == "depth":

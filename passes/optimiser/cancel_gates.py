@@ -33,6 +33,7 @@ class Peephole:
 
     def __init__(self, width: int) -> None:
         self.factor: complex = 1
+        self.cx_count = 0
         self._steps: list[Step | None] = []
         self._wires: list[list[int]] = [[] for _ in range(width)]
         self._inserted: dict[int, float] = {}  # where gates belong that were added out of order
@@ -73,6 +74,7 @@ class Peephole:
             self._wires[control].append(len(self._steps))
             self._wires[target].append(len(self._steps))
             self._steps.append(gate)
+            self.cx_count += 1
 
     def invoke(self, call: Invoke) -> None:
         wires = [self._wires[qubit] for qubit in call.qubits]
@@ -124,6 +126,7 @@ class Peephole:
         )
         if control_sign and target_sign:
             self._steps[self._wires[control][control_place]] = None
+            self.cx_count -= 1
             self._unlink(control, control_place)
             self._unlink(target, target_place)
             if control_sign < 0:

@@ -1,22 +1,21 @@
-"""Simplify gates for the basis states that can reach them, forwards from zeroed qubits and backwards from
-postselected ones. Calls near either end are specialised for as long as that pays.
+"""Simplify gates for the basis states that can reach them: forwards from zeroed qubits, and backwards from
+postselected ones. Calls near either end are written out and specialised for as long as that pays.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable
+import cmath
+from collections.abc import Sequence
 
 from qlc.ir.routine import CX, Invoke, Routine, Single, Step, inlined
-from qlc.passes.optimiser import runs
-from qlc.passes.optimiser.merge_borders import simplify
-from qlc.passes.optimiser.reachable import Parity, Reachable
-from qlc.passes.optimiser.rewriting import NOISE, Boundary, is_diagonal, phase_of, with_steps
+from qlc.passes.optimiser.cancel_gates import Peephole
+from qlc.passes.optimiser.constants.propagation import Propagation
+from qlc.passes.optimiser.rewriting import Boundary, phase_of, with_steps
 
-# The steps followed in all, and since the last saving.
-_BUDGET, _PATIENCE = 12_000, 150
-# With more controls, a run is not evaluated: its target may hold anything afterwards.
-_MOST_CONTROLS = 4
+# The steps followed in all, and since the last saving. Backwards, the unknown solution soon ends all savings.
+_BUDGET, _PATIENCE, _BACKWARD_PATIENCE = 6000, 200, 60
+# A call is written out only if it saves a CX for every so many of its steps.
+_STEPS_PER_SAVING = 300
 _WIDEST = 512
 # What a wide circuit leaves in its failed branches must stay sparse enough to verify.
 _NARROW, _FEW_TARGETS = 20, 4
@@ -24,156 +23,82 @@ _NARROW, _FEW_TARGETS = 20, 4
 
 def propagate_constants(top: Routine, boundary: Boundary) -> Routine:
     """Once specialised, the top routine promises nothing about its work qubits beyond the boundary."""
-    forwards = _specialised(top, boundary.zero | _work(top), top.width)
-    mirror = _mirrored(forwards)
-    backwards = _specialised(
-        mirror, boundary.postselected, top.width if top.width <= _NARROW else _FEW_TARGETS
-    )
-    if backwards is not mirror:
-        return _mirrored(backwards)
-    return top if forwards is top else Routine(top.name, top.width, forwards.steps, forwards.phase)
+    width, steps, phase = top.width, top.steps, 0.0
+    if width > _WIDEST:
+        return top
+    zero = boundary.zero.union(range(width - top.work, width))
+    if zero and (start := _Search(steps[:_BUDGET], width, zero, width).best(_PATIENCE)):
+        steps, phase = start[0] + steps[_BUDGET:], start[1]
+    if boundary.postselected:
+        most_targets = width if width <= _NARROW else _FEW_TARGETS
+        search = _Search(_mirrored(steps[-_BUDGET:], width), width, boundary.postselected, most_targets)
+        if end := search.best(_BACKWARD_PATIENCE):
+            steps, phase = steps[:-_BUDGET] + _mirrored(end[0], width), phase - end[1]
+    return top if steps is top.steps else with_steps(Routine(top.name, width, [], top.phase), steps, phase)
 
 
-def _work(routine: Routine) -> frozenset[int]:
-    return frozenset(range(routine.width - routine.work, routine.width))
+def _mirrored(steps: list[Step], width: int) -> list[Step]:
+    return list(inlined(Invoke(Routine("end", width, steps), tuple(range(width)), inverse=True)))
 
 
-def use_zero_work(routine: Routine) -> Routine:
-    return _specialised(routine, _work(routine), routine.width)
+class _Search:
+    """Follows steps into their calls, and finds the best place to stop."""
 
+    def __init__(self, steps: Sequence[Step], width: int, zero: frozenset[int], most_targets: int) -> None:
+        self._ahead = list(reversed(steps))
+        self._propagation = Propagation(width, zero, most_targets)
+        # The same gates with ordinary cancellation alone, which is what the savings must beat.
+        self._plain = Peephole(width)
+        self._unweighed: list[Step] = []
+        self._phase = 0.0
+        self._copied = self._savings_weighed = 0
+        self._best: tuple[list[Step], float] | None = None
+        self._best_gain = 0.0
 
-def _mirrored(routine: Routine) -> Routine:
-    steps = list(inlined(Invoke(routine, tuple(range(routine.width)), inverse=True)))
-    return Routine(routine.name, routine.width, steps, -routine.phase)
-
-
-def _specialised(routine: Routine, zero: frozenset[int], most_targets: int) -> Routine:
-    if not zero or routine.width > _WIDEST:
-        return routine
-    propagation = _Propagation(routine.width, zero, most_targets)
-    followed = propagation.follow(routine.steps, _PATIENCE)
-    if not propagation.changed:
-        return routine
-    old, new = (
-        with_steps(routine, routine.steps[:followed]),
-        simplify(with_steps(routine, propagation.steps, propagation.phase)),
-    )
-    return with_steps(new, new.steps + routine.steps[followed:]) if new.cx_count < old.cx_count else routine
-
-
-class _Propagation:
-    """Gates wait in a run on their target until it is needed as a control. The table is as of `steps`."""
-
-    def __init__(self, width: int, zero: frozenset[int], most_targets: int) -> None:
-        self.steps: list[Step] = []
-        self.phase = 0.0
-        self.changed: set[int] = set()
-        self._width, self._most_targets = width, most_targets
-        self._reachable = Reachable(width, zero)
-        self._runs: dict[int, runs.Run] = {}
-        self._readers: defaultdict[int, dict[int, None]] = defaultdict(dict)
-        self._clock = self._last_change = 0
-        self._lost = False
-
-    @property
-    def _following(self) -> bool:
-        return not (self._lost or self._reachable.overflowed or self._clock > _BUDGET)
-
-    def follow(self, steps: Iterable[Step], patience: int = _BUDGET) -> int:
-        """Rewrite as many of the steps as is worthwhile, and return how many."""
-        count = 0
-        for step in steps:
-            if not self._following or self._clock - self._last_change > patience:
+    def best(self, patience: int) -> tuple[list[Step], float] | None:
+        """The steps that replace all those given, and their phase. None if nothing is saved."""
+        ahead, propagation = self._ahead, self._propagation
+        savings, deadline = 0, patience
+        for clock in range(_BUDGET):
+            if propagation.savings > savings:
+                savings, deadline = propagation.savings, clock + patience
+            if not ahead or clock > deadline or propagation.reachable.overflowed:
                 break
-            count += 1
-            self._clock += 1
+            step = ahead[-1]
             if type(step) is Single:
-                if step.qubit in self._runs or not is_diagonal(step.matrix):
-                    self._runs.setdefault(step.qubit, []).append(step.matrix)
-                else:
-                    self.steps.append(step)
+                propagation.single(step)
             elif type(step) is CX:
-                self._finish(step.control)
-                self._runs.setdefault(step.target, []).append(step.control)
-                self._readers[step.control][step.target] = None
+                propagation.cx(step)
+                # A long multiplexor shows its savings only once it ends.
+                deadline += 2 * self._continues_run(step)
             elif type(step) is Invoke:
-                self._call(step)
-        self._finish_all()
-        return count
+                if len(step.routine.steps) > _BUDGET:
+                    break
+                self._weigh()
+                self._enter(step)
+                continue
+            self._unweighed.append(ahead.pop())
+        self._weigh()
+        return self._best
 
-    def _call(self, call: Invoke) -> None:
-        self._finish_all()
-        once, times = call._replace(times=1), call.times
-        while times and len(call.routine.steps) < _BUDGET and self._following:
-            times -= 1
-            if not self._peel(once):
-                break
-        if times:
-            self.steps.append(call._replace(times=times))
-            self._lost = True
+    def _continues_run(self, gate: CX) -> bool:
+        return any(type(step) is CX and step.target == gate.target for step in self._unweighed[-2:])
 
-    def _peel(self, call: Invoke) -> bool:
-        """Follow one pass through a call, and write it out if that saves CX gates."""
-        outer, phase, started = self.steps, self.phase, self._clock
-        self.steps, self.phase, body = [], phase_of(call), list(inlined(call))
-        rest = body[self.follow(body) :]
-        inner = Routine(call.routine.name, self._width, self.steps + rest, self.phase)
-        saves = self._last_change > started and (inner := simplify(inner)).cx_count < call.routine.cx_count
-        outer += inner.steps if saves else [call]
-        self.steps, self.phase = outer, phase + saves * inner.phase
-        self._last_change = self._clock if saves else min(started, self._last_change)
-        return saves
+    def _enter(self, call: Invoke) -> None:
+        self._ahead.pop()
+        if call.times > 1:
+            self._ahead.append(call._replace(times=call.times - 1))
+        self._ahead += reversed(list(inlined(call)))
+        self._phase += phase_of(call._replace(times=1))
+        self._copied += len(call.routine.steps)
 
-    def _finish_all(self) -> None:
-        while self._runs:
-            self._finish(next(iter(self._runs)))
-
-    def _finish(self, target: int) -> None:
-        """Write out a run, after those that read its target's present value."""
-        waiting = [target]
-        while waiting:
-            qubit = waiting[-1]
-            if qubit in self._runs and (readers := self._readers.pop(qubit, None)):
-                waiting += readers
-            elif (run := self._runs.pop(waiting.pop(), None)) is not None:
-                controls = list(dict.fromkeys([item for item in run if isinstance(item, int)]))
-                for control in controls:
-                    self._readers[control].pop(qubit, None)
-                self.steps += self._rewritten(run, qubit, controls)
-
-    def _rewritten(self, run: runs.Run, target: int, controls: list[int]) -> list[Step]:
-        reachable = self._reachable
-        if reachable.overflowed:
-            return runs.steps_of(run, target)
-        may_change = target in self.changed or len(self.changed) < self._most_targets
-        sources = {control: self._source(control, target) for control in controls} if may_change else {}
-        if any(source.qubits != (control,) for control, source in sources.items()):
-            run = runs.folded(runs.substituted(run, sources))
-            controls = list(dict.fromkeys([item for item in run if isinstance(item, int)]))
-            self._note_change(target)
-        if len(controls) > _MOST_CONTROLS:
-            reachable.forget(target)
-            return runs.steps_of(run, target)
-        qubits = [target, *controls]
-        results = runs.outcomes(run, qubits, reachable)
-        steps = (
-            runs.cheaper(results, qubits, reachable, runs.cx_count(run) - 1)
-            if controls and may_change
-            else None
-        )
-        if steps:
-            self._note_change(target)
-        may_be_0 = sum([result.rows for result in results if abs(result.up) > NOISE])
-        may_be_1 = sum([result.rows for result in results if abs(result.down) > NOISE])
-        reachable.assign(target, may_be_0, may_be_1)
-        return steps or runs.steps_of(run, target)
-
-    def _source(self, control: int, target: int) -> Parity:
-        """A constant, or else the oldest holder of the control's value, so that copies fall idle."""
-        reachable = self._reachable
-        found = reachable.knows(control) and reachable.parity(reachable.columns([control])[0], target, 1)
-        return found or Parity((control,), False)
-
-    def _note_change(self, target: int) -> None:
-        self.changed.add(target)
-        self._last_change = self._clock
+    def _weigh(self) -> None:
+        debts, output = self._propagation.debts(), self._propagation.output
+        if self._propagation.savings == self._savings_weighed:
+            return
+        self._plain.extend(self._unweighed)
+        self._unweighed, self._savings_weighed = [], self._propagation.savings
+        saved = self._plain.cx_count - output.cx_count - sum(type(step) is CX for step in debts)
+        if (gain := saved - self._copied / _STEPS_PER_SAVING) > self._best_gain:
+            steps = output.steps() + debts + self._ahead[::-1]
+            self._best, self._best_gain = (steps, self._phase + cmath.phase(output.factor)), gain

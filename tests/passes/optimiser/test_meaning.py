@@ -122,7 +122,8 @@ def test_every_pass_preserves_meaning(make, seed):
     expected = amplitudes(routine, boundary)
     passes = optimiser_passes(2, boundary, "depth" if seed % 4 == 0 else "gates")
     # Most of these circuits are small enough to inline, which would leave no borders to work on.
-    for name, run_pass in passes[1:] if seed % 3 else passes:
+    skipped = ("inline-calls",) if seed % 3 else ()
+    for name, run_pass in (each for each in passes if each[0] not in skipped):
         before, routine = routine, run_pass(routine)
         assert np.abs(amplitudes(routine, boundary) - expected).max() < 1e-11, name
         assert routine.cx_count <= before.cx_count, name

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 # Duplicates are weeded out when the table grows past the first size. Past the second it is given up.
-_ROOM, _MOST_STATES = 1 << 13, 1 << 11
+_ROOM, _MOST_STATES = 1 << 12, 1 << 10
 
 
 class Parity(NamedTuple):
@@ -30,14 +30,36 @@ class Reachable:
         self._by_age = dict.fromkeys(sorted(zero))
         self.overflowed = False
 
-    def columns(self, qubits: list[int]) -> list[int]:
-        for qubit in qubits:
-            if self._columns[qubit] is None:
-                self.assign(qubit, self.rows, self.rows)
-        return [self._columns[qubit] or 0 for qubit in qubits]
+    def column(self, qubit: int) -> int | None:
+        return self._columns[qubit]
 
-    def knows(self, qubit: int) -> bool:
-        return self._columns[qubit] is not None
+    def cases(self, qubits: list[int], most: int) -> dict[int, int] | None:
+        """The rows for each value that the qubits can read, the first least significant. None if too many."""
+        unknown = [qubit for qubit in qubits if self._columns[qubit] is None]
+        if self.overflowed or 1 << len(unknown) > most:
+            return None
+        for qubit in unknown:
+            self.assign(qubit, self.rows, self.rows)
+        cases = {0: self.rows}
+        for k, qubit in enumerate(qubits):
+            if column := self._columns[qubit]:
+                for case, rows in list(cases.items()):
+                    if ones := rows & column:
+                        cases[case | 1 << k] = ones
+                        if ones == rows:
+                            del cases[case]
+                        else:
+                            cases[case] = rows ^ ones
+                if len(cases) > most:
+                    return None
+        return cases
+
+    def hide(self, qubit: int) -> None:
+        """Keep a qubit out of parities."""
+        self._by_age.pop(qubit, None)
+
+    def show(self, qubit: int) -> None:
+        self._by_age[qubit] = None
 
     def forget(self, qubit: int) -> None:
         self._columns[qubit] = None
@@ -75,21 +97,19 @@ class Reachable:
         return None
 
     def _weed(self) -> None:
-        qubits = [qubit for qubit, column in enumerate(self._columns) if column]
+        """Drop the rows that repeat others."""
+        distinct = [*{self.rows: None, **dict.fromkeys(filter(None, self._columns))}]
         length = (self._size + 7) // 8
-        packed = b"".join(
-            (column or 0).to_bytes(length, "little")
-            for column in (self.rows, *map(self._columns.__getitem__, qubits))
-        )
-        bits = np.unpackbits(np.frombuffer(packed, np.uint8).reshape(-1, length), axis=1, bitorder="little")
-        bits = bits[:, bits[0] == 1]
+        packed = np.frombuffer(b"".join(column.to_bytes(length, "little") for column in distinct), np.uint8)
+        bits = np.unpackbits(packed.reshape(-1, length), axis=1, bitorder="little")
+        bits = bits.compress(bits[0], axis=1)
         states = np.ascontiguousarray(np.packbits(bits, axis=0).T)
-        keys = states.view(f"V{states.shape[1]}").ravel()
-        bits = bits[:, np.unique(keys, return_index=True)[1]]
-        self.rows, *columns = (
+        keys = states.view(f"V{states.shape[1]}").ravel().tolist()
+        bits = bits.take(list(dict(zip(keys, range(len(keys)), strict=True)).values()), axis=1)
+        columns = (
             int.from_bytes(row.tobytes(), "little") for row in np.packbits(bits, axis=1, bitorder="little")
         )
-        for qubit, column in zip(qubits, columns, strict=True):
-            self._columns[qubit] = column
+        weeded = dict(zip(distinct, columns, strict=True))
+        self.rows, self._columns = weeded[self.rows], [column and weeded[column] for column in self._columns]
         self._size = bits.shape[1]
         self.overflowed |= self._size > _MOST_STATES

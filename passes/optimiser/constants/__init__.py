@@ -1,0 +1,1 @@
+"""Following the basis states that a circuit can be in, and simplifying its gates for those alone."""
