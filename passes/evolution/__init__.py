@@ -1,1 +1,5 @@
-"""Hamiltonian simulation: graph colouring, product formulas and signal processing."""
+"""Hamiltonian simulation: the task `evolve`, and the controlled evolutions that solvers use."""
+
+from qlc.passes.evolution.task import evolve
+
+__all__ = ["evolve"]

@@ -52,6 +52,11 @@ class Clock:
         c.call(sine_window(self.bits), qubits)
         for k, qubit in enumerate(qubits):
             power(k, qubit)
+        return self.read(c, qubits)
+
+    def read(self, c: Builder, qubits: Qubits) -> Qubits:
+        """The end of `estimate`, for a caller that has prepared the window and applied the powers itself."""
+        for k, qubit in enumerate(qubits):
             c.rz(-self.origin * 2**k, qubit)
         c.call(fourier_transform(self.bits, reversed_output=True), qubits[::-1], inverse=True)
         return qubits[::-1]
@@ -70,7 +75,7 @@ class Clock:
         return np.concatenate([self.weights(chunk, np.arange(self.size)) @ table for chunk in chunks])
 
     def harmonics(self, table: Array) -> Array:
-        """For a real table, the response is the real part of the sum of result[d] exp(i d (phase - origin))."""
+        """A real table's response is the real part of the sum of result[d] exp(i d (phase - origin))."""
         lags, half_step = np.arange(self.size), np.pi / self.size
         overlap = (self.size - lags) * np.cos(half_step * lags) + np.sin(half_step * lags) / np.sin(half_step)
         return np.asarray(np.where(lags, 2, 1) * overlap * np.fft.fft(table) / self.size**2)

@@ -1,0 +1,220 @@
+"""Colour classes of a matrix given entry by entry: by XOR masks, by shifts, or by general matchings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Multiplexor, reading
+from qlc.model.arrays import Array, qubits_for
+from qlc.model.matrices import Explicit
+from qlc.passes.colouring.edges import colour_edges
+from qlc.passes.colouring.terms import Frames, Monomial, Part, Term, as_frames, exponentiate, set_bits
+from qlc.passes.synthesis.arithmetic import add_constant
+from qlc.passes.synthesis.multiplexors import multiplex
+from qlc.passes.synthesis.permutations import pair_up
+
+_MOST_TABLE_BITS = 20
+# CX gates for each index bit: to single out one entry, and to add a constant.
+_ENTRY_CX, _SHIFT_CX = 8, 7
+
+
+class Labelling(NamedTuple):
+    """The frames take the basis state j to sign(j) times the state place(j)."""
+
+    frames: Frames = ()
+    place: Callable[[Array], Array] = np.asarray
+    sign: Callable[[Array], Array] = np.ones_like
+
+
+class Matching(NamedTuple):
+    """Entries above the diagonal, whose row and column differ in the bit `pivot` alone once relabelled."""
+
+    edges: Explicit
+    labelling: Labelling
+    pivot: int
+
+
+class Colouring(NamedTuple):
+    """`cx` estimates one pass through all classes, without building them."""
+
+    cx: float
+    matchings: Callable[[], list[Matching]]
+    is_chained: bool = False
+
+
+def colourings(matrix: Explicit, strategy: str) -> list[Colouring]:
+    edges, width = matrix.where(matrix.rows < matrix.columns), qubits_for(matrix.shape[0])
+    found = [_by_masks(edges, width), _by_shifts(edges, width)] if strategy == "auto" else []
+    if not edges.entry_count:
+        return [Colouring(0, list)]
+    return [*found, _by_matchings(edges, width, "local" if strategy == "local" else "fewest")]
+
+
+def listed_terms(matrix: Explicit, colouring: Colouring, alone: bool) -> list[Term]:
+    """A matrix that stands `alone` and consists of 2x2 blocks becomes a single term."""
+    matchings, diagonal = colouring.matchings(), matrix.where(matrix.rows == matrix.columns)
+    size, width = matrix.shape[0], qubits_for(matrix.shape[0])
+    centre = float(diagonal.values.real.max() + diagonal.values.real.min()) / 2 if _is_full(diagonal) else 0.0
+    rest = Explicit.from_triplets(diagonal.size, diagonal.rows, diagonal.rows, diagonal.values.real - centre)
+    terms = [Term.scalar(centre, size)] if centre else []
+    if rest.entry_count and alone and len(matchings) == 1 and width <= _MOST_TABLE_BITS:
+        return [*terms, _block_term(matchings[0], rest, width)]
+    if rest.entry_count:
+        labelling = matchings[0].labelling if colouring.is_chained else Labelling()
+        table = _table(labelling.place(rest.rows), rest.values, width, _live(labelling, size))
+        terms.append(Term.fixed(labelling.frames, table, [_part(rest, width)]))
+    return [*terms, *(_matching_term(matching, width) for matching in matchings)]
+
+
+def _is_full(diagonal: Explicit) -> bool:
+    return diagonal.entry_count == diagonal.shape[0]
+
+
+def _by_masks(edges: Explicit, width: int) -> Colouring:
+    def matching(members: Explicit) -> Matching:
+        mask = int(members.rows[0] ^ members.columns[0])
+        pivot, *others = set_bits(mask)
+        c = Builder("mask", width)
+        for qubit in others:
+            c.x(qubit, pivot)
+        labelling = Labelling(as_frames(c), lambda index: index ^ (index >> pivot & 1) * (mask ^ 1 << pivot))
+        return Matching(members, labelling, pivot)
+
+    return _grouped(edges, edges.rows ^ edges.columns, matching, width, frame_cx=width / 2)
+
+
+def _by_shifts(edges: Explicit, width: int) -> Colouring:
+    def matching(members: Explicit) -> Matching:
+        offset = int(members.columns[0] - members.rows[0])
+        pivot = next(set_bits(offset))
+        side = int(members.rows[0]) >> pivot & 1
+        carried = (side << pivot) + offset >> pivot + 1
+        c = Builder("shift", width)
+        add_constant(c, tuple(range(pivot + 1, width)), -carried, ~pivot if side else pivot)
+
+        def place(index: Array) -> Array:
+            return np.asarray(index - (index >> pivot & 1 ^ side) * (carried << pivot + 1) & (1 << width) - 1)
+
+        return Matching(members, Labelling(as_frames(c), place), pivot)
+
+    offsets = edges.columns - edges.rows
+    keys = np.where(edges.rows & offsets & -offsets, -offsets, offsets)
+    return _grouped(edges, keys, matching, width, frame_cx=_SHIFT_CX * max(0, width - 2))
+
+
+def _grouped(
+    edges: Explicit, keys: Array, matching: Callable[[Explicit], Matching], width: int, frame_cx: float
+) -> Colouring:
+    counts = np.unique(keys, return_counts=True)[1]
+
+    def matchings() -> list[Matching]:
+        groups = np.split(np.argsort(keys, kind="stable"), np.cumsum(counts)[:-1])
+        return [matching(edges.where(group)) for group in groups]
+
+    tables = np.minimum(counts * _ENTRY_CX * width, 2.0 ** (width - 1))
+    return Colouring(float((tables + 2 * frame_cx).sum()), matchings)
+
+
+def _by_matchings(edges: Explicit, width: int, strategy: str) -> Colouring:
+    """Each relabelling starts from the one before, so none is undone until the last class has run."""
+    pairs, size = np.stack([edges.rows, edges.columns], axis=1), edges.shape[0]
+
+    def matchings() -> Iterator[Matching]:
+        frames: Frames = ()
+        places, signs = np.arange(1 << width), np.ones(1 << width)
+        for members in colour_edges(pairs, strategy):
+            step, c = pair_up(places[members], width), Builder("relabel", width)
+            c.call(step.block)
+            frames, places, signs = frames + as_frames(c), step.places[places], signs * step.signs[places]
+            chosen = edges.where(np.searchsorted(pairs @ [size, 1], members @ [size, 1]))
+            yield Matching(chosen, Labelling(frames, places.__getitem__, signs.__getitem__), 0)
+
+    degree = int(np.unique(pairs, return_counts=True)[1].max())
+    return Colouring((degree + (degree - 1) * width) * 2.0 ** (width - 1), lambda: list(matchings()), True)
+
+
+def _matching_term(matching: Matching, width: int) -> Term:
+    edges, labelling, pivot = matching
+    frames, slots, weights = _made_real(matching, width)
+    live = _live(labelling, edges.shape[0])
+    table = _table(slots, weights, width - 1, None if live is None else _without(live, pivot))
+    monomials = [_around(monomial, pivot)._replace(flips=1 << pivot) for monomial in table]
+    return Term.fixed(frames, monomials, [_part(edges.plus(edges.adjoint()), width)])
+
+
+def _block_term(matching: Matching, diagonal: Explicit, width: int) -> Term:
+    """Turning each block [[a, w], [w, d]] about y leaves a diagonal."""
+    edges, labelling, pivot = matching
+    frames, slots, weights = _made_real(matching, width)
+    table, across = np.zeros(1 << width), np.zeros(1 << width - 1)
+    table[labelling.place(diagonal.rows)], across[slots] = diagonal.values, weights
+    blocks = table.reshape(-1, 2, 1 << pivot)
+    mean, along = (blocks[:, 0] + blocks[:, 1]) / 2, (blocks[:, 0] - blocks[:, 1]) / 2
+    across = across.reshape(along.shape)
+    c = Builder("tilt", width)
+    others = tuple(qubit for qubit in range(width) if qubit != pivot)
+    multiplex(c, "y", -np.arctan2(across, along).ravel(), others, pivot)
+    blocks[:, 0], blocks[:, 1] = mean + np.hypot(along, across), mean - np.hypot(along, across)
+    monomials = _table(np.arange(len(table)), table, width, None)
+    parts = _part(diagonal, width), _part(edges.plus(edges.adjoint()), width)
+    return Term.fixed(frames + as_frames(c), monomials, parts)
+
+
+def _made_real(matching: Matching, width: int) -> tuple[Frames, Array, Array]:
+    """The frames after which the entries are real, where each pair then sits, and its entry."""
+    edges, (frames, place, sign), pivot = matching
+    rows, values = place(edges.rows), edges.values * sign(edges.rows) * sign(edges.columns)
+    slots, values = _without(rows, pivot), np.where(rows >> pivot & 1, values.conj(), values)
+    is_negated = (values.real < 0) | ((values.real == 0) & (values.imag < 0))
+    phases = np.angle(np.where(is_negated, -values, values))
+    c = Builder("unphase", width)
+    turns = (_around(monomial, pivot) for monomial in _table(slots, phases, width - 1, slots))
+    exponentiate(c, [turn._replace(signs=turn.signs | 1 << pivot) for turn in turns], 0.5)
+    return frames + as_frames(c), slots, np.abs(values) * (1 - 2 * is_negated)
+
+
+def _table(indices: Array, values: Array, bits: int, live: Array | None) -> list[Monomial]:
+    """A diagonal with these entries and zeros elsewhere, where only the `live` indices matter."""
+    count = np.count_nonzero(values)
+    if count and (bits <= 12 or (bits <= _MOST_TABLE_BITS and 1 << bits <= 4 * _ENTRY_CX * bits * count)):
+        table, matters = np.zeros(1 << bits), np.full(1 << bits, live is None)
+        table[indices], matters[indices if live is None else live] = values, True
+        c = Builder("table")
+        multiplex(c, "z", table, tuple(range(bits)), bits, matters=matters)
+        walsh = [
+            Monomial(weight, signs=mask)
+            for operation in c.block().operations
+            if isinstance(operation, Multiplexor)
+            for mask, weight in zip(operation.masks, operation.angles, strict=True)
+        ]
+        if len(walsh) <= max(1, _ENTRY_CX * bits * count):
+            return walsh
+    entries = zip(indices.tolist(), values.tolist(), strict=True)
+    return [Monomial(value, controls=reading(tuple(range(bits)), index)) for index, value in entries if value]
+
+
+def _live(labelling: Labelling, size: int) -> Array | None:
+    """Where the rows lie, as opposed to the padding."""
+    return labelling.place(np.arange(size)) if size < 1 << _MOST_TABLE_BITS else None
+
+
+def _without(index: Array, bit: int) -> Array:
+    return np.asarray(index >> bit + 1 << bit | index & (1 << bit) - 1)
+
+
+def _around(monomial: Monomial, bit: int) -> Monomial:
+    """The same on the qubits other than `bit`."""
+    signs = monomial.signs >> bit << bit + 1 | monomial.signs & (1 << bit) - 1
+    controls = tuple(each + (each >= bit) - (~each >= bit) for each in monomial.controls)
+    return Monomial(monomial.weight, 0, signs, controls)
+
+
+def _part(entries: Explicit, width: int) -> Part:
+    masks = entries.rows ^ entries.columns
+    varies = int(np.bitwise_or.reduce(masks ^ masks[0]))
+    norm = float(np.abs(entries.values).max())
+    return Part(norm, (1 << width) - 1, int(masks[0]) & ~varies, varies, lambda: entries)

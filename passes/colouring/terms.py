@@ -1,0 +1,200 @@
+"""Colour classes in general: Hermitian terms that a change of frame makes easy to exponentiate."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Block, Call, Multiplexor, Qubits, qubit_of
+from qlc.ir.costs import cost
+from qlc.model.matrices import Explicit
+from qlc.model.paulis import Pauli
+from qlc.model.stencils import identity
+from qlc.passes.synthesis.logic import flip_bits
+
+Frames = tuple[Call, ...]
+
+
+class Monomial(NamedTuple):
+    """`weight` times X on the mask `flips` and Z on the mask `signs`, where the controls hold."""
+
+    weight: float
+    flips: int = 0
+    signs: int = 0
+    controls: Qubits = ()
+
+    def times(self, other: Monomial) -> Monomial:
+        """For two on separate qubits."""
+        masks = self.flips | other.flips, self.signs | other.signs
+        return Monomial(self.weight * other.weight, *masks, self.controls + other.controls)
+
+
+class Part(NamedTuple):
+    """A Hermitian matrix with at most one entry in a row, as error estimates see it.
+
+    It acts on the qubits in the mask `support`. Outside the mask `varies`, an entry's row and column
+    differ in just the bits `flips`. `string` is set if it is a multiple of that Pauli string.
+    """
+
+    norm: float
+    support: int
+    flips: int
+    varies: int
+    entries: Callable[[], Explicit]
+    string: Pauli | None = None
+
+    def commutes_with(self, other: Part) -> bool:
+        """False when in doubt."""
+        if self.string and other.string:
+            return self.string.commutes_with(other.string)
+        return not self.support & other.support or not self.flips | self.varies | other.flips | other.varies
+
+    def kron(self, right: Part, shift: int) -> Part:
+        masks = (high << shift | low for high, low in zip(self[1:4], right[1:4], strict=True))
+        support, flips, varies = masks
+        string = self.string and right.string and Pauli(flips, self.string.z << shift | right.string.z)
+        return Part(
+            self.norm * right.norm,
+            support,
+            flips,
+            varies,
+            lambda: self.entries().kron(right.entries()),
+            string,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """The sum of commuting `parts`. After the `frames`, it is a sum of commuting monomials.
+
+    `monomials(c, low)` is for a register that starts at qubit `low`. It may compute controls into work
+    qubits. Neighbouring terms share the frames with which they both start.
+    """
+
+    frames: Frames
+    monomials: Callable[[Builder, int], list[Monomial]]
+    parts: tuple[Part, ...]
+
+    @classmethod
+    def fixed(cls, frames: Frames, monomials: list[Monomial], parts: Iterable[Part]) -> Term:
+        def placed(c: Builder, low: int) -> list[Monomial]:
+            return [_moved(monomial, low) for monomial in monomials] if low else monomials
+
+        return cls(frames, placed, tuple(parts))
+
+    @classmethod
+    def scalar(cls, value: float, size: int, frames: Frames = ()) -> Term:
+        part = Part(abs(value), 0, 0, 0, lambda: identity(size).scaled(value).entries(), Pauli())
+        return cls.fixed(frames, [Monomial(value)], [part])
+
+    @property
+    def scalar_value(self) -> float:
+        """The multiple of the identity that this term is, or else zero."""
+        is_scalar = all(part.string == Pauli() for part in self.parts)
+        return sum(each.weight for each in self.monomials(Builder("scalar"), 0)) if is_scalar else 0.0
+
+    @cached_property
+    def width(self) -> int:
+        supports = (part.support.bit_length() for part in self.parts)
+        return max([1, *supports, *(max(frame.qubits) + 1 for frame in self.frames)])
+
+    @cached_property
+    def core_cx(self) -> int:
+        return cost(self.core(1.0, self.width)).cx
+
+    @cached_property
+    def directed_cx(self) -> int:
+        return cost(self.core(1.0, self.width, directed=True)).cx
+
+    def kron(self, right: Term, shift: int) -> Term:
+        """`right` acts on the lowest `shift` qubits."""
+
+        def monomials(c: Builder, low: int) -> list[Monomial]:
+            lefts, rights = self.monomials(c, low + shift), right.monomials(c, low)
+            return [first.times(second) for first in lefts for second in rights]
+
+        frames = (frame._replace(qubits=tuple(q + shift for q in frame.qubits)) for frame in self.frames)
+        parts = (first.kron(second, shift) for first in self.parts for second in right.parts)
+        return Term((*frames, *right.frames), monomials, tuple(parts))
+
+    def core(self, time: float, width: int, directed: bool = False) -> Block:
+        """exp(-i time term), in the term's frame. If directed, time runs back where one more qubit is 0."""
+        c = Builder("colour_class", width + directed)
+        with c.within() as act:
+            monomials = self.monomials(c, 0)
+            act()
+            exponentiate(c, monomials, time, width if directed else None)
+        return c.block()
+
+
+def as_frames(c: Builder) -> Frames:
+    block = c.block()
+    return (Call(block, tuple(range(block.width))),) if block.operations else ()
+
+
+def frame_change(old: Frames, new: Frames) -> list[Call]:
+    shared = 0
+    while shared < min(len(old), len(new)) and old[shared] == new[shared]:
+        shared += 1
+    return [*(frame._replace(inverse=True) for frame in reversed(old[shared:])), *new[shared:]]
+
+
+def exponentiate(
+    c: Builder, monomials: Sequence[Monomial], time: float, direction: int | None = None
+) -> None:
+    """exp(-i time sum of monomials), with the sign of time reversed where the top qubit `direction` is 0."""
+    groups: dict[tuple[Qubits, int, int], dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for weight, flips, signs, controls in monomials:
+        if direction is not None:
+            weight, signs = -weight, signs | 1 << direction
+        target = flips & -flips or signs & -signs
+        groups[controls, flips, target][signs & ~target] += 2 * time * weight
+    for (controls, flips, target), angles in groups.items():
+        if not target:
+            c.phase(-angles[0] / 2, *controls)
+            continue
+        qubit = target.bit_length() - 1
+        with c.within() as act:
+            if flips:
+                flip_bits(c, tuple(range(flips.bit_length())), flips ^ target, qubit)
+                c.h(qubit)
+            act()
+            _rotate_parities(c, qubit, angles, controls)
+
+
+def set_bits(mask: int) -> Iterator[int]:
+    while mask:
+        yield (mask & -mask).bit_length() - 1
+        mask &= mask - 1
+
+
+def _rotate_parities(c: Builder, target: int, angles: dict[int, float], controls: Qubits) -> None:
+    """For each mask, rotate about z by its angle, negated where the mask has odd parity."""
+    if controls or len(angles) == 1:
+        for mask, angle in angles.items():
+            with c.within() as act:
+                for qubit in set_bits(mask):
+                    c.x(target, qubit)
+                act()
+                c.rz(angle, target, *controls)
+        return
+    masks = sorted(angles, key=_gray_rank)
+    selects = tuple(qubit for qubit in range(max(masks).bit_length()) if qubit != target)
+    squeezed = tuple(mask >> target + 1 << target | mask & (1 << target) - 1 for mask in masks)
+    c.add(Multiplexor("z", target, selects, squeezed, tuple(map(angles.__getitem__, masks))))
+
+
+def _gray_rank(code: int) -> int:
+    shift = 1
+    while code >> shift:
+        code, shift = code ^ code >> shift, 2 * shift
+    return code
+
+
+def _moved(monomial: Monomial, low: int) -> Monomial:
+    controls = tuple(each + low if each == qubit_of(each) else each - low for each in monomial.controls)
+    return Monomial(monomial.weight, monomial.flips << low, monomial.signs << low, controls)

@@ -1,0 +1,206 @@
+"""Evolution under a system's matrix for a time that a clock register chooses.
+
+    simulator = Simulator(system)
+    ladder = simulator.ladder(time, bits, error)
+    c = Builder("solver")
+    clock, register, ancillas = c.register(bits), c.register(simulator.width), c.register(ladder.ancillas)
+    c.call(prepare_state(system.vector), simulator.index(register)[:row_bits])
+    c.call(ladder.block, clock + register + ancillas)
+
+Where the clock reads j, the block applies exp(-i H time (j - (2^bits - 1) / 2)), global phase included:
+clock bit k adds time 2^k / 2 when it is 1 and takes as much away when it is 0. So the times are odd multiples
+of time / 2, symmetric about zero, and `time` may be negative.
+
+H is A itself if that is Hermitian. Otherwise H = [[0, A], [A^dagger, 0]], and the register's first qubit is
+the side: 0 for A's rows and 1 for its columns, with the index on the other qubits. An odd function of H takes b
+from side 0 to the singular value transform on side 1. Padding never mixes with the matrix's own indices.
+
+An error in the ladder also reaches the part of b that is outside A's range. `simulator.amplification` turns
+an absolute error into one relative to x with that allowed for.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Block, Qubits
+from qlc.ir.costs import cost, total_width
+from qlc.model.arrays import qubits_for
+from qlc.model.composites import Kron
+from qlc.model.matrices import Explicit, Matrix
+from qlc.model.paulis import Pauli, PauliSum
+from qlc.passes.analysis.system import LinearSystem
+from qlc.passes.colouring.splitting import Splitting, splittings
+from qlc.passes.evolution.engines import Steps, attempts, cheapest_steps
+from qlc.passes.evolution.qsp import Schedule, Walk, schedules
+from qlc.passes.evolution.trotter import Formula
+from qlc.passes.evolution.trotter_error import ErrorModel, Generator
+from qlc.passes.goals import Goal
+
+# X + iY, twice the matrix that takes side 1 to side 0. With A, its Hermitian part is the dilation.
+_RAISING = PauliSum(1, {Pauli.parse("X"): 1, Pauli.parse("Y"): 1j})
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """`block` acts on the clock, the register and `ancillas` more qubits, which start at zero.
+
+    Where those then read 0, it is within `error` of the ideal in operator norm, and run forwards and then
+    backwards on the same ancillas it is within twice that. A Trotter ladder has no ancillas, and is the exact
+    ladder of its `generator`. `cx` and `qubits` are known before the block is built.
+    """
+
+    build: Callable[[], Block]
+    cx: float
+    qubits: int
+    ancillas: int
+    error: float
+    queries: int
+    details: Mapping[str, float | str] = field(default_factory=dict)
+    encoding: str | None = None
+    classical: tuple[str, ...] = ()
+    generator: Generator | None = None
+
+    @cached_property
+    def block(self) -> Block:
+        return self.build()
+
+
+class Simulator:
+    """Makes ladders for one system. Colouring and encoding are done once, so trying several is cheap."""
+
+    def __init__(self, system: LinearSystem) -> None:
+        self.system, spectrum = system, system.spectrum
+        self.is_dilated = not spectrum.hermitian
+        self.interval = spectrum.interval or (-spectrum.largest, spectrum.largest)
+        self.width = qubits_for(max(system.matrix.shape)) + self.is_dilated
+
+    def index(self, register: Qubits) -> Qubits:
+        return register[self.is_dilated :]
+
+    @cached_property
+    def outside_range(self) -> float:
+        """How large b's part outside the inverted range may be, over its part inside.
+
+        It covers this b, and every b with at least half of its weight inside.
+        """
+        kept = 1.0 if self.system.spectrum.invertible else min(0.5, self.system.weight_in_range or 0.5)
+        return math.sqrt((1 - kept) / kept)
+
+    @property
+    def amplification(self) -> float:
+        """An operator within e of pinv(A) has a relative error of at most this times e."""
+        return self.system.spectrum.largest * math.hypot(1, self.outside_range)
+
+    def ladder(self, time: float, bits: int, error: float) -> Ladder:
+        """The cheapest that the options allow."""
+        options, longest = self.system.options, abs(time) * (2**bits - 1) / 2
+        trotter = partial(self.trotter, time, bits, lambda generator: generator.distance * longest / error)
+        found = attempts(options, trotter, partial(self.qsp, time, bits, error))
+        return min(found, key=lambda ladder: Goal(options).rank(ladder.cx, ladder.qubits))
+
+    def trotter(self, time: float, bits: int, excess: Callable[[Generator], float]) -> Ladder:
+        """The cheapest whose generator has an `excess`, the solver's error over its allowance, of at most 1.
+
+        A solver sees only how far the generator is from H, however long the ladder runs.
+        """
+        generators: dict[Steps, Generator] = {}
+
+        def generator(steps: Steps) -> Generator:
+            return generators.setdefault(steps, Generator(steps.model, steps.order, time / 2 / steps.count))
+
+        steps = cheapest_steps(
+            self.models, self.system.options, lambda each: excess(generator(each)), directed=True
+        )
+        splitting, is_exact = steps.model.splitting, steps.model.splitting.commutes
+        block = _trotter_ladder(Formula(splitting, steps.order, generator(steps).step), steps.count, bits)
+        return Ladder(
+            lambda: block,
+            cost(block).cx,
+            total_width(block),
+            ancillas=0,
+            error=generator(steps).distance * abs(time) * (2**bits - 1) / 2,
+            queries=bits if is_exact else steps.count * (2**bits - 1),
+            details={"simulation": "trotter", "order": steps.order, "colours": len(splitting.terms)},
+            classical=steps.classical,
+            generator=generator(steps),
+        )
+
+    def qsp(self, time: float, bits: int, error: float) -> Ladder:
+        if self._is_scalar:
+            return self.trotter(time, bits, lambda _: 0.0)
+        walk = self.walk
+        taus = [abs(time) * walk.encoding.alpha * 2**k / 2 for k in range(bits)]
+        schedule = next(each for each in schedules(taus, error / bits) if each.error_per_use <= error)
+        return Ladder(
+            partial(_qsp_ladder, walk, schedule, time, self.width),
+            walk.cx(schedule),
+            walk.width + bits,
+            ancillas=walk.encoding.width + 1 - self.width,
+            error=schedule.error_per_use,
+            queries=schedule.queries,
+            details={"simulation": "qsp", "alpha": walk.encoding.alpha},
+            encoding=walk.encoding.name,
+        )
+
+    @cached_property
+    def models(self) -> list[ErrorModel]:
+        """One for each colouring worth trying."""
+        matrix = self.system.matrix
+        if self._is_scalar:
+            found = [Splitting(matrix.shape[0], matrix.row(0)[0].real, ())]
+        else:
+            found = splittings(
+                _dilation(matrix) if self.is_dilated else matrix, self.system.options.colouring
+            )
+        return [ErrorModel(splitting, self.interval) for splitting in found]
+
+    @cached_property
+    def walk(self) -> Walk:
+        return (Walk.of_dilation if self.is_dilated else Walk.of)(self.system.matrix, self.system.options)
+
+    @property
+    def _is_scalar(self) -> bool:
+        low, high = self.interval
+        return high - low <= 1e-12 * self.system.spectrum.largest
+
+
+def _dilation(matrix: Matrix) -> Matrix:
+    """A matrix whose Hermitian part is the dilation, with rows on even indices and columns on odd ones."""
+    if matrix.shape[0] == matrix.shape[1] > 1 and not isinstance(matrix, Explicit):
+        return Kron(matrix, _RAISING)
+    listed, size = matrix.entries(), 2 * max(2, *matrix.shape)
+    return Explicit.from_triplets((size, size), 2 * listed.rows, 2 * listed.columns + 1, 2 * listed.values)
+
+
+def _trotter_ladder(formula: Formula, steps: int, bits: int) -> Block:
+    splitting, c = formula.splitting, Builder("ladder")
+    clock, register = c.register(bits), c.register(splitting.index_width)
+    for k, qubit in enumerate(clock):
+        if splitting.commutes:
+            power = Formula(splitting, 1, formula.step * 2**k).directed(1)
+        else:
+            power = formula.directed(steps << k)
+        c.call(power, (*register, qubit))
+    return c.block()
+
+
+def _qsp_ladder(walk: Walk, schedule: Schedule, time: float, width: int) -> Block:
+    port, inner = walk.encoding.columns, Builder("signal_ladder", walk.signal + 1)
+    clock = inner.register(len(schedule.stretches))
+    with inner.within() as act:
+        port.enter(inner)
+        act()
+        with walk.running(inner):
+            for k, (qubit, stretch) in enumerate(zip(clock, schedule.stretches, strict=True)):
+                inner.rz(-walk.centre * time * 2**k, qubit)
+                walk.advance(inner, stretch, (qubit if time < 0 else ~qubit,))
+    register = port.qubits[:width]
+    order = (*clock, *register, *(qubit for qubit in range(walk.signal + 1) if qubit not in register))
+    c = Builder("ladder", inner.width)
+    c.call(inner.block(), map(order.index, range(inner.width)))
+    return c.block()

@@ -1,0 +1,159 @@
+"""Evolution by quantum signal processing on a block encoding's walk.
+
+The walk is a query and then a reflection about zero flags. A signal qubit chooses between it and its inverse
+by choosing whether the reflection comes before the query or after, so the query itself needs no control.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from qlc.ir import gates
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Block, reading
+from qlc.ir.costs import cost, total_width
+from qlc.model.diagnostics.limits import figure
+from qlc.model.matrices import Matrix
+from qlc.model.options import Options
+from qlc.passes.encodings.choice import encode
+from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.evolution.jacobi_anger import LONGEST, Series
+from qlc.passes.solution import NotApplicable
+from qlc.passes.solvers.shifted import _centred
+from qlc.passes.synthesis.signal import alternate, projector_phase
+
+_FINEST_TAIL = 1e-24
+
+
+class Stretch(NamedTuple):
+    """An evolution as one series, repeated."""
+
+    series: Series
+    repeats: int
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Stretches that run one after another on the same signal qubit."""
+
+    stretches: tuple[Stretch, ...]
+
+    @property
+    def queries(self) -> int:
+        return 2 + sum(series.degree * repeats for series, repeats in self.stretches)
+
+    @property
+    def amplitude(self) -> float:
+        return math.exp(sum(repeats * math.log1p(-series.shortfall) for series, repeats in self.stretches))
+
+    @property
+    def error(self) -> float:
+        """Once divided by `amplitude`. What leaks out must leak back to matter, so it counts twice over."""
+        tails = math.expm1(sum(repeats * series.tail for series, repeats in self.stretches))
+        squares = sum(repeats * series.leak**2 for series, repeats in self.stretches)
+        return tails + max(0, self._leak**2 - squares) / 2 / self.amplitude
+
+    @property
+    def error_per_use(self) -> float:
+        """Without any division, and where the schedule runs again before the signal qubit is read."""
+        lost = sum(repeats * (series.tail + series.shortfall) for series, repeats in self.stretches)
+        return lost + self._leak**2
+
+    @property
+    def _leak(self) -> float:
+        return sum(repeats * series.leak for series, repeats in self.stretches)
+
+
+def schedules(taus: Sequence[float], error: float) -> Iterator[Schedule]:
+    """Ever longer ones for these evolutions, starting from one that is about as good as `error`."""
+    repeats = [math.ceil(tau / LONGEST) for tau in taus]
+    tail = min(0.1, error / sum(repeats))
+    while tail >= _FINEST_TAIL:
+        pairs = zip(taus, repeats, strict=True)
+        yield Schedule(tuple(Stretch(Series.within(tau / count, tail), count) for tau, count in pairs))
+        tail /= 2
+    raise NotApplicable(
+        f"signal processing cannot keep its accuracy over {figure(sum(taus))} queries",
+        hint="a shorter time or a coarser precision needs fewer",
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """A Hermitian matrix as `centre` plus what is encoded. The signal qubit follows the encoding's own."""
+
+    encoding: Encoding
+    centre: float = 0.0
+
+    @classmethod
+    def of(cls, matrix: Matrix, options: Options) -> Walk:
+        centre, rest = _centred(matrix)
+        return cls(encode(rest, options), centre)
+
+    @classmethod
+    def of_dilation(cls, matrix: Matrix, options: Options) -> Walk:
+        """The lowest index bit tells the matrix's rows (0) from its columns (1)."""
+        inner = encode(matrix, options).plain()
+        c = Builder("dilation", inner.width)
+        side = c.qubit()
+        for control, inverse in (side, False), (~side, True):
+            with c.controlled(control):
+                c.call(inner.block, inverse=inverse)
+        c.x(side)
+        port = Port((side, *inner.columns.qubits), inner.columns.flags)
+        return cls(replace(inner, block=c.block(), columns=port, rows=port))
+
+    @property
+    def signal(self) -> int:
+        return self.encoding.width
+
+    @property
+    def width(self) -> int:
+        """With work qubits."""
+        return total_width(self.encoding.block) + self.encoding.phase_qubits
+
+    def cx(self, schedule: Schedule) -> float:
+        return (schedule.queries - 2) * self.encoding.query_cx + 2 * cost(self.encoding.gated).cx
+
+    @contextmanager
+    def running(self, c: Builder) -> Iterator[None]:
+        """Goes round any number of stretches, from the column port and back to it."""
+        with c.within() as act:
+            c.h(self.signal)
+            c.call(self.encoding.gated)
+            act()
+            yield
+
+    def advance(self, c: Builder, stretch: Stretch, backwards: Sequence[int] | None = None) -> None:
+        """exp(-i tau encoded / alpha), and its inverse where the controls `backwards` hold."""
+        with c.within() as act:
+            if backwards is not None:
+                c.z(self.signal, *backwards)
+            act()
+            c.call(_series_block(self.encoding, stretch.series), times=stretch.repeats)
+
+
+@lru_cache(maxsize=8)
+def _series_block(encoding: Encoding, series: Series) -> Block:
+    c = Builder("signal_processing", encoding.width)
+    signal, rotations = c.qubit(), series.rotations()
+
+    def turn(k: int, port: Port) -> None:
+        """Away from zero flags, the reflections make V into -Z V Z, or into Z V Z before the first query."""
+        phase, last, middle, first = gates.euler_angles(rotations[k])
+        common = math.pi if k else 0
+        c.gate(gates.product(gates.rx(math.pi / 2), gates.rz(first)), signal)
+        projector_phase(c, reading(port.flags), signal, (common - middle) / 2)
+        after = gates.product(gates.rz(last), gates.product(gates.ry(common), gates.rx(-math.pi / 2)))
+        c.gate(after, signal)
+        c.phase(phase)
+
+    turn(0, encoding.rows)
+    alternate(c, encoding, series.degree, turn, adjoint=True)
+    turn(series.degree, encoding.rows)
+    return c.block()

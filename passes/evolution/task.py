@@ -1,0 +1,92 @@
+"""The task `evolve`."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from qlc.ir.builder import Builder
+from qlc.ir.costs import total_width
+from qlc.passes.analysis.system import Evolution
+from qlc.passes.colouring.splitting import Splitting, splittings
+from qlc.passes.evolution.engines import Steps, attempts, cheapest_steps
+from qlc.passes.evolution.qsp import Walk, schedules
+from qlc.passes.evolution.trotter import Formula
+from qlc.passes.evolution.trotter_error import ErrorModel
+from qlc.passes.goals import Goal
+from qlc.passes.polynomials.fitting import relative_tolerance, state_error
+from qlc.passes.solution import Solution
+from qlc.passes.synthesis.states import prepare_state
+
+# Rounding in the gates of a long circuit may spend the rest.
+_SHARE = 0.98
+
+
+def evolve(task: Evolution) -> Solution:
+    """By a Trotter formula or by signal processing: as the options say, or else the cheaper."""
+    tolerance, (low, high) = _SHARE * relative_tolerance(task.precision), task.interval
+    if (error := abs(task.time) * (high - low) / 2) <= 1e-3 * tolerance:
+        # Only a phase shows in so short a time.
+        scalar = Splitting(task.vector.size, (low + high) / 2, ())
+        return _product(task, Steps(ErrorModel(scalar, task.interval), 1, 1), error)
+    goal = Goal(task.options)
+    found = attempts(task.options, partial(_by_trotter, task, tolerance), partial(_by_qsp, task, tolerance))
+    return min(
+        found,
+        key=lambda each: goal.rank(goal.effort(each.block) * abs(each.scale) ** 2, total_width(each.block)),
+    )
+
+
+def _by_trotter(task: Evolution, tolerance: float) -> Solution:
+    def error(steps: Steps) -> float:
+        return steps.model.evolution_error(steps.order, task.time, steps.count)
+
+    models = [ErrorModel(each, task.interval) for each in splittings(task.matrix, task.options.colouring)]
+    best = cheapest_steps(models, task.options, lambda steps: error(steps) / tolerance)
+    return _product(task, best, error(best))
+
+
+def _product(task: Evolution, steps: Steps, error: float) -> Solution:
+    splitting, c = steps.model.splitting, Builder("evolve")
+    qubits = c.register(splitting.index_width)
+    c.call(prepare_state(task.vector))
+    c.call(Formula(splitting, steps.order, task.time / steps.count).evolution(steps.count))
+    return Solution(
+        c.block(),
+        qubits,
+        flags=(),
+        scale=1,
+        error_bound=state_error(error),
+        success=lambda: 1.0,
+        method="trotter",
+        queries=steps.count,
+        classical=steps.classical,
+        details={"order": steps.order, "steps": steps.count, "colours": len(splitting.terms)},
+    )
+
+
+def _by_qsp(task: Evolution, tolerance: float) -> Solution:
+    walk = Walk.of(task.matrix, task.options)
+    encoding, port = walk.encoding, walk.encoding.columns
+    candidates = schedules([abs(task.time) * encoding.alpha], min(tolerance, 0.01))
+    schedule = next(each for each in candidates if each.error <= tolerance)
+    c, preparation = Builder("evolve", encoding.width + 1), prepare_state(task.vector)
+    qubits = port.qubits[: preparation.width]
+    c.call(preparation, qubits)
+    c.phase(-walk.centre * task.time)
+    with c.within() as act:
+        port.enter(c)
+        act()
+        with walk.running(c):
+            walk.advance(c, schedule.stretches[0], () if task.time < 0 else None)
+    return Solution(
+        c.block(),
+        qubits,
+        flags=tuple(qubit for qubit in range(c.width) if qubit not in qubits),
+        scale=1 / schedule.amplitude,
+        error_bound=state_error(schedule.error),
+        success=lambda: schedule.amplitude**2,
+        method="qsp",
+        encoding=encoding.name,
+        queries=schedule.queries,
+        details={"alpha": encoding.alpha, "degree": schedule.stretches[0].series.degree},
+    )
