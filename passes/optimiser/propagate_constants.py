@@ -12,8 +12,9 @@ from qlc.passes.optimiser.cancel_gates import Peephole
 from qlc.passes.optimiser.constants.propagation import Propagation
 from qlc.passes.optimiser.rewriting import Boundary, phase_of, with_steps
 
-# The steps followed in all, and since the last saving. Backwards, the unknown solution soon ends all savings.
-_BUDGET, _PATIENCE, _BACKWARD_PATIENCE = 6000, 200, 60
+_BUDGET = 8000  # steps
+# The CX gates followed since the last saving. Backwards, the unknown solution soon ends all savings.
+_PATIENCE, _BACKWARD_PATIENCE = 64, 16
 # A call is written out only if it saves a CX for every so many of its steps.
 _STEPS_PER_SAVING = 300
 _WIDEST = 512
@@ -58,19 +59,14 @@ class _Search:
     def best(self, patience: int) -> tuple[list[Step], float] | None:
         """The steps that replace all those given, and their phase. None if nothing is saved."""
         ahead, propagation = self._ahead, self._propagation
-        savings, deadline = 0, patience
-        for clock in range(_BUDGET):
-            if propagation.savings > savings:
-                savings, deadline = propagation.savings, clock + patience
-            if not ahead or clock > deadline or propagation.reachable.overflowed:
+        for _ in range(_BUDGET):
+            if not ahead or propagation.since_saving > patience or propagation.reachable.overflowed:
                 break
             step = ahead[-1]
             if type(step) is Single:
                 propagation.single(step)
             elif type(step) is CX:
                 propagation.cx(step)
-                # A long multiplexor shows its savings only once it ends.
-                deadline += 2 * self._continues_run(step)
             elif type(step) is Invoke:
                 if len(step.routine.steps) > _BUDGET:
                     break
@@ -80,9 +76,6 @@ class _Search:
             self._unweighed.append(ahead.pop())
         self._weigh()
         return self._best
-
-    def _continues_run(self, gate: CX) -> bool:
-        return any(type(step) is CX and step.target == gate.target for step in self._unweighed[-2:])
 
     def _enter(self, call: Invoke) -> None:
         self._ahead.pop()

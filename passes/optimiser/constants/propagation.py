@@ -28,7 +28,7 @@ class Propagation:
     def __init__(self, width: int, zero: frozenset[int], most_targets: int) -> None:
         self.output = Peephole(width)
         self.reachable = Reachable(width, zero)
-        self.savings = 0
+        self.savings = self.since_saving = 0  # in CX gates
         self._changed: set[int] = set()
         self._most_targets = most_targets
         self._runs: dict[int, Run] = {}
@@ -71,6 +71,7 @@ class Propagation:
 
     def _write(self, run: Run, target: int) -> None:
         cost = len(controls_of(run))
+        self.since_saving += cost
         may_change = target in self._changed or len(self._changed) < self._most_targets
         if may_change and cost:
             run = self._with_sources(run, target)
@@ -170,7 +171,7 @@ class Propagation:
 
     def _note_saving(self, target: int, count: int) -> None:
         if count > 0:
-            self.savings += count
+            self.savings, self.since_saving = self.savings + count, 0
             self._changed.add(target)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 # Duplicates are weeded out when the table grows past the first size. Past the second it is given up.
-_ROOM, _MOST_STATES = 1 << 12, 1 << 10
+_ROOM, _MOST_STATES = 1 << 11, 1 << 9
 
 
 class Parity(NamedTuple):
