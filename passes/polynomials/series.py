@@ -53,7 +53,7 @@ def judged(coefficients: Array, band: Band, denominator: Denominator = np.asarra
 def lightest(
     degree: int, band: Band, tolerance: float, denominator: Denominator = np.asarray
 ) -> Reciprocal | None:
-    """The series of this degree with the most gain, by linear programming. None if it misses the tolerance."""
+    """The most gain at this degree, by linear programming. None if it misses the tolerance."""
     degrees = np.arange(1, degree + 1, 2)
     count = len(degrees)
     points = np.sqrt(chebyshev.nodes(8 * count, band[0] ** 2, band[1] ** 2))
@@ -77,7 +77,7 @@ def lightest(
 
 def inverse_series(band: Band, tolerance: float, price: Price) -> Reciprocal:
     """The cheapest found near a multiple of 1/x. Long ones have the closed form of least degree."""
-    gap, top = band
+    gap = band[0]
     best = unit_sum(inverse.closed_form(gap, tolerance))
     if best.degree > MOST_FITTED_DEGREE or tolerance < fitting.FINEST_TOLERANCE:
         return best

@@ -37,7 +37,7 @@ class Walk:
             c.call(self._step, times=steps - 1)
 
     def power(self, c: Builder, k: int, qubit: int) -> None:
-        """What phase estimation asks for, in half the steps: forwards where `qubit` is 1, and else backwards."""
+        """For phase estimation, in half the steps: forwards where `qubit` is 1, and else backwards."""
         if k == 0:
             with c.controlled(qubit):
                 c.call(self._step)
