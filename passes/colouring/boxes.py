@@ -52,7 +52,7 @@ def reversed_offsets(axes: tuple[Axis, ...], box: Box) -> list[int]:
 
 
 def box_entries(stencil: Stencil, box: Box, value: complex, pivot: int | None, side: int) -> Explicit:
-    """The rows whose changing bit on the axis `pivot` reads `side`, with their adjoint. No pivot: all rows."""
+    """The rows whose changing bit on the axis `pivot` reads `side`, with their adjoint; or all rows."""
     lines = [np.arange(move.low, move.high) for move in box]
     if pivot is not None:
         lines[pivot] = lines[pivot][lines[pivot] >> box[pivot].bit & 1 == side]

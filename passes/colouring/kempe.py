@@ -64,7 +64,8 @@ class PartialColouring:
 
     def add_by_fan(self, u: int, v: int) -> None:
         """Vizing's move (Misra and Gries, 1992), which needs more colours than the largest degree."""
-        fan, spokes = [v], []
+        fan = [v]
+        spokes: list[int] = []
         while not self._free(u) & self._free(fan[-1]):
             wanted = _lowest(self._free(fan[-1]))
             if wanted in spokes:

@@ -150,11 +150,11 @@ def _block_term(matching: Matching, diagonal: Explicit, width: int) -> Term:
     """Turning each block [[a, w], [w, d]] about y leaves a diagonal."""
     edges, labelling, pivot = matching
     frames, slots, weights = _made_real(matching, width)
-    table, across = np.zeros(1 << width), np.zeros(1 << width - 1)
-    table[labelling.place(diagonal.rows)], across[slots] = diagonal.values, weights
+    table, entries = np.zeros(1 << width), np.zeros(1 << width - 1)
+    table[labelling.place(diagonal.rows)], entries[slots] = diagonal.values, weights
     blocks = table.reshape(-1, 2, 1 << pivot)
     mean, along = (blocks[:, 0] + blocks[:, 1]) / 2, (blocks[:, 0] - blocks[:, 1]) / 2
-    across = across.reshape(along.shape)
+    across = entries.reshape(along.shape)
     c = Builder("tilt", width)
     others = tuple(qubit for qubit in range(width) if qubit != pivot)
     multiplex(c, "y", -np.arctan2(across, along).ravel(), others, pivot)
@@ -179,7 +179,7 @@ def _made_real(matching: Matching, width: int) -> tuple[Frames, Array, Array]:
 
 def _table(indices: Array, values: Array, bits: int, live: Array | None) -> list[Monomial]:
     """A diagonal with these entries and zeros elsewhere, where only the `live` indices matter."""
-    count = np.count_nonzero(values)
+    count = int(np.count_nonzero(values))
     if count and (bits <= 12 or (bits <= _MOST_TABLE_BITS and 1 << bits <= 4 * _ENTRY_CX * bits * count)):
         table, matters = np.zeros(1 << bits), np.full(1 << bits, live is None)
         table[indices], matters[indices if live is None else live] = values, True

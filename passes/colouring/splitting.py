@@ -78,7 +78,7 @@ class Splitting:
 
     @cached_property
     def clashes(self) -> list[tuple[float, float]]:
-        """For each part, the total norm of those that may not commute with it: in earlier terms, and in later."""
+        """For each part, the total norm of the earlier and of the later ones that may not commute with it."""
         owners = [k for k, term in enumerate(self.terms) for _ in term.parts]
         if len(owners) > _MOST_COMPARED_PARTS:
             ends = [0, *accumulate(sum(part.norm for part in term.parts) for term in self.terms)]
@@ -108,7 +108,7 @@ class Splitting:
 
 
 def splittings(matrix: Matrix, strategy: str = "auto") -> list[Splitting]:
-    """The most promising ways to split a matrix's Hermitian part. Any strategy but "auto" asks for matchings."""
+    """The best ways to split a matrix's Hermitian part. Any strategy but "auto" asks for matchings."""
     size, found = matrix.shape[0], []
     is_structured = strategy == "auto" and not isinstance(matrix, Explicit)
     if is_structured:

@@ -22,7 +22,7 @@ _MOST_STEPS = 10**13
 class Steps(NamedTuple):
     model: ErrorModel
     order: int
-    count: int
+    number: int
 
     @property
     def classical(self) -> tuple[str, ...]:

@@ -77,7 +77,8 @@ def _bessel(tau: float) -> Array:
         for k in range(int(tau) + 200, 0, -1):
             values.append(2 * k / Decimal(tau) * values[-1] - values[-2])
         values.reverse()
-        return np.array(values) / (2 * sum(values[::2]) - values[0])
+        total = 2 * sum(values[::2]) - values[0]
+        return np.array([value / total for value in values])
 
 
 def _completion(even: Array, odd: Array) -> Wide:
@@ -125,7 +126,7 @@ def _repulsion(roots: Wide) -> Wide:
 
 def _folded(roots: Wide) -> Wide:
     """Of r and 1/r, the one in the unit disc."""
-    sizes = np.maximum(roots.squared_size, Decimal(1))
+    sizes = np.array([max(size, 1) for size in roots.squared_size], object)
     return Wide(roots.real / sizes, np.where(sizes > 1, -roots.imag, roots.imag) / sizes)
 
 

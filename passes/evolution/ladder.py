@@ -12,8 +12,8 @@ clock bit k adds time 2^k / 2 when it is 1 and takes as much away when it is 0. 
 of time / 2, symmetric about zero, and `time` may be negative.
 
 H is A itself if that is Hermitian. Otherwise H = [[0, A], [A^dagger, 0]], and the register's first qubit is
-the side: 0 for A's rows and 1 for its columns, with the index on the other qubits. An odd function of H takes b
-from side 0 to the singular value transform on side 1. Padding never mixes with the matrix's own indices.
+the side: 0 for A's rows and 1 for its columns, with the index on the other qubits. An odd function of H takes
+b from side 0 to the singular value transform on side 1. Padding never mixes with the matrix's own indices.
 
 An error in the ladder also reaches the part of b that is outside A's range. `simulator.amplification` turns
 an absolute error into one relative to x with that allowed for.
@@ -111,20 +111,20 @@ class Simulator:
         generators: dict[Steps, Generator] = {}
 
         def generator(steps: Steps) -> Generator:
-            return generators.setdefault(steps, Generator(steps.model, steps.order, time / 2 / steps.count))
+            return generators.setdefault(steps, Generator(steps.model, steps.order, time / 2 / steps.number))
 
         steps = cheapest_steps(
             self.models, self.system.options, lambda each: excess(generator(each)), directed=True
         )
         splitting, is_exact = steps.model.splitting, steps.model.splitting.commutes
-        block = _trotter_ladder(Formula(splitting, steps.order, generator(steps).step), steps.count, bits)
+        block = _trotter_ladder(Formula(splitting, steps.order, generator(steps).step), steps.number, bits)
         return Ladder(
             lambda: block,
             cost(block).cx,
             total_width(block),
             ancillas=0,
             error=generator(steps).distance * abs(time) * (2**bits - 1) / 2,
-            queries=bits if is_exact else steps.count * (2**bits - 1),
+            queries=bits if is_exact else steps.number * (2**bits - 1),
             details={"simulation": "trotter", "order": steps.order, "colours": len(splitting.terms)},
             classical=steps.classical,
             generator=generator(steps),

@@ -38,7 +38,7 @@ def evolve(task: Evolution) -> Solution:
 
 def _by_trotter(task: Evolution, tolerance: float) -> Solution:
     def error(steps: Steps) -> float:
-        return steps.model.evolution_error(steps.order, task.time, steps.count)
+        return steps.model.evolution_error(steps.order, task.time, steps.number)
 
     models = [ErrorModel(each, task.interval) for each in splittings(task.matrix, task.options.colouring)]
     best = cheapest_steps(models, task.options, lambda steps: error(steps) / tolerance)
@@ -49,7 +49,7 @@ def _product(task: Evolution, steps: Steps, error: float) -> Solution:
     splitting, c = steps.model.splitting, Builder("evolve")
     qubits = c.register(splitting.index_width)
     c.call(prepare_state(task.vector))
-    c.call(Formula(splitting, steps.order, task.time / steps.count).evolution(steps.count))
+    c.call(Formula(splitting, steps.order, task.time / steps.number).evolution(steps.number))
     return Solution(
         c.block(),
         qubits,
@@ -58,9 +58,9 @@ def _product(task: Evolution, steps: Steps, error: float) -> Solution:
         error_bound=state_error(error),
         success=lambda: 1.0,
         method="trotter",
-        queries=steps.count,
+        queries=steps.number,
         classical=steps.classical,
-        details={"order": steps.order, "steps": steps.count, "colours": len(splitting.terms)},
+        details={"order": steps.order, "steps": steps.number, "colours": len(splitting.terms)},
     )
 
 

@@ -26,7 +26,7 @@ def sweep_lengths(order: int) -> list[float]:
 
 @dataclass(frozen=True)
 class Formula:
-    """Steps of time `step`. A symmetric formula's half steps of the first term merge with their neighbours."""
+    """Steps of time `step`. In a symmetric formula, neighbouring half steps of the first term merge."""
 
     splitting: Splitting
     order: int

@@ -25,7 +25,7 @@ from qlc.passes.polynomials.fitting import relative_tolerance, state_error
 from qlc.passes.solution import Solution
 from qlc.passes.solvers.hhl_clock import ClockSearch, Cost
 from qlc.passes.solvers.hhl_error import TrotterJudge
-from qlc.passes.solvers.hhl_filter import Filter, Goalposts
+from qlc.passes.solvers.hhl_filter import Bands, Filter
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.phase_estimation import sine_window
 from qlc.passes.synthesis.states import prepare_state
@@ -54,13 +54,13 @@ class _Planner:
     def __init__(self, system: LinearSystem) -> None:
         self.system, self.simulator = system, Simulator(system)
         self.tolerance = _SHARE * relative_tolerance(system.precision)
-        self.posts = Goalposts(system.spectrum, self.simulator.outside_range)
+        self.bands = Bands(system.spectrum, self.simulator.outside_range)
         self.judge, self.preparation = TrotterJudge(self.simulator), prepare_state(system.vector)
 
     def by_trotter(self) -> Design:
         splitting = self.simulator.models[0].splitting
         if splitting.commutes:
-            search = ClockSearch(self.posts, self.tolerance)
+            search = ClockSearch(self.bands, self.tolerance)
             return self._trotter(
                 self._filter(search, lambda bits, _: bits * (splitting.directed_sweep_cx + 1))
             )
@@ -120,7 +120,7 @@ class _Planner:
 
     @cached_property
     def _search(self) -> ClockSearch:
-        return ClockSearch(self.posts, _FILTER_SHARE * self.tolerance)
+        return ClockSearch(self.bands, _FILTER_SHARE * self.tolerance)
 
     def _filter(self, search: ClockSearch, ladder_cx: Cost) -> Filter:
         is_in_reach = search.likely_readings < 2.0**CLOCK_BITS.value
@@ -152,7 +152,7 @@ class _Planner:
             return norm(operator @ self.system.vector.dense() / self.system.vector.norm) ** 2
 
         def odd_part(values: Array) -> Array:
-            return np.asarray(chosen.rough_response(values) - chosen.rough_response(-values)) / 2
+            return np.asarray((chosen.rough_response(values) - chosen.rough_response(-values)) / 2)
 
         return self.system.success(odd_part if self.simulator.is_dilated else chosen.rough_response)
 

@@ -43,7 +43,7 @@ class TrotterJudge:
 
         Without an inverse, A's range also overlaps G's dropped part (Davis and Kahan), and the reverse.
         """
-        spectrum, gap = self._system.spectrum, chosen.posts.gap
+        spectrum, gap = self._system.spectrum, chosen.bands.gap
         if not distance < gap / 2:
             return math.inf
         error = chosen.error_within(distance) + distance / chosen.gain

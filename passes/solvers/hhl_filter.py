@@ -1,8 +1,8 @@
 """HHL's filter functions on a given clock: the amplitudes `well` and `ill` for each reading.
 
 Success multiplies an eigenvector by the mean of `well` over the clock's readings, which should be
-gain / eigenvalue. `well` starts as 1 / eigenvalue, tapered off smoothly beyond the bands where eigenvalues may
-lie. Near the bands' edges a linear programme then undoes the clock's blur, so that a far shorter clock will do.
+gain / eigenvalue. `well` starts as 1 / eigenvalue, tapered off smoothly beyond the bands where eigenvalues
+may lie. Near their edges a linear programme then undoes the clock's blur, so that a shorter clock will do.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ _WORST_MISFLAGGING = 0.01
 
 
 class Band(NamedTuple):
-    """Eigenvalues to invert, or with a `penalty` to filter out: the error there is penalty * response / gain."""
+    """Eigenvalues to invert, or with a `penalty` to filter out."""
 
     low: float
     high: float
@@ -42,8 +42,8 @@ class Band(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Goalposts:
-    """Where eigenvalues may lie. A relative error of `outside_range` / |b in range| is the part left out."""
+class Bands:
+    """Where eigenvalues may lie, and the most that b has on the dropped ones for each unit on the rest."""
 
     spectrum: Spectrum
     outside_range: float
@@ -55,6 +55,10 @@ class Goalposts:
     @property
     def gap(self) -> float:
         return self.spectrum.smallest - self.spectrum.dropped
+
+    @property
+    def edges(self) -> Array:
+        return np.ravel([(band.low, band.high) for band in (*self.kept(), *self.dropped())])
 
     def kept(self, widening: float = 0.0) -> list[Band]:
         (low, high), least = self.interval, self.spectrum.smallest
@@ -71,7 +75,7 @@ class Goalposts:
 class Filter:
     """An eigenvalue turns the clock by `time` times itself."""
 
-    posts: Goalposts
+    bands: Bands
     clock: Clock
     time: float
     well: Array
@@ -97,8 +101,8 @@ class Filter:
 
     def error_within(self, widening: float) -> float:
         """The same, if the inverted eigenvalues may lie this much further out."""
-        kept = max(map(self._band_error, self.posts.kept(widening)))
-        return kept + sum(map(self._band_error, self.posts.dropped()))
+        kept = max(map(self._band_error, self.bands.kept(widening)))
+        return kept + sum(map(self._band_error, self.bands.dropped()))
 
     @cached_property
     def steepness(self) -> float:
@@ -108,16 +112,16 @@ class Filter:
     @property
     def misflagging(self) -> float:
         """The chance that an eigenvalue on an edge is flagged as the wrong kind."""
-        bands = [*self.posts.kept(), *self.posts.dropped()]
-        chances = self.clock.response(self.ill**2, self.time * np.ravel([band[:2] for band in bands]))
-        return float(np.abs(chances - np.repeat([bool(band.penalty) for band in bands], 2)).max())
+        edges = self.bands.edges
+        is_dropped = np.abs(edges) <= self.bands.spectrum.dropped
+        return float(np.abs(self.clock.response(self.ill**2, self.time * edges) - is_dropped).max())
 
     @cached_property
     def _samples(self) -> Array:
         return self.clock.sampled_response(self.well, _CHECKED_PER_READING)
 
     def _band_error(self, band: Band) -> float:
-        """On a grid, with an allowance for the curvature between its points, and more closely near the ends."""
+        """On a grid, allowing for the curvature between its points, and more closely near the ends."""
         spacing = 2 * np.pi / len(self._samples) / self.time
         origin, reach = self.clock.origin / self.time, min(band.high - band.low, 2 * spacing)
         grid = np.arange(
@@ -133,25 +137,25 @@ class Filter:
         return float(worst)
 
 
-def design(posts: Goalposts, clock: Clock, time: float, tolerance: float) -> Filter | None:
+def design(bands: Bands, clock: Clock, time: float, tolerance: float) -> Filter | None:
     """The filter of the largest gain whose error is within the tolerance, if there is one."""
-    tapered = _tapered(posts, clock, time)
+    tapered = _tapered(bands, clock, time)
     if clock.size > 8 * _FREED and tapered.error > _BEYOND_REPAIR * tolerance:
         return None
     found = map(_finished, (_fitted(tapered, tolerance), tapered))
     passing = (each for each in found if each and each.error <= tolerance)
     best = next(passing, None)
-    return None if best and posts.spectrum.dropped and best.misflagging > _WORST_MISFLAGGING else best
+    return None if best and bands.spectrum.dropped and best.misflagging > _WORST_MISFLAGGING else best
 
 
-def _tapered(posts: Goalposts, clock: Clock, time: float) -> Filter:
-    """A reading is off by half a step, as a standard deviation, and x / (x^2 + variance) makes up for that."""
-    (low, high), dropped, least = posts.interval, posts.spectrum.dropped, posts.spectrum.smallest
+def _tapered(bands: Bands, clock: Clock, time: float) -> Filter:
+    """A reading has a standard deviation of half a step, for which x / (x^2 + variance) makes up."""
+    (low, high), dropped, least = bands.interval, bands.spectrum.dropped, bands.spectrum.smallest
     turn, values = 2 * np.pi / time, clock.phases / time
     spare = (turn - (high - low)) / (2 if dropped else 1)
-    inner = posts.gap * (0.7 if dropped else 1)
+    inner = bands.gap * (0.7 if dropped else 1)
     well = np.zeros(clock.size)
-    for band in posts.kept():
+    for band in bands.kept():
         below = spare if band.low < 0 else min(inner, spare if band.low == low else math.inf)
         above = spare if band.high > 0 else min(inner, spare if band.high == high else math.inf)
         for x in values - turn, values, values + turn:
@@ -159,7 +163,7 @@ def _tapered(posts: Goalposts, clock: Clock, time: float) -> Filter:
             well += window * least * x / (x**2 + (turn / clock.size / 2) ** 2)
     falling = np.clip(2 * (1 + (np.abs(values) - least) / inner), 0, 1)
     ill = np.cos(np.pi / 2 * falling) * (falling < 1) if dropped else np.zeros(clock.size)
-    return Filter(posts, clock, time, well * (ill < 1), ill, least)
+    return Filter(bands, clock, time, well * (ill < 1), ill, least)
 
 
 def _smooth_step(x: Array) -> Array:
@@ -169,14 +173,14 @@ def _smooth_step(x: Array) -> Array:
 
 def _fitted(start: Filter, tolerance: float) -> Filter:
     """Maximise s, where `well` is s times the start plus any change at the freed readings."""
-    clock, time, posts = start.clock, start.time, start.posts
-    step, bands = 2 * np.pi / clock.size / time, [*posts.kept(), *posts.dropped()]
+    clock, time, bands = start.clock, start.time, start.bands
+    step = 2 * np.pi / clock.size / time
     room = np.sqrt(1 - start.ill**2)
-    edges = np.round((np.ravel([band[:2] for band in bands]) - clock.origin / time) / step).astype(int)
+    edges = np.round((bands.edges - clock.origin / time) / step).astype(int)
     freed = np.unique(np.add.outer(edges, np.arange(-_FREED, _FREED + 1)) % clock.size)
     freed = freed[room[freed] > 0]
-    allowed, rows = _FIT_MARGIN * tolerance / (2 if posts.spectrum.dropped else 1), []
-    for band in bands:
+    allowed, rows = _FIT_MARGIN * tolerance / (2 if bands.spectrum.dropped else 1), []
+    for band in *bands.kept(), *bands.dropped():
         values, response = _watched(start, band, step)
         weights, target = band.rows(values)
         # Zero itself is put right exactly afterwards, so it needs only to be near.
@@ -208,7 +212,7 @@ def _watched(start: Filter, band: Band, step: float) -> tuple[Array, Array]:
 
 def _finished(found: Filter) -> Filter | None:
     """With no response at all on a null space, and scaled to fill the range of an amplitude."""
-    well, spectrum = found.well, found.posts.spectrum
+    well, spectrum = found.well, found.bands.spectrum
     if not found.gain > 1e-3 * spectrum.smallest:
         return None
     if spectrum.singular and not spectrum.dropped:
