@@ -102,7 +102,8 @@ class _Lowering:
             toffolis, few = conjunction(controls, count, work)
             start = len(self.steps)
             for first, second, target in toffolis:
-                self._and(*self._flip((first, second)), target)
+                first_held, second_held = self._flip((first, second))
+                self._and(first_held, second_held, target)
                 self._flip((first, second))
             held = self._flip(few)
             computed = self.steps[start:]

@@ -106,7 +106,7 @@ def _axis_eigenvalue(axis: Axis, hop: complex, k: Array) -> Array:
 
 
 def _of_stencil(stencil: Stencil) -> Bounds:
-    """A stencil is a corner of a circulant, so its numerical range lies in the hull of its symbol's values."""
+    """A stencil is a corner of a circulant, so its numerical range lies in the hull of its symbol."""
     centre, hermitian = stencil.centre, is_hermitian(stencil)
     if (hops := _hops(stencil)) is not None:
         ends = [
@@ -132,7 +132,7 @@ def _of_stencil(stencil: Stencil) -> Bounds:
 
 
 def _symbol(stencil: Stencil) -> tuple[Array, float, float]:
-    """Samples of the symbol, how far it may stray between them, and how far an extreme of its real part may."""
+    """Samples of the symbol, how far it may stray between them, and how far its extremes may."""
     moving = [k for k in range(len(stencil.axes)) if any(offsets[k] for offsets in stencil.terms)]
     points = int(_SYMBOL_SAMPLES ** (1 / len(moving))) if moving else 1
     grid = np.zeros((points,) * len(moving), complex)

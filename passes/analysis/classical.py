@@ -62,11 +62,12 @@ def solution(matrix: Matrix, vector: Vector, spectrum: Spectrum) -> Entries:
 
     steps = _krylov_steps(spectrum, 1e-12)
     listed = _listed(matrix, vector, steps)
-    sparse = listed.matrix.to_scipy().astype(np.result_type(listed.matrix.values, listed.vector))
+    kind = np.result_type(listed.matrix.values, listed.vector)
+    sparse, right_side = listed.matrix.to_scipy().astype(kind), listed.vector.astype(kind)
     if spectrum.definite:
-        values, failed = cg(sparse, listed.vector, rtol=1e-13, maxiter=10 * steps)
+        values, failed = cg(sparse, right_side, rtol=1e-13, maxiter=10 * steps)
     else:
-        values, stop = lsmr(sparse, listed.vector, atol=1e-14, btol=1e-14, conlim=0, maxiter=10 * steps)[:2]
+        values, stop = lsmr(sparse, right_side, atol=1e-14, btol=1e-14, conlim=0, maxiter=10 * steps)[:2]
         failed = stop == 7
     if failed:
         raise QlcError("the classical solver did not converge", hint="is `sigma_min` a true lower bound?")
@@ -86,7 +87,7 @@ def evolution(matrix: Matrix, vector: Vector, time: float, spread: float) -> Ent
 
 
 def spectral_measure(matrix: Matrix, vector: Vector, spectrum: Spectrum, most_work: float) -> Measure | None:
-    """Exact for a small matrix, by Gauss quadrature for a large one, and None past `most_work` multiplications."""
+    """Exact for a small matrix, by Gauss quadrature for a large one, and None past `most_work` products."""
     vector = vector.scaled(1 / vector.norm)
     if is_small(matrix) or (spectrum.dropped and max(matrix.shape) <= DENSE_DIMENSION.value):
         if spectrum.hermitian:
@@ -114,7 +115,8 @@ def _krylov_steps(spectrum: Spectrum, tolerance: float) -> int:
 def _gauss_quadrature(matrix: Explicit, start: Array, steps: int, hermitian: bool) -> Measure:
     """Lanczos on the matrix, or on its product with its adjoint."""
     adjoint = None if hermitian else matrix.adjoint()
-    previous, current, diagonal, couplings = 0 * start, start, [], [0.0]
+    previous, current, couplings = 0 * start, start, [0.0]
+    diagonal: list[float] = []
     while len(diagonal) < (steps if hermitian else steps // 2 + 1):
         image = matrix.apply(adjoint.apply(current) if adjoint else current)
         diagonal.append(np.vdot(current, image).real)
@@ -128,13 +130,12 @@ def _gauss_quadrature(matrix: Explicit, start: Array, steps: int, hermitian: boo
 
 
 def _listed(matrix: Matrix, vector: Vector, steps: int, most_rows: int = _MOST_WINDOW_ROWS) -> _Listed:
-    """The system entry by entry: all of it, or just the part that `steps` products can reach from the vector."""
+    """The system entry by entry: all of it, or the part that `steps` products reach from the vector."""
     is_listable = max(matrix.entry_count, *matrix.shape) <= ENTRIES.value
-    if vector.entry_count * steps < min(matrix.shape[0] // 100, most_rows):
-        if window := _window(
-            matrix, vector.nonzeros(), steps, most_rows // 100 if is_listable else most_rows
-        ):
-            return window
+    most_rows //= 100 if is_listable else 1
+    is_local = vector.entry_count * steps < min(matrix.shape[0] // 100, most_rows)
+    if is_local and (window := _window(matrix, vector.nonzeros(), steps, most_rows)):
+        return window
     if not is_listable:
         raise QlcError(
             f"a system of {matrix.shape[1]:,} unknowns with this vector is too large to solve classically"

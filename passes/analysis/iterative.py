@@ -16,6 +16,7 @@ from qlc.passes.analysis.bounds import Bounds
 # Lanczos approaches each end from inside. The margin is ten times its tolerance.
 _TOLERANCE = 1e-3
 _MARGIN = 1e-2
+_FINEST = 1e-14
 _RESTARTS = 300
 
 _MOST_FACTORED_ROWS = 20_000
@@ -36,15 +37,14 @@ def refined(matrix: Explicit, proven: Bounds, with_smallest: bool) -> tuple[Boun
         sparse = sparse.conj().T
     adjoint = sparse.conj().T.tocsr()
     gram = LinearOperator((sparse.shape[1],) * 2, lambda v: adjoint @ (sparse @ v), dtype=sparse.dtype)
-    found = proven
+    found, size = proven, proven.largest
     if proven.hermitian:
-        low, high = _lanczos(sparse, "SA"), _lanczos(sparse, "LA")
-        if low is not None and abs(low[0]) > _ZERO * proven.largest:
-            found = found._replace(low=max(found.low, low[0] - _MARGIN * abs(low[0])))
-        if high is not None and abs(high[0]) > _ZERO * proven.largest:
-            found = found._replace(high=min(found.high, high[0] + _MARGIN * abs(high[0])))
-    elif (top := _lanczos(gram, "LA")) is not None:
-        found = found._replace(largest=min(found.largest, np.sqrt(top[0]) * (1 + _MARGIN)))
+        if low := _lowest(sparse, size):
+            found = found._replace(low=max(found.low, _with_margin(low[0][0], size)))
+        if high := _lowest(-sparse, size):
+            found = found._replace(high=min(found.high, -_with_margin(high[0][0], size)))
+    elif top := _lowest(-gram, size**2):
+        found = found._replace(largest=min(size, np.sqrt(-_with_margin(top[0][0], size**2))))
     found = found.tightened()
     is_invertible = found.smallest > _ZERO * found.largest
     if not with_smallest or (is_invertible and found.hermitian):
@@ -55,20 +55,24 @@ def refined(matrix: Explicit, proven: Bounds, with_smallest: bool) -> tuple[Boun
     ), has_zero and not is_invertible
 
 
+def _with_margin(lowest: float, size: float) -> float:
+    return lowest - _MARGIN * abs(lowest) - 10 * _FINEST * size
+
+
 def _smallest_nonzero(sparse: Any, gram: Any, largest: float) -> tuple[float, bool]:
     """A zero is confirmed on the matrix itself, so that a tiny singular value is never taken for one."""
-    inverse, count = None, 1
+    inverse, count, shift = None, 1, (_ZERO * largest) ** 2
     while count <= min(_MOST_ZEROS, gram.shape[0] - 2):
-        vectors = None if inverse else _lanczos(gram, "SA", count, vectors=True)
-        if vectors is None and gram.shape[0] <= _MOST_FACTORED_ROWS:
-            inverse = inverse or _shifted_inverse(sparse, (_ZERO * largest) ** 2)
-            vectors = _lanczos(inverse, "LM", count, vectors=True)
-        if vectors is None:
+        found = None if inverse else _lowest(gram, largest**2, count)
+        if found is None and gram.shape[0] <= _MOST_FACTORED_ROWS:
+            inverse = inverse or _shifted_inverse(sparse, shift)
+            found = _lowest(-inverse, 0, count)
+        if found is None:
             break
-        values = np.linalg.svd(sparse @ vectors, compute_uv=False)
+        values = np.linalg.svd(sparse @ found[1], compute_uv=False)
         if (nonzero := values[values > 1e-4 * _ZERO * largest]).size:
-            return float(nonzero.min()), nonzero.size < count
-        count *= 4
+            return float(nonzero.min()) * (nonzero.min() > _ZERO * largest), nonzero.size < count
+        count *= 2
     return 0.0, True
 
 
@@ -78,11 +82,24 @@ def _shifted_inverse(sparse: Any, shift: float) -> Any:
     return LinearOperator(gram.shape, factors.solve, dtype=gram.dtype)
 
 
-def _lanczos(operator: Any, which: str, count: int = 1, vectors: bool = False) -> Array | None:
+def _lowest(operator: Any, size: float, count: int = 1) -> tuple[Array, Array] | None:
+    """The lowest eigenvalues and their vectors, for an operator of norm at most `size`.
+
+    ARPACK first multiplies its start by the operator, which would hide a null space. So the operator is
+    shifted away from zero, and the tolerance tightened until it is small beside the values themselves.
+    """
+    shifted = LinearOperator(operator.shape, lambda v: operator @ v + 2 * size * v, dtype=operator.dtype)
     start = np.random.default_rng(0).normal(size=operator.shape[0]).astype(operator.dtype)
-    size = min(operator.shape[0], max(40, 2 * count + 1))
-    try:
-        found = eigsh(operator, count, which=which, v0=start, ncv=size, tol=_TOLERANCE, maxiter=_RESTARTS)
-    except ArpackError:
-        return None
-    return np.asarray(found[vectors])
+    tolerance, room = _TOLERANCE / 30, min(operator.shape[0], max(40, 2 * count + 1))
+    while True:
+        try:
+            values, vectors = eigsh(
+                shifted, count, which="SA", v0=start, ncv=room, tol=tolerance, maxiter=_RESTARTS
+            )
+        except ArpackError:
+            return None
+        least = float(np.abs(values - 2 * size).min())
+        needed = max(_FINEST, _TOLERANCE * least / (3 * size or least))
+        if tolerance <= needed:
+            return values - 2 * size, vectors
+        tolerance = max(_FINEST, min(needed, tolerance) / 10)

@@ -37,7 +37,7 @@ def simplified(matrix: Matrix, allowance: float) -> tuple[Matrix, float]:
 
 
 def as_pauli_sum(matrix: Explicit, allowance: float = 0.0) -> PauliSum | None:
-    """The matrix padded with zeros, less terms that total under `allowance`. None if too large to transform."""
+    """The matrix padded with zeros, less terms that total under `allowance`. None if it is too large."""
     qubits = qubits_for(max(matrix.shape))
     masks, groups = np.unique(matrix.rows ^ matrix.columns, return_inverse=True)
     if len(masks) << qubits > _MOST_PAULI_WORK:
@@ -97,9 +97,9 @@ def _structured_forms(matrix: Explicit, allowance: float) -> Iterator[Matrix]:
     stencils = [found for grid in _grids(rest) if (found := _fitted(rest, grid, allowance))]
     for stencil in stencils:
         yield from _with_centres(stencil, matrix.row(0).get(0, 0))
-    if is_power_of_two(size) and size > 4 and (paulis := as_pauli_sum(matrix, allowance)):
-        if len(paulis.terms) <= min(size, 4 * paulis.qubits**2):
-            yield paulis
+    paulis = as_pauli_sum(matrix, allowance) if is_power_of_two(size) and size > 4 else None
+    if paulis and len(paulis.terms) <= min(size, 4 * paulis.qubits**2):
+        yield paulis
     yield from (Sum((stencil, diagonal)) for stencil in stencils if stencil.terms)
 
 

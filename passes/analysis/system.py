@@ -66,7 +66,7 @@ class LinearSystem:
 
     @cached_property
     def norm(self) -> float | None:
-        """The norm of pinv(matrix) applied to the normalised vector, if the option `norm` allows knowing it."""
+        """The norm of pinv(matrix) applied to the normalised vector, if the option `norm` reveals it."""
         if self.options.norm == "unknown":
             return None
         if self.is_subroutine:
@@ -95,7 +95,7 @@ class LinearSystem:
 
 @dataclass(frozen=True)
 class Evolution:
-    """exp(-i matrix time) on the normalised vector, up to the error `spent`. Eigenvalues lie in `interval`."""
+    """exp(-i matrix time) on the unit vector, up to the error `spent`. `interval` holds the spectrum."""
 
     matrix: Matrix
     vector: Vector

@@ -42,7 +42,7 @@ _MOST_PAULI_TERMS = 1 << 13
 
 
 def encode(matrix: Matrix, options: Options, price: QueryPrice = lambda alpha, cx: alpha * cx) -> Encoding:
-    """The cheapest encoding of the kind that the options allow. Most solvers need queries in proportion to alpha."""
+    """The cheapest encoding that the options allow. Most solvers need queries in proportion to alpha."""
     return cheapest(recipes(matrix, options), options, price)
 
 
@@ -143,7 +143,7 @@ def _listed(matrix: Explicit, options: Options, to_beat: float) -> list[Recipe]:
         if kind in ("auto", "colouring") and options.colouring == "auto":
             routings.append(routing.by_masks(matrix, width))
     for each in routings:
-        found += slot_recipes(matrix, each) if may_win(each.cx + (each.count << width) / 2) else []
+        found += slot_recipes(matrix, each) if may_win(each.cx + (each.slot_count << width) / 2) else []
     if kind in ("auto", "colouring") and may_win(
         table_cx + max(0, longest_line - 2) * routing.matching_cx(width)
     ):

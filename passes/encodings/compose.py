@@ -56,7 +56,7 @@ def encode_kron(left: Encoding, right: Encoding, shapes: tuple[Shape, Shape]) ->
         _kron_port(pair, (high, low), [shape[axis] for shape in shapes])
         for axis, pair in ((1, (left.columns, right.columns)), (0, (left.rows, right.rows)))
     ]
-    return Encoding(c.name, c.block(), left.alpha * right.alpha, *ports)
+    return Encoding(c.name, c.block(), left.alpha * right.alpha, ports[0], ports[1])
 
 
 def _kron_port(ports: tuple[Port, Port], homes: tuple[Qubits, Qubits], sizes: list[int]) -> Port:

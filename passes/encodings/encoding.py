@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Block, Qubits
+from qlc.ir.circuit import Block, Qubits, reading
 from qlc.ir.costs import cost, rotation_cost
 from qlc.ir.transforms import adjoint_block
 from qlc.model.arrays import Array
-from qlc.passes.synthesis.logic import rearrange
+from qlc.passes.synthesis.logic import flip_flag, rearrange
 
 
 class Port(NamedTuple):
@@ -107,20 +107,26 @@ class Encoding:
 
     def _aligned(self, keep_frame: bool) -> Encoding:
         wider = max(self.columns.qubits, self.rows.qubits, key=len)
-        system = tuple(range(len(wider)))
-        order = (*wider, *(qubit for qubit in range(self.width) if qubit not in wider))
-        c, inner = Builder(self.block.name, self.width), Builder(f"{self.block.name}_core", self.width)
-        rearrange(inner, wider, _extended(self.columns.qubits, order)[: len(wider)])
-        if not keep_frame:
-            self.columns.enter(inner)
+        inner = Builder(f"{self.block.name}_core", self.width)
+        guard = inner.register(len(self.columns.qubits) != len(self.rows.qubits))
+        order = (*wider, *(qubit for qubit in range(inner.width) if qubit not in wider))
+
+        def enter(port: Port) -> None:
+            """A narrower port has flags where the index has its top bits, so those must not be set."""
+            extended = (*port.qubits, *(qubit for qubit in order if qubit not in port.qubits))[: len(wider)]
+            rearrange(inner, wider, extended)
+            if len(port.qubits) < len(wider):
+                flip_flag(inner, guard[0], reading(extended[len(port.qubits) :]))
+                inner.x(guard[0])
+            if not keep_frame:
+                port.enter(inner)
+
+        enter(self.columns)
         inner.call(self.block)
-        if not keep_frame:
-            self.rows.leave(inner)
-        rearrange(inner, _extended(self.rows.qubits, order)[: len(wider)], wider)
-        c.call(inner.block(), map(order.index, range(self.width)))
-        port = Port(system, tuple(range(len(wider), self.width)), self.rows.frame if keep_frame else None)
+        with inner.inverted():
+            enter(self.rows)
+        c = Builder(self.block.name, inner.width)
+        c.call(inner.block(), map(order.index, range(c.width)))
+        frame = self.rows.frame if keep_frame else None
+        port = Port(tuple(range(len(wider))), tuple(range(len(wider), c.width)), frame)
         return replace(self, block=c.block(), columns=port, rows=port, gate=None)
-
-
-def _extended(qubits: Qubits, order: Qubits) -> Qubits:
-    return (*qubits, *(qubit for qubit in order if qubit not in qubits))

@@ -1,4 +1,4 @@
-"""Linear combinations of unitaries: PREPARE, SELECT and PREPARE undone (Childs and Wiebe, arXiv:1202.5822)."""
+"""Linear combinations of unitaries, by PREPARE and SELECT (Childs and Wiebe, arXiv:1202.5822)."""
 
 from __future__ import annotations
 

@@ -63,7 +63,7 @@ def _apply_group(c: Builder, group: Mapping[Pauli, complex], controls: Qubits) -
 
 
 def _rotate(c: Builder, string: Pauli, angle: float) -> None:
-    """exp(-i angle string / 2). The parity gathers on a qubit that is not Z, where the lead's gate commutes."""
+    """exp(-i angle string / 2). The parity gathers on an X or Y, so that more CX gates cancel."""
     letters = string.letters()
     qubits = sorted(letters, key=lambda qubit: letters[qubit] != "z")
     with c.within() as act:

@@ -17,10 +17,9 @@ from qlc.passes.analysis.bounds import schur_bound
 from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.encodings.recipe import Recipe, flag_cx
 from qlc.passes.synthesis.logic import Action, flip_flag, select
-from qlc.passes.synthesis.multiplexors import apply_phases
 from qlc.passes.synthesis.sparse_states import Walker
 from qlc.passes.synthesis.states import load_vector
-from qlc.passes.synthesis.trees import load_states_up_to_phases
+from qlc.passes.synthesis.trees import load_states, load_states_up_to_phases, tree_cx
 
 MOST_TABLE_ENTRIES = 1 << 21
 
@@ -30,9 +29,10 @@ _LEAST_SPARSE_QUBITS = 8
 
 def qram_recipes(matrix: Explicit) -> Iterator[Recipe]:
     row_bits, column_bits = map(qubits_for, matrix.shape)
-    if (size := 1 << row_bits + column_bits) <= MOST_TABLE_ENTRIES:
-        tree_cx = min(size, 2 * matrix.entry_count * row_bits) - row_bits - column_bits - 1
-        cx = tree_cx + (flag_cx(row_bits) + flag_cx(column_bits)) / 2
+    if 1 << row_bits + column_bits <= MOST_TABLE_ENTRIES:
+        is_complex = np.iscomplexobj(matrix.values)
+        tables = tree_cx(column_bits, row_bits, is_complex) + tree_cx(0, column_bits, is_complex)
+        cx = min(tables, 2 * matrix.entry_count * row_bits) + (flag_cx(row_bits) + flag_cx(column_bits)) / 2
         yield Recipe("qram", norm(matrix.values), cx, partial(frobenius_pair, matrix))
     if max(row_bits, column_bits) >= _LEAST_SPARSE_QUBITS:
         lines = sum(min(count, matrix.entry_count) for count in matrix.shape)
@@ -49,9 +49,12 @@ def frobenius_pair(matrix: Explicit) -> Encoding:
     rows, columns = (c.register(qubits_for(size)) for size in matrix.shape)
     table = np.zeros((1 << len(columns), 1 << len(rows)), matrix.values.dtype)
     table[matrix.columns, matrix.rows] = matrix.values
+    lengths = np.linalg.norm(table, axis=1)
+    # The gated form must load the same state for an empty column. For padding, any will do.
+    table[np.flatnonzero(lengths[: matrix.shape[1]] == 0), 0] = 1
     phases = load_states_up_to_phases(c, table, columns, rows)
     norms = Builder("norms")
-    load_vector(norms, np.linalg.norm(table, axis=1) * phases, norms.register(len(columns)))
+    load_vector(norms, lengths * phases, norms.register(len(columns)))
     c.call(norms.block(), columns, inverse=True)
     gate = partial(_gated_pair, table * phases[:, None], norms.block(), rows, columns)
     return Encoding("qram", c.block(), norm(matrix.values), Port(columns, rows), Port(rows, columns), gate)
@@ -62,8 +65,7 @@ def _gated_pair(table: Array, norms: Block, rows: Qubits, columns: Qubits) -> Bl
     c = Builder("gated_qram", len(rows + columns))
     enabled = c.qubit()
     both = np.concatenate([np.eye(*table.shape), table])
-    phases = load_states_up_to_phases(c, both, (*columns, enabled), rows)
-    apply_phases(c, -np.angle(phases), (*columns, enabled))
+    load_states(c, both, (*columns, enabled), rows)
     with c.controlled(enabled):
         c.call(norms, columns, inverse=True)
     for row, column in zip(rows, columns, strict=True):

@@ -15,7 +15,7 @@ from qlc.model.matrices import Explicit
 from qlc.passes.colouring.edges import colour_edges
 from qlc.passes.encodings.recipe import binary_select_cx
 from qlc.passes.synthesis.arithmetic import add_constant
-from qlc.passes.synthesis.logic import Action, flip_bits, select
+from qlc.passes.synthesis.logic import Action, all_of, flip_bits, select
 from qlc.passes.synthesis.permutations import Relabelling, pair_up
 from qlc.passes.synthesis.sparse_states import coordinates, span_basis
 
@@ -41,7 +41,7 @@ class Routing(NamedTuple):
     wire: Callable[[], Wiring]
 
     @property
-    def count(self) -> int:
+    def slot_count(self) -> int:
         return int(self.slots.max()) + 1
 
 
@@ -58,7 +58,7 @@ def by_shifts(matrix: Explicit, width: int) -> Routing:
 
 
 def by_masks(matrix: Explicit, width: int) -> Routing:
-    """A slot for each value of row XOR column. If they fill their affine span, the slot's bits do the flips."""
+    """A slot for each value of row XOR column. If they fill their affine span, its bits do the flips."""
     masks, slots = np.unique(matrix.rows ^ matrix.columns, return_inverse=True)
     system, origin = tuple(range(width)), int(masks[0])
     basis = span_basis((masks ^ origin).tolist())
@@ -69,7 +69,10 @@ def by_masks(matrix: Explicit, width: int) -> Routing:
     def flip_by_bits(c: Builder, index: Qubits, controls: Qubits) -> None:
         flip(c, origin, controls)
         for qubit, vector in zip(index, basis.values(), strict=True):
-            flip(c, vector, (qubit,))
+            with c.within() as act:
+                both = all_of(c, (*controls, qubit))
+                act()
+                flip(c, vector, both)
 
     if 2 * len(masks) <= 1 << len(basis):
         cx = int(np.bitwise_count(masks).sum()) + binary_select_cx(len(masks))
@@ -84,7 +87,7 @@ def matching_cx(width: int) -> int:
 
 
 def by_matchings(matrix: Explicit, width: int, strategy: str) -> Routing:
-    """A slot for each colour of the graph that has an edge wherever either of two opposite entries is there."""
+    """A slot for each colour of the matrix's graph, its edges taken as undirected."""
     is_edge = matrix.rows != matrix.columns
     ends = np.sort(np.stack([matrix.rows, matrix.columns], axis=1), axis=1)
     classes = colour_edges(np.unique(ends[is_edge], axis=0), strategy) if is_edge.any() else []

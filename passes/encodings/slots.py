@@ -23,7 +23,7 @@ from qlc.passes.encodings.recipe import Recipe, flag_cx
 from qlc.passes.encodings.routing import Routing
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.permutations import Relabelling
-from qlc.passes.synthesis.trees import load_states
+from qlc.passes.synthesis.trees import load_states, tree_cx
 
 _NO_SLACK = 1e-14
 
@@ -37,14 +37,20 @@ class _Side(NamedTuple):
 
 def slot_recipes(matrix: Explicit, routing: Routing) -> Iterator[Recipe]:
     """Fixed weights on the row side cost half as much. Square roots on both sides give the least alpha."""
-    bits = (routing.count - 1).bit_length()
-    load_cx = (1 << qubits_for(max(matrix.shape)) + bits) * (1 + np.iscomplexobj(matrix.values))
+    bits, width = (routing.slot_count - 1).bit_length(), qubits_for(max(matrix.shape))
+    spare = (1 << bits) - routing.slot_count
+
+    def cx(sides: int) -> float:
+        flags = max(0, sides - spare)
+        tables = tree_cx(width, bits, np.iscomplexobj(matrix.values)) + (sides - 1) * tree_cx(
+            width, bits, False
+        )
+        return routing.cx + tables + (flags << width) + flag_cx(bits + flags)
+
     weights, alpha = _slot_weights(matrix, routing)
-    cx = routing.cx + load_cx + flag_cx(bits + 1)
-    yield Recipe(routing.name, alpha, cx, partial(_encode, matrix, routing, alpha, np.sqrt(weights)))
+    yield Recipe(routing.name, alpha, cx(1), partial(_encode, matrix, routing, alpha, np.sqrt(weights)))
     if (least := schur_bound(matrix)) < 0.99 * alpha:
-        cx += (1 << qubits_for(max(matrix.shape)) + bits) + 6
-        yield Recipe(routing.name, least, cx, partial(_encode, matrix, routing, least, None))
+        yield Recipe(routing.name, least, cx(2), partial(_encode, matrix, routing, least, None))
 
 
 def _slot_weights(matrix: Explicit, routing: Routing) -> tuple[Array, float]:
@@ -65,7 +71,7 @@ def _slot_weights(matrix: Explicit, routing: Routing) -> tuple[Array, float]:
 
 def _encode(matrix: Explicit, routing: Routing, alpha: float, fixed: Array | None) -> Encoding:
     wiring, width = routing.wire(), qubits_for(max(matrix.shape))
-    shape = 1 << width, 1 << (routing.count - 1).bit_length()
+    shape = 1 << width, 1 << (routing.slot_count - 1).bit_length()
     if fixed is None:
         unloaded = np.sqrt(np.abs(matrix.values))
         unloaded /= math.sqrt(summed_by(matrix.rows, unloaded**2, 0).max())
@@ -78,21 +84,38 @@ def _encode(matrix: Explicit, routing: Routing, alpha: float, fixed: Array | Non
     spare_slots = np.setdiff1d(np.arange(shape[1]), routing.slots).tolist()
     sides = [_with_slack_in(side, spare_slots) for side in (column_side, row_side)]
 
-    def build(is_gated: bool) -> tuple[Block, Qubits]:
-        c = Builder(f"gated_{routing.name}" if is_gated else routing.name)
-        system, index = c.register(width), c.register(shape[1].bit_length() - 1)
-        slack = [c.register(bool(side.slack.any())) for side in sides]
-        controls = c.register(is_gated)
-        with c.controlled(*controls):
-            _load(c, sides[0], system, index, slack[0])
-        wiring.permute(c, index, controls)
-        with c.controlled(*controls), c.inverted():
-            _load(c, sides[1], system if fixed is None else (), index, slack[1])
-        return c.block(), index + slack[0] + slack[1]
+    loading, unloading = sides
+    c = Builder(routing.name)
+    system, index = c.register(width), c.register(shape[1].bit_length() - 1)
+    load_slack, unload_slack = (c.register(bool(side.slack.any())) for side in sides)
+    unload = Builder("unload", c.width)
+    with unload.inverted():
+        _load(unload, unloading, system if fixed is None else (), index, unload_slack)
+    _load(c, loading, system, index, load_slack)
+    wiring.permute(c, index, ())
+    c.call(unload.block())
 
-    block, flags = build(is_gated=False)
-    ports = (Port(tuple(range(width)), flags, *(frame or ())) for frame in (wiring.before, wiring.after))
-    return Encoding(routing.name, block, alpha, *ports, gate=lambda: build(is_gated=True)[0])
+    def gate() -> Block:
+        """Where it is off, each line loads just what the row side will unload."""
+        gated = Builder(f"gated_{routing.name}", c.width)
+        selects = (*system, enabled := gated.qubit())
+        lines = np.arange(shape[0]) * (fixed is None)
+        if wiring.before and wiring.after and fixed is None:
+            lines[wiring.before.places] = wiring.after.places
+        table = np.concatenate([unloading.table[lines], loading.table])
+        _load(gated, _Side(table, np.concatenate([0 * lines, loading.slack])), selects, index, load_slack)
+        off = _Side(
+            np.concatenate([table[: len(lines)], np.ones_like(loading.table)]),
+            np.concatenate([unloading.slack[lines], 0 * lines]),
+        )
+        _load_slack(gated, off, selects, unload_slack)
+        wiring.permute(gated, index, (enabled,))
+        gated.call(unload.block())
+        return gated.block()
+
+    flags = index + load_slack + unload_slack
+    columns, rows = (Port(system, flags, *(frame or ())) for frame in (wiring.before, wiring.after))
+    return Encoding(routing.name, c.block(), alpha, columns, rows, gate)
 
 
 def _side(
@@ -112,11 +135,17 @@ def _with_slack_in(side: _Side, spare_slots: list[int]) -> _Side:
     return _Side(side.table, 0 * side.slack)
 
 
-def _load(c: Builder, side: _Side, system: Qubits, index: Qubits, slack: Qubits) -> None:
-    kept = np.linalg.norm(side.table, axis=1)
-    table = side.table
-    if not index and not np.iscomplexobj(table):
-        kept, table = table[:, 0], np.abs(table)
+def _load(c: Builder, side: _Side, selects: Qubits, index: Qubits, slack: Qubits) -> None:
+    if slack and not index and not np.iscomplexobj(side.table):
+        _load_slack(c, side, selects, slack, kept=side.table[:, 0])
+    else:
+        _load_slack(c, side, selects, slack)
+        # The gated form must load the same state for an empty line.
+        empty = ~side.table.any(axis=1, keepdims=True) & (np.arange(side.table.shape[1]) == 0)
+        load_states(c, side.table + empty, selects, index)
+
+
+def _load_slack(c: Builder, side: _Side, selects: Qubits, slack: Qubits, kept: Array | None = None) -> None:
     for flag in slack:
-        multiplex(c, "y", 2 * np.arctan2(np.sqrt(side.slack), kept), system, flag, zero_target=True)
-    load_states(c, table if slack else side.table, system, index)
+        kept = np.linalg.norm(side.table, axis=1) if kept is None else kept
+        multiplex(c, "y", 2 * np.arctan2(np.sqrt(side.slack), kept), selects, flag, zero_target=True)

@@ -48,7 +48,7 @@ def evaluate(coefficients: Array, points: Array) -> Array:
 
 
 def between_nodes(oversampling: float) -> float:
-    """How far a polynomial can exceed its largest value at degree * oversampling nodes (Ehlich and Zeller)."""
+    """How far a polynomial can exceed its values at degree * oversampling nodes (Ehlich and Zeller)."""
     return 1 / math.cos(math.pi / (2 * oversampling))
 
 

@@ -1,4 +1,4 @@
-"""The bounded polynomial that holds the largest multiple of 1 / (x - pole), and the degree that costs least."""
+"""The bounded polynomial with the largest multiple of 1 / (x - pole), and the degree that costs least."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def bounded(coefficients: Array, error: float) -> Reciprocal:
 def fitted(
     degree: int, pole: float, band: tuple[float, float], tolerance: float, odd: bool
 ) -> Reciprocal | None:
-    """The best polynomial of this degree, by linear programming on a grid. None if it misses the tolerance."""
+    """The best polynomial of this degree, by linear programming. None if it misses the tolerance."""
     degrees = np.arange(1, degree + 1, 2) if odd else np.arange(degree + 1)
     # The error of an odd polynomial is a polynomial in x^2 of half the degree.
     order = degree // 2 + 1 if odd else degree + 1
@@ -91,7 +91,7 @@ def fitted(
 
 
 def _constraints(products: Array, slack: float, degrees: Array, odd: bool) -> tuple[Array, Array]:
-    """The unknowns are the coefficients, the gain over its largest possible value, and the even part's peak."""
+    """The unknowns are the coefficients, the gain as a share of the best, and the even part's peak."""
     count = (4 if len(degrees) < 50 else 3) * int(degrees[-1]) + 4
     values = chebyshev.basis(chebyshev.nodes(2 * count)[: count + 1], degrees)
     groups = [(sign * products / slack, -sign / slack - 1, 0, 0) for sign in (1, -1)]
@@ -108,7 +108,7 @@ def _constraints(products: Array, slack: float, degrees: Array, odd: bool) -> tu
 def cheapest(
     fit: Callable[[int], Reciprocal | None], degrees: range, start: float, best_gain: float, price: Price
 ) -> Reciprocal | None:
-    """Climb from the degree `start`. No polynomial has a gain above `best_gain`, which ends the search early."""
+    """Climb from the degree `start`. No gain is expected above `best_gain`, which ends the search."""
     stride = degrees.step * max(1, round(start / 10 / degrees.step))
     first = min(degrees, key=lambda degree: abs(degree - start))
     best, best_price = None, math.inf

@@ -86,7 +86,7 @@ def filtered_inverse(dropped: float, gap: float, tolerance: float) -> Reciprocal
     middle, sharpness = (gap + foot) / 2, 2 * float(erfcinv(tolerance / 4)) / (gap - foot)
 
     def step(x: Array) -> Array:
-        return np.asarray(erfc(sharpness * (middle - x)) + erfc(sharpness * (middle + x))) / 2
+        return np.asarray((erfc(sharpness * (middle - x)) + erfc(sharpness * (middle + x))) / 2)
 
     def target(x: Array) -> Array:
         is_zero = np.abs(x) < 1e-9 * gap

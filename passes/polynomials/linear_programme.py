@@ -18,7 +18,7 @@ def maximise(objective: Array, constraints: Array, limits: Array, tolerance: flo
     x, slack, dual = np.zeros(len(objective)), np.ones(count), np.full(count, 1 / count)
     for _ in range(_MOST_ITERATIONS):
         excess, gap = constraints @ x + slack - limits, float(slack @ dual)
-        if gap < tolerance * max(objective @ x, 1e-6) and np.abs(excess).max() < 1e-6:
+        if gap < tolerance * max(float(objective @ x), 1e-6) and np.abs(excess).max() < 1e-6:
             break
         weights = dual / slack
         scaled = constraints * np.sqrt(weights)[:, None]

@@ -14,6 +14,8 @@ from qlc.passes.polynomials import chebyshev, fitting, inverse
 from qlc.passes.polynomials.fitting import Price, Reciprocal
 
 _MOST_FITTED_DEGREE = 320
+# A narrower band, as a share of the gap, would lose its digits.
+_NARROWEST = 1e-4
 
 
 class Forecast(NamedTuple):
@@ -47,14 +49,15 @@ class Resolvent:
         return [option for option in options if option.gain > 0]
 
     def _interpolant(self, low: float, high: float) -> Forecast:
-        """The least degree of all: Chebyshev's residual on the band. Outside it, it may grow and cost gain."""
-        span, root_gap = high - self.pole, math.sqrt((low - self.pole) / (high - self.pole))
+        """The least degree of all: Chebyshev's residual on the band. It may grow outside, and cost gain."""
+        high = max(high, low + _NARROWEST * self.gap)
+        root_gap = math.sqrt(self.gap / (high - self.pole))
         order = inverse.residual_order(root_gap, self.tolerance)
         error = inverse.residual_size(root_gap, order)
 
         def function(x: Array) -> Array:
             x = np.where(np.abs(x - self.pole) < 1e-7 * self.gap, self.pole + 1e-7 * self.gap, x)
-            y = (high + low - 2 * x) / max(high - low, 2e-12 * span)
+            y = (high + low - 2 * x) / (high - low)
             with np.errstate(over="ignore", invalid="ignore"):
                 ratio = np.cos(order * np.arccos(y + 0j)).real * error
             return np.asarray((1 - ratio) / (x - self.pole))
@@ -68,14 +71,15 @@ class Resolvent:
         return Forecast(order - 1, 1 / largest if largest < 100 / self.gap else 0, build)
 
     def _squared(self) -> Forecast:
-        """The square of the odd inverse polynomial of sqrt(x - pole). It falls off between the band and the pole."""
+        """The square of the odd inverse polynomial of sqrt(x - pole). It falls off towards the pole."""
         span = 1 - self.pole
         root_gap = math.sqrt(self.gap / span)
         order = inverse.residual_order(root_gap, self.tolerance / (2 + self.tolerance))
         error = (1 + inverse.residual_size(root_gap, order)) ** 2 - 1
 
         def function(x: Array) -> Array:
-            return inverse.near_inverse(np.sqrt((x - self.pole) / span), root_gap, order) ** 2 / span
+            root = inverse.near_inverse(np.sqrt((x - self.pole) / span), root_gap, order)
+            return root * root / span
 
         def build(_: Price) -> Reciprocal:
             return fitting.bounded(chebyshev.interpolate(function, 2 * order - 1), error)
@@ -99,13 +103,13 @@ class Resolvent:
         return Forecast(2 * order - 1, inverse.TYPICAL_GAIN * self.gap / 2, build)
 
     def _fit(self, shortest: Forecast) -> Forecast:
-        """Fits cost least near 3.9 periods over the gap, in arccos x, where they keep 0.8 of the best gain."""
+        """At 0.01, fits cost least near the degree 3.9 / (gap in arccos x), with 0.8 of the best gain."""
         periods = math.sqrt(max(0, 1 - self.low**2)) / self.gap
         bounding = periods * (1.6 + math.log(1 / self.tolerance) / 2)
         overshoots = shortest.gain < 0.7 * self.gap
         start = max(shortest.degree + overshoots, math.ceil(bounding) if overshoots else 1)
         gain = max(shortest.gain * 1.01, 0.8 * self.gap)
-        band = self.low, max(self.high, self.low + 1e-9)
+        band = self.low, max(self.high, self.low + _NARROWEST * self.gap)
 
         def build(price: Price) -> Reciprocal | None:
             return fitting.cheapest(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Qubits
+from qlc.ir.circuit import Qubits, reading
 from qlc.ir.costs import cost
 from qlc.model.arrays import padded, qubits_for
 from qlc.model.diagnostics.limits import DEGREE, LimitError, figure
@@ -18,7 +18,7 @@ from qlc.passes.amplification import amplified_cx
 from qlc.passes.analysis.system import LinearSystem
 from qlc.passes.encodings.encoding import Port
 from qlc.passes.solution import Solution
-from qlc.passes.synthesis.logic import rearrange
+from qlc.passes.synthesis.logic import flip_flag, rearrange
 from qlc.passes.synthesis.states import prepare_state
 
 # Finding phases may spend this share of the precision.
@@ -66,6 +66,10 @@ def read_out(c: Builder, system: LinearSystem, start: Port, end: Port, *flags: i
     others = [qubit for qubit in range(c.width) if qubit not in start.qubits]
     qubits = (*start.qubits, *others)[: max(row_bits, column_bits)]
     rearrange(c, end.qubits[:column_bits], qubits[:column_bits])
+    if column_bits < len(qubits):
+        # These may hold flags, and a failure must show outside the solution qubits.
+        flip_flag(c, guard := c.qubit(), reading(qubits[column_bits:]))
+        c.x(guard)
     return qubits, tuple(qubit for qubit in range(c.width) if qubit not in qubits)
 
 

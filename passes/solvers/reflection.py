@@ -70,7 +70,7 @@ class _Reflection:
 
     @property
     def least_cosine(self) -> float:
-        """Of the angle atan(|x| / t). A norm given as a number may be wrong, and the promise must still hold."""
+        """Of the angle atan(|x| / t). The promise must hold even if a given norm is wrong."""
         is_exact = self.system.options.norm == "auto"
         return math.cos(math.atan(1 if is_exact else 1 / (self.system.spectrum.smallest * self.estimate)))
 
@@ -91,7 +91,7 @@ class _Reflection:
         height = ceiling(2 * order) / (1 + ripple)
 
         def reflector(x: Array) -> Array:
-            return height * (2 * inverse.residual(x, gap, order) - 1 + ripple)
+            return np.asarray(height * (2 * inverse.residual(x, gap, order) - 1 + ripple))
 
         least_amplitude = (
             height

@@ -24,7 +24,8 @@ def multiplex(
 ) -> None:
     """Rotate `target` by angles[value of selects], in at most 2^len(selects) CX gates.
 
-    `zero_target` promises that the target is zero, which saves a gate. Where `matters` is false any angle will do.
+    `zero_target` promises that the target is zero, which saves a gate.
+    Where `matters` is false, any angle will do.
     """
     if matters is not None and not matters.all():
         angles = _simplest_completion(angles, matters)

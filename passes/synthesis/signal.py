@@ -17,7 +17,6 @@ import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Call, Multiplexor, Qubits, Scaffold, reading
-from qlc.model.arrays import Array
 from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.polynomials.phases import Phases
 from qlc.passes.synthesis.logic import squeezed

@@ -27,7 +27,7 @@ class Walker:
         c.x(moving)
 
     def deposit(self, amplitudes: Mapping[int, complex], slack: float, controls: Qubits = ()) -> None:
-        """Where the controls hold, leave these amplitudes and keep the weight `slack`, all normalised together."""
+        """Where the controls hold, leave these amplitudes and keep the weight `slack`, all normalised."""
         addresses = sorted(amplitudes)
         remaining = [slack]
         for address in reversed(addresses):

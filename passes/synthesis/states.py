@@ -17,7 +17,7 @@ from qlc.model.arrays import Array, padded, qubits_for
 from qlc.model.vectors import InputVector, KronVector, UniformVector, Vector
 from qlc.passes.synthesis.arithmetic import grid_registers, split_index
 from qlc.passes.synthesis.sparse_states import Walker, load_in_span, span_basis
-from qlc.passes.synthesis.trees import load_states, load_states_up_to_phases
+from qlc.passes.synthesis.trees import load_states
 
 # A walker spends about this many times the tree's cost on an amplitude.
 _WALKER_COST = 16
@@ -31,8 +31,7 @@ def prepare_state(vector: Vector, name: str = "prepare") -> Block:
 
 def load_vector(c: Builder, values: Array, qubits: Qubits) -> None:
     """Turn zero qubits into the normalised `values`, by the tree."""
-    phases = load_states_up_to_phases(c, padded(values, 1 << len(qubits))[None], (), qubits)
-    c.phase(-cmath.phase(phases[0]))
+    load_states(c, padded(values, 1 << len(qubits))[None], (), qubits)
 
 
 def _preparations(vector: Vector, name: str) -> Iterator[Block]:
@@ -63,10 +62,6 @@ def _listed_preparations(vector: Vector, name: str) -> Iterator[Block]:
         c = Builder(name, width)
         load_vector(c, values, qubits)
         yield c.block()
-        if np.iscomplexobj(values):
-            c = Builder(name, width)
-            load_states(c, padded(values, 1 << width)[None], (), qubits)
-            yield c.block()
         if 2 * np.count_nonzero(values) > vector.size:
             return
     amplitudes = {

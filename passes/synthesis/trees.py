@@ -1,44 +1,63 @@
-"""The qRAM tree (Kerenidis and Prakash): one multiplexed rotation for each level of partial norms."""
+"""The qRAM tree (Kerenidis and Prakash): one multiplexed rotation for each level of partial norms.
+
+A rotation about y sets one real number for each CX gate, but a general gate can set two. That halves the
+cost of a complex table, and of a real one whose amplitudes are paired into complex numbers.
+"""
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
+from qlc.ir import gates
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
+from qlc.ir.costs import cost
 from qlc.model.arrays import Array
+from qlc.passes.synthesis.general_multiplexors import multiplex_up_to_diagonal
 from qlc.passes.synthesis.multiplexors import apply_phases, multiplex
 
-# The cheaper complex tree is found gate by gate, which is too slow beyond this many amplitudes.
-_MOST_DEMULTIPLEXED = 1 << 16
+# General gates are found one by one, which is too slow beyond this many amplitudes.
+_MOST_DEMULTIPLEXED = 1 << 17
+
+
+def tree_cx(selects: int, targets: int, is_complex: bool) -> int:
+    """What `load_states_up_to_phases` spends on a table with no pattern."""
+    plain = (((1 << targets) - 1) << selects) - targets
+    if 1 << selects + targets > _MOST_DEMULTIPLEXED:
+        return plain * (1 + is_complex)
+    return (
+        plain if is_complex else min(plain, (1 << selects + targets) // 2 + targets - 2 + (targets + 1) % 2)
+    )
 
 
 def load_states(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> None:
     """Turn zero `targets` into the normalised row table[value of selects]. A row of zeros gets any state."""
-    if np.iscomplexobj(table) and table.imag.any():
-        _load_real(c, np.abs(table), selects, targets)
-        apply_phases(c, np.angle(table).ravel(), targets + selects, matters=table.ravel() != 0)
-    else:
-        _load_real(c, table.real, selects, targets)
+    phases = load_states_up_to_phases(c, table, selects, targets)
+    apply_phases(c, -np.angle(phases), selects, matters=np.abs(table).sum(axis=1) > 0)
 
 
 def load_states_up_to_phases(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> Array:
-    """Like `load_states` at half the cost for complex rows. Returns the phase factor that each row gets."""
-    if not np.iscomplexobj(table) or not table.imag.any() or table.size > _MOST_DEMULTIPLEXED:
-        load_states(c, table, selects, targets)
-        return np.ones(len(table))
-    amplitudes, qubits = table.ravel(), targets + selects
-    with c.inverted():
-        for k, target in enumerate(targets):
-            low, high = amplitudes[0::2], amplitudes[1::2]
-            lengths = np.hypot(np.abs(low), np.abs(high))
-            low, high = (low + (lengths == 0)) / (lengths + (lengths == 0)), high / (lengths + (lengths == 0))
-            clearing = np.stack([low.conj(), high.conj(), -high, low], axis=1).reshape(-1, 2, 2)
-            amplitudes = lengths * _apply_up_to_diagonal(c, clearing, qubits[k + 1 :], target)[:, 0]
-    return np.asarray(np.exp(-1j * np.angle(amplitudes)))
+    """Like `load_states`, but each row gets a phase factor. Returns them."""
+    is_complex = bool(np.iscomplexobj(table) and table.imag.any())
+    rotations = Builder("rotations")
+    if is_complex:
+        _load_by_rotations(rotations, np.abs(table), selects, targets)
+        apply_phases(rotations, np.angle(table).ravel(), targets + selects, matters=table.ravel() != 0)
+    else:
+        _load_by_rotations(rotations, table.real, selects, targets)
+    if not targets or cost(rotations.block()).cx <= tree_cx(len(selects), len(targets), is_complex):
+        for operation in rotations.block().operations:
+            c.add(operation)
+    elif is_complex:
+        return _load_by_general_gates(c, table, selects, targets)
+    else:
+        _load_in_pairs(c, table.real, selects, targets)
+    return np.ones(len(table))
 
 
-def _load_real(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> None:
+def _load_by_rotations(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> None:
     """Signs move up the tree, so that a product state needs no select."""
     if not targets:
         apply_phases(c, np.angle(table[:, 0]), selects, matters=table[:, 0] != 0)
@@ -52,26 +71,44 @@ def _load_real(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> No
         multiplex(c, "y", angles, targets[k + 1 :] + selects, targets[k], zero_target=True, matters=matters)
 
 
-def _apply_up_to_diagonal(c: Builder, matrices: Array, selects: Qubits, target: int) -> Array:
-    """Apply diag(result[s]) matrices[s] for each select value s, in len(matrices) - 1 CZ gates.
+def _load_by_general_gates(
+    c: Builder, table: Array, selects: Qubits, targets: Qubits, *conjugating: int
+) -> Array:
+    """Clear the targets one by one, backwards. Where the control `conjugating` holds, load the conjugate.
 
-    Bergholm et al., quant-ph/0410066: a diagonal D makes D A B^dagger a reflection u Z u^dagger,
-    so that D A = u v and B = u Z v.
+    Y conjugates every gate of determinant 1, and passing the CZ gates leaves it one Z on the top select.
     """
-    if not selects:
-        c.gate(tuple(matrices.ravel().tolist()), target)
-        return np.ones((1, 2), complex)
-    first, second = matrices.reshape(2, -1, 2, 2)
-    ratio = first @ second.conj().transpose(0, 2, 1)
-    upper = np.exp(-1j * np.angle(ratio[:, 0, 0]))
-    lower = -np.exp(
-        -1j * np.angle(upper * (ratio[:, 0, 0] * ratio[:, 1, 1] - ratio[:, 0, 1] * ratio[:, 1, 0]))
+    amplitudes, qubits = table.ravel(), targets + selects
+    with c.inverted():
+        for k, target in enumerate(targets):
+            lengths = np.hypot(np.abs(amplitudes[0::2]), np.abs(amplitudes[1::2]))
+            is_empty = lengths == 0
+            low, high = (
+                (amplitudes[0::2] + is_empty) / (lengths + is_empty),
+                amplitudes[1::2] / (lengths + is_empty),
+            )
+            clearing = np.stack([low.conj(), high.conj(), -high, low], axis=1).reshape(-1, 2, 2)
+            with c.within() as act:
+                for control in conjugating:
+                    c.gate(gates.Y, target, control)
+                act()
+                amplitudes = lengths * multiplex_up_to_diagonal(c, clearing, qubits[k + 1 :], target)[:, 0]
+            # The Z gates of all the levels below the top select add up.
+            if conjugating and k + 2 == min(len(qubits), len(targets) + 1) and k % 2 == 0:
+                c.z(qubits[-1], *conjugating)
+    return np.asarray(np.exp(-1j * np.angle(amplitudes)))
+
+
+def _load_in_pairs(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> None:
+    """a|0> + b|1> has the amplitudes a + ib and a - ib on the two eigenstates of Y."""
+    pairs = Builder("pairs")
+    phases = _load_by_general_gates(
+        pairs, table[:, 0::2] + 1j * table[:, 1::2], selects, targets[1:], targets[0]
     )
-    diagonal = np.stack([upper, lower], axis=1)
-    top, bottom = 1 + np.abs(ratio[:, 0, 0]), lower * ratio[:, 1, 0]
-    u = (np.stack([top, -bottom.conj(), bottom, top]) / np.hypot(top, np.abs(bottom))).T.reshape(-1, 2, 2)
-    v = u.conj().transpose(0, 2, 1) @ (diagonal[:, :, None] * first)
-    left_over = _apply_up_to_diagonal(c, v, selects[:-1], target)
-    c.z(target, selects[-1])
-    left_over = _apply_up_to_diagonal(c, u * left_over.conj()[:, None, :], selects[:-1], target)
-    return np.concatenate([left_over * diagonal, left_over])
+    multiplex(c, "y", -2 * np.angle(phases), selects, targets[0], zero_target=True)
+    root = math.sqrt(0.5)
+    with c.within() as act:
+        c.gate((root, 1j * root, root, -1j * root), targets[0])
+        act()
+        for operation in pairs.block().operations:
+            c.add(operation)

@@ -36,7 +36,7 @@ def positions(qubits, count=None):
 
 
 def corner(block, inputs, outputs, shape):
-    """The matrix that a block applies from `inputs` to `outputs` while every other qubit starts and ends at 0."""
+    """The matrix from `inputs` to `outputs`, while every other qubit starts and ends at 0."""
     states = np.zeros((2**block.width, shape[1]))
     states[positions(inputs, shape[1]), range(shape[1])] = 1
     return run(block, states)[positions(outputs, shape[0])]

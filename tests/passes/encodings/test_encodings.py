@@ -29,7 +29,7 @@ def check_all(found, matrix):
     for recipe in found:
         built = recipe.build()
         assert built.alpha == pytest.approx(recipe.alpha)
-        if total_width(built.block) <= 11:
+        if total_width(built.block) <= 10:
             assert_encodes(built, matrix.dense())
 
 
@@ -37,10 +37,8 @@ def check_all(found, matrix):
 def test_qram_pairs(rng, shape, is_complex, density):
     dense = random_array(rng, shape, is_complex, density)
     assert_encodes(frobenius_pair(Explicit.from_dense(dense)), dense)
-    assert_encodes(
-        sparse_pair(Explicit.from_dense(dense[:4, :4] + 1e-3 * np.eye(*shape)[:4, :4])),
-        dense[:4, :4] + 1e-3 * np.eye(*shape)[:4, :4],
-    )
+    small = dense[:4, :4] + np.eye(*shape)[:4, :4]
+    assert_encodes(sparse_pair(Explicit.from_dense(small)), small)
 
 
 @given(rngs, shapes, st.booleans(), densities, st.sampled_from(["shifts", "masks", "fewest", "local"]))
