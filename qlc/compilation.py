@@ -77,6 +77,12 @@ class Compilation:
         chosen = Backend(backend, backend_options or {})
         return run(self._compiled, self.report, self.qasm, self.observable_qasm, chosen, shots, seed, b)
 
+    def estimate(self, *, accuracy: float | None = None) -> Report:
+        """The report, with fault-tolerant counts and the shots that a relative standard error needs."""
+        from qlc.answers.estimation import estimate_report
+
+        return estimate_report(self._compiled, self.report, accuracy)
+
     def to_qiskit(self, *, measure: bool = False) -> Any:
         """A `QuantumCircuit` whose successful amplitudes, times the report's `scale`, are the answer."""
         from qlc.answers.export import qiskit_circuit

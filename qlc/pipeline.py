@@ -72,6 +72,11 @@ class Synthesis:
             return self.problem.task.vector.norm / abs(self.solution.scale) / 2
         return min(1.0, self.system.unit / self.system.spectrum.largest / abs(self.solution.scale)) / 2
 
+    @property
+    def rotation_tolerance(self) -> float:
+        """The error in operator norm that a Clifford+T target is sure to have for its rotations."""
+        return _SYNTHESIS_SHARE * self.problem.options.precision * self.least_amplitude / 2
+
 
 @dataclass(frozen=True)
 class Compiled:

@@ -46,6 +46,7 @@ def header(compiled: Compiled, settings: Settings, measure: bool) -> list[str]:
     ]
     claims = {
         "format": 1,
+        "subroutine": synthesis.is_subroutine,
         "solution_qubits": compiled.solution_qubits,
         "solution_bits": solution.qubits,
         "scale": abs(solution.scale),

@@ -98,6 +98,8 @@ class Result:
         """The compiler's report, with what the run found."""
         found: Report = {"solution": self._listed(), "error": self.error, "passed": self.passed}
         found |= {"faults": self.faults, "simulated_success_probability": self.success_probability}
+        if self._notes:
+            found["notes"] = self._notes
         if self._names:
             found["by_name"] = dict(zip(self._names, found["solution"], strict=False))
         if self._trial.given and self._trial.given.vector.size <= MOST_LISTED:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import cmath
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from qlc.answers.exact import observed_exactly
 from qlc.answers.report import Report
 from qlc.answers.result import Result, Sampled
-from qlc.answers.statistics import Estimate, Tally, observed
+from qlc.answers.statistics import Estimate, Tally, check_sampling, observed
 from qlc.answers.trials import Backend, Examiner, Input, Readout, Trial, interpret
 from qlc.grammar import vector_from
 from qlc.interpreter import read
@@ -22,8 +21,6 @@ from qlc.model.arrays import Array, norm
 from qlc.model.diagnostics import QlcError
 from qlc.model.problem import Observable, Problem
 from qlc.pipeline import Compiled
-
-_MOST_SHOTS = 2**62
 
 
 def run(
@@ -36,7 +33,7 @@ def run(
     seed: int | None,
     b: Any,
 ) -> Result:
-    _check_sampling(shots, seed)
+    check_sampling(shots, seed)
     problem, qubits = compiled.synthesis.problem, report["solution_qubits"]
     readout = Readout(qubits, qubits, cmath.rect(report["scale"], report["phase"]))
     examiner = Examiner(read(qasm, "<emitted>"), problem, readout, backend)
@@ -64,13 +61,6 @@ def run(
     estimates = {name: value._replace(expected=expected[name]) for name, value in values.items()}
     result = Result(problem, trial, tried, report, estimates, sampled, _ill_weight(compiled, trial))
     return replace(result, _other_faults=tuple(faults))
-
-
-def _check_sampling(shots: int | None, seed: int | None) -> None:
-    if shots is not None and not (isinstance(shots, Integral) and 0 < shots <= _MOST_SHOTS):
-        raise QlcError(f"the number of shots must be a whole number from 1 to 2^62, not {shots}")
-    if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
-        raise QlcError(f"the seed must be a whole number, 0 or more, not {seed}")
 
 
 def _given(b: Any, problem: Problem, report: Report) -> Input:

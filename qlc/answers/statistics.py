@@ -5,7 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any, NamedTuple
+
+from qlc.model.diagnostics import QlcError
+
+_MOST_SHOTS = 2**62
 
 
 class Estimate(NamedTuple):
@@ -53,6 +58,13 @@ class Tally:
         return Estimate(scale * score / self.shots, scale * math.sqrt(variance / self.shots))
 
 
+def check_sampling(shots: int | None, seed: int | None) -> None:
+    if shots is not None and not (isinstance(shots, Integral) and 0 < shots <= _MOST_SHOTS):
+        raise QlcError(f"the number of shots must be a whole number from 1 to 2^62, not {shots}")
+    if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
+        raise QlcError(f"the seed must be a whole number, 0 or more, not {seed}")
+
+
 def observed(report: Mapping[str, Any], main: Tally, tests: Mapping[str, Tally]) -> dict[str, Estimate]:
     """Each of the report's observables that these tallies give. `tests` are named as in "NAME.real"."""
     scale, found = report["scale"], {}
@@ -65,7 +77,8 @@ def observed(report: Mapping[str, Any], main: Tally, tests: Mapping[str, Tally])
             )
             found[name] = main.share(inside, scale * scale)
         elif all(f"{name}.{part}" in tests for part in entry["circuits"]):
-            real, *rest = (tests[f"{name}.{part}"].mean_score(entry["scale"]) for part in entry["circuits"])
+            parts = sorted(entry["circuits"], reverse=True)
+            real, *rest = (tests[f"{name}.{part}"].mean_score(entry["scale"]) for part in parts)
             found[name] = _joined(real, rest[0]) if rest else real
     return found
 

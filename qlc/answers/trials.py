@@ -12,7 +12,7 @@ import numpy as np
 
 from qlc.answers.exact import Reference, aligned, dense
 from qlc.interpreter import Program, State, final_state
-from qlc.model.arrays import Array, norm, padded
+from qlc.model.arrays import Array, norm
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.problem import Problem
@@ -21,6 +21,7 @@ from qlc.passes.analysis.classical import Entries, index_array
 
 _WHOLE_BLOCK = 32
 _MOST_WHOLE_BLOCK_GATES = 5_000_000
+_STARTS, _ASCENT_STEPS = 8, 200
 _RANDOM_VECTORS = 3
 _MOST_DENSE_INPUT = 1 << 12
 # An amplitude this small is what rounding leaves of a zero.
@@ -125,7 +126,10 @@ class Examiner:
         gates = sum(getattr(operator, "size", 1) for operator, _ in self.program.instructions)
         is_small = max(size, 1 << len(self.readout.qubits)) <= _WHOLE_BLOCK
         if is_small and gates * size <= _MOST_WHOLE_BLOCK_GATES:
-            inputs, tried = [self._worst_input(), _random_input(size, rng)], "the worst of all vectors"
+            inputs, tried = (
+                [*self._worst_inputs(rng), _random_input(size, rng)],
+                "the worst in the whole block",
+            )
         else:
             inputs = [_random_input(size, rng) for _ in range(_RANDOM_VECTORS)]
             tried = f"the worst of {_RANDOM_VECTORS} random vectors"
@@ -142,23 +146,34 @@ class Examiner:
     def _reference(self) -> Reference:
         return Reference(self.problem)
 
-    def _worst_input(self) -> Input:
-        """With B the circuit's whole block and P the exact map, the b where |(B - P) b| / |P b| is largest."""
+    def _worst_inputs(self, rng: np.random.Generator) -> list[Input]:
+        """From the circuit's whole block: the vector whose answer it turns most, and the one it stretches most."""
         height, found, exact = 1 << len(self.readout.qubits), [], []
         for given in map(Input.of, np.eye(self.problem.task.vector.size)):
             state = interpret(self.program, self.readout.inputs, given, self.backend)
             found.append(dense(Entries(*state.postselect(self.readout.qubits)), height))
-            exact.append(
-                padded(dense(self._reference.answer(given.vector), self.problem.task.dimension), height)
-            )
-        block, wanted = np.array(found).T, np.array(exact).T / norm(np.array(exact))
-        inverse = np.linalg.pinv(wanted, rcond=1e-10)
-        # The map from the exact answer to the circuit's should be a multiple of the identity.
-        ratio, kept = block @ inverse, wanted @ inverse
-        _, _, directions = np.linalg.svd(ratio - kept * np.trace(ratio) / np.trace(kept))
-        # A touch of everything else keeps the vector nonzero where the circuit is exact.
-        worst = inverse @ directions[0].conj() + 1e-6 * inverse @ wanted @ np.cos(np.arange(len(found)))
-        return Input.of(worst / norm(worst))
+            exact.append(dense(self._reference.answer(given.vector), height))
+        answers, sizes, inputs = np.linalg.svd(np.array(exact).T, full_matrices=False)
+        kept = sizes > 1e-10 * sizes[0]
+        answers, inverse = answers[:, kept], inputs[kept].conj().T / (sizes[kept] / sizes[0])
+        # What the circuit makes of each exact answer, less what it should.
+        ratio = np.array(found).T @ inverse
+        excess = ratio - answers * np.vdot(answers, ratio) / kept.sum()
+        stretched = np.linalg.svd(excess)[2][0].conj()
+        vectors = [inverse @ each for each in (_most_turned(excess, answers, rng), stretched)]
+        return [Input.of(vector / norm(vector)) for vector in vectors]
+
+
+def _most_turned(excess: Array, answers: Array, rng: np.random.Generator) -> Array:
+    """The unit v for which `excess` v has most at right angles to `answers` v, by ascent from several starts."""
+    excess = excess / (np.linalg.norm(excess, 2) or 1)
+    v = rng.normal(size=(answers.shape[1], _STARTS, 2)) @ [1, 1j]
+    for _ in range(_ASCENT_STEPS):
+        v /= np.linalg.norm(v, axis=0)
+        along = np.sum((answers @ v).conj() * (excess @ v), axis=0)
+        across = excess @ v - along * (answers @ v)
+        v += (excess.conj().T @ across) / 4
+    return np.asarray(v[:, np.linalg.norm(across, axis=0).argmax()])
 
 
 def _random_input(size: int, rng: np.random.Generator) -> Input:

@@ -45,6 +45,11 @@ def read_json(path: str, kind: str) -> Any:
     return parsed_json(read_text(path, kind))
 
 
+def check_one_standard_input(paths: list[str | None]) -> None:
+    if paths.count(STANDARD) > 1:
+        raise QlcError("only one file can come from standard input")
+
+
 def assignments(texts: list[str], flag: str) -> dict[str, str]:
     pairs = [text.partition("=") for text in texts]
     for name, sign, value in pairs:
