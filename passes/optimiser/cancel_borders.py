@@ -13,6 +13,7 @@ from qlc.passes.optimiser.cancel_gates import cancel_gates
 from qlc.passes.optimiser.rewriting import (
     BLOCKED,
     CONTROL,
+    HUGE,
     NOISE,
     TARGET,
     commutes,
@@ -49,7 +50,7 @@ def cancel_borders(routine: Routine) -> Routine:
     result = routine
     for callee in callees[:_MOST_CALLEES]:
         result = _around(callee, result)
-    return routine if result is routine else cancel_gates(result)
+    return result if result is routine or len(result.steps) > HUGE else cancel_gates(result)
 
 
 def _around(callee: Routine, routine: Routine) -> Routine:

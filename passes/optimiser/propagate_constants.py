@@ -6,6 +6,7 @@ from __future__ import annotations
 
 import cmath
 from collections.abc import Sequence
+from dataclasses import replace
 
 from qlc.ir.routine import CX, Invoke, Routine, Single, Step, inlined
 from qlc.passes.optimiser.cancel_gates import Peephole
@@ -35,7 +36,7 @@ def propagate_constants(top: Routine, boundary: Boundary) -> Routine:
         search = _Search(_mirrored(steps[-_BUDGET:], width), width, boundary.postselected, most_targets)
         if end := search.best(_BACKWARD_PATIENCE):
             steps, phase = steps[:-_BUDGET] + _mirrored(end[0], width), phase - end[1]
-    return top if steps is top.steps else with_steps(Routine(top.name, width, [], top.phase), steps, phase)
+    return top if steps is top.steps else with_steps(replace(top, work=0), steps, phase)
 
 
 def _mirrored(steps: list[Step], width: int) -> list[Step]:

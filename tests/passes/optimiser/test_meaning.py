@@ -10,6 +10,7 @@ from qlc.passes.lowering import lower
 from qlc.passes.optimiser import Boundary, optimiser_passes
 from qlc.passes.synthesis.arithmetic import add_constant
 from qlc.passes.synthesis.logic import flip_bits
+from qlc.passes.synthesis.multiplexors import multiplex
 from support.circuits import unitary
 from support.random_circuits import random_block
 
@@ -92,6 +93,21 @@ def arithmetic(rng):
     return lower(c.block())
 
 
+def tables(rng):
+    """Multiplexors, real and complex, on a register that holds few values."""
+    c = Builder("tables", 6)
+    for target in range(int(rng.integers(1, 4))):
+        c.ry(rng.normal(), target, *range(target)[-1:])
+        flip_bits(c, tuple(range(target + 1, 6)), int(rng.integers(2 ** (5 - target))), target)
+    for _ in range(4):
+        target, *selects = rng.permutation(6)[: rng.integers(3, 7)].tolist()
+        size = 2 ** len(selects)
+        for axis in rng.choice(["y", "z", "yz", "zyz"]):
+            angles = np.pi * rng.integers(4, size=size) if rng.random() < 0.6 else rng.normal(size=size)
+            multiplex(c, axis, angles, tuple(selects), target, zero_target=rng.random() < 0.3)
+    return lower(c.block())
+
+
 def lowered(rng):
     return lower(random_block(rng, int(rng.integers(2, 6)), length=5)[0])
 
@@ -114,7 +130,7 @@ def amplitudes(routine, boundary):
 
 
 @pytest.mark.parametrize("seed", range(40))
-@pytest.mark.parametrize("make", [flat, alternating, repeated, nested, arithmetic, lowered])
+@pytest.mark.parametrize("make", [flat, alternating, repeated, nested, arithmetic, tables, lowered])
 def test_every_pass_preserves_meaning(make, seed):
     rng = np.random.default_rng(seed)
     routine = make(rng)

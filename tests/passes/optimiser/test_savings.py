@@ -9,6 +9,7 @@ from qlc.ir.routine import CX, Invoke, Routine, Single
 from qlc.passes.lowering import lower
 from qlc.passes.optimiser import PASS_NAMES, Boundary, optimiser_passes
 from qlc.passes.synthesis.arithmetic import add_constant
+from qlc.passes.synthesis.multiplexors import multiplex
 from support.circuits import final_state, unitary
 
 NO_BOUNDARY = Boundary(frozenset(), frozenset())
@@ -98,6 +99,13 @@ def test_a_tail_that_commutes_with_the_gap_cancels():
     assert checked("cancel-borders", routine).cx_count == routine.cx_count - 6 * 2
 
 
+def test_a_call_at_the_border_does_not_pass_a_diagonal_gap():
+    inner = Routine("inner", 2, scrambler(2, 2))
+    outer = Routine("outer", 2, [Invoke(inner, (0, 1))])
+    steps = [Invoke(outer, (0, 1)), Single(0, gates.T), Invoke(outer, (0, 1), inverse=True)]
+    assert checked("cancel-borders", Routine("main", 2, steps)).cx_count == 2 * inner.cx_count
+
+
 def test_a_loop_is_rotated_and_never_unrolled():
     def zz(angle):
         return [CX(0, 1), Single(1, gates.rz(angle)), CX(0, 1)]
@@ -131,6 +139,35 @@ def test_the_first_call_is_specialised_and_the_definition_stays():
     result = run_pass("propagate-constants", routine, Boundary(frozenset(range(7)), frozenset()))
     assert result.cx_count < routine.cx_count - routine.cx_count // 1000
     assert result.invocations[-1].times > 900
+
+
+def test_the_high_bits_of_a_counter_near_zero_cost_one_cx_each():
+    def walk(size):
+        c = Builder("main", size + 1)
+        for step in (1, -1, -1):
+            c.h(size)
+            add_constant(c, tuple(range(size)), step, size)
+        routine = lower(c.block())
+        return routine, optimise(routine, Boundary(frozenset(range(routine.width)), frozenset()))
+
+    routine, result = walk(6)
+    assert np.abs(final_state(result)[: 2**7] - final_state(routine)).max() < 1e-12
+    assert walk(40)[1].cx_count <= result.cx_count + 34
+
+
+def test_a_multiplexor_is_refitted_to_the_values_that_reach_it():
+    c = Builder("main", 7)
+    c.h(0)
+    c.h(1)
+    c.logical_and(0, 1, 2)
+    c.x(3, 0)
+    c.x(3, 1)
+    c.x(4, 2)
+    multiplex(c, "y", np.random.default_rng(0).normal(size=64), tuple(range(6)), 6)
+    routine = lower(c.block())
+    result = optimise(routine, Boundary(frozenset(range(7)), frozenset()))
+    assert result.cx_count <= routine.cx_count - 60
+    assert np.abs(final_state(result) - final_state(routine)).max() < 1e-12
 
 
 def test_postselection_simplifies_the_last_gates():
