@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 
@@ -17,8 +17,9 @@ from qlc.ir.transforms import adjoint
 
 _EIGHTH_TURN, _EIGHTH_BACK = gates.ry(math.pi / 4), gates.ry(-math.pi / 4)
 
-# Long circuits repeat a few distinct CX gates, so each is stored once.
+# Long circuits repeat a few distinct gates, so each is stored once.
 _cx = cache(CX)
+_fixed = cache(Single)
 
 
 def lower(block: Block) -> Routine:
@@ -32,7 +33,7 @@ def lower(block: Block) -> Routine:
 
 
 def _undone(step: Step) -> Step:
-    return Single(step.qubit, gates.dagger(step.matrix)) if type(step) is Single else step
+    return _fixed(step.qubit, gates.dagger(step.matrix)) if type(step) is Single else step
 
 
 class _Lowering:
@@ -50,6 +51,8 @@ class _Lowering:
             match operation:
                 case Gate(matrix, target, ()):
                     self.steps.append(Single(place[target], matrix))
+                case Gate(matrix, target, (control,)) if matrix is X and control >= 0:
+                    self.steps.append(_cx(place[control], place[target]))
                 case Gate(matrix, target, controls):
                     held = self._hold(controls)
                     self._controlled(matrix, place[target], held)
@@ -88,11 +91,11 @@ class _Lowering:
         return self._flip([~self._place[~k] if k < 0 else self._place[k] for k in controls])
 
     def _flip(self, controls: Sequence[int]) -> list[int]:
-        self.steps += (Single(~control, X) for control in controls if control < 0)
+        self.steps += (_fixed(~control, X) for control in controls if control < 0)
         return [~control if control < 0 else control for control in controls]
 
     def _and(self, first: int, second: int, target: int) -> None:
-        turn, back, outer = Single(target, _EIGHTH_TURN), Single(target, _EIGHTH_BACK), _cx(second, target)
+        turn, back, outer = _fixed(target, _EIGHTH_TURN), _fixed(target, _EIGHTH_BACK), _cx(second, target)
         self.steps += (turn, outer, turn, _cx(first, target), back, outer, back)
 
     @contextmanager
@@ -114,6 +117,10 @@ class _Lowering:
         if len(controls) == 1 and matrix == X:
             self.steps.append(_cx(controls[0], target))
             return
+        if (angle := gates.angle_about_y(matrix)) is not None and not is_half_turn(angle):
+            with self._at_most(3, controls) as few:
+                self._rotate(gates.ry, angle, target, few)
+            return
         phase, angle, basis = (math.pi / 2, math.pi, H) if matrix == X else gates.diagonalised(matrix)
         if basis is not gates.IDENTITY:
             self.steps.append(Single(target, gates.dagger(basis)))
@@ -122,7 +129,7 @@ class _Lowering:
             self._phase(phase - angle / 2, controls)
         else:
             with self._at_most(3 if abs(phase) < NEGLIGIBLE else 2, controls) as few:
-                self._rz(angle, target, few)
+                self._rotate(gates.rz, angle, target, few)
                 self._phase(phase, few)
         if basis is not gates.IDENTITY:
             self.steps.append(Single(target, basis))
@@ -138,13 +145,15 @@ class _Lowering:
             self.steps += (Single(controls[1], H), _cx(*controls), Single(controls[1], H))
         else:
             with self._at_most(3, controls) as (*rest, last):
-                self._rz(angle, last, rest)
+                self._rotate(gates.rz, angle, last, rest)
                 self._phase(angle / 2, rest)
 
-    def _rz(self, angle: float, target: int, controls: list[int]) -> None:
+    def _rotate(
+        self, rotation: Callable[[float], gates.Unitary], angle: float, target: int, controls: list[int]
+    ) -> None:
         """One rotation for each parity of the controls, in Gray-code order."""
         count = 1 << len(controls)
-        halves = Single(target, gates.rz(angle / count)), Single(target, gates.rz(-angle / count))
+        halves = Single(target, rotation(angle / count)), Single(target, rotation(-angle / count))
         for k in range(1, count + 1):
             self.steps.append(halves[1 - k % 2])
             if controls:

@@ -75,7 +75,7 @@ def recipes(matrix: Matrix, options: Options) -> list[Recipe]:
         )
     if not found:
         raise NotApplicable(
-            f"the encoding `{kind}` cannot hold this matrix of {figure(matrix.shape[0])} rows at a bearable cost",
+            f"the encoding `{kind}` cannot hold this matrix of {figure(matrix.shape[0])} rows",
             hint=None if kind == "auto" else "`encoding = auto` picks one that suits its structure",
         )
     return [recipe._replace(build=cache(recipe.build)) for recipe in found]

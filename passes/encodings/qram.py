@@ -80,23 +80,36 @@ def sparse_pair(matrix: Explicit) -> Encoding:
     rest of its weight on a flag.
     """
     report_progress("loading the matrix")
-    c = Builder("qram")
-    rows, columns = (c.register(qubits_for(size)) for size in matrix.shape)
-    slack = c.register(2)
     roots = np.sqrt(np.abs(matrix.values))
     by_column = Explicit.from_triplets(matrix.shape[::-1], matrix.columns, matrix.rows, matrix.values / roots)
-    c.call(_line_loader("load_column", by_column), (*columns, *rows, slack[0]))
-    by_row = Explicit(matrix.shape, matrix.rows, matrix.columns, roots)
-    c.call(_line_loader("load_row", by_row), (*rows, *columns, slack[1]), inverse=True)
-    return Encoding(
-        "qram", c.block(), schur_bound(matrix), Port(columns, rows + slack), Port(rows, columns + slack)
-    )
+    load_column = _line_loader("load_column", by_column)
+    load_row = _line_loader("load_row", Explicit(matrix.shape, matrix.rows, matrix.columns, roots))
+    layout = Builder("qram")
+    rows, columns, slack = (layout.register(size) for size in (*map(qubits_for, matrix.shape), 2))
+
+    def build(is_gated: bool) -> Block:
+        c = Builder("gated_qram" if is_gated else "qram", layout.width)
+        with c.within() as act:
+            (enabled,) = c.register(1) if is_gated else c.work(1)
+            if not is_gated:
+                c.x(enabled)
+            act()
+            c.call(load_column, (*columns, *rows, slack[0], enabled))
+            c.call(load_row, (*rows, *columns, slack[1], enabled), inverse=True)
+            for row, column in zip(rows, columns, strict=True) if is_gated else ():
+                c.swap(row, column, ~enabled)
+        return c.block()
+
+    ports = Port(columns, rows + slack), Port(rows, columns + slack)
+    return Encoding("qram", build(is_gated=False), schur_bound(matrix), *ports, partial(build, is_gated=True))
 
 
 def _line_loader(name: str, lines: Explicit) -> Block:
+    """Its last argument switches it on, so that the gated form needs no second copy."""
     c = Builder(name)
     index, targets = (c.register(qubits_for(size)) for size in lines.shape)
-    walker = Walker(c, targets, c.qubit())
+    moving, enabled = c.register(2)
+    walker = Walker(c, targets, moving, enabled)
     triplets = zip(lines.rows.tolist(), lines.columns.tolist(), lines.values.tolist(), strict=True)
     entries = {line: {j: value for _, j, value in group} for line, group in groupby(triplets, lambda t: t[0])}
     weights = {line: sum(abs(value) ** 2 for value in found.values()) for line, found in entries.items()}
@@ -108,5 +121,5 @@ def _line_loader(name: str, lines: Explicit) -> Block:
     actions.update(
         {line: partial(walker.deposit, entries[line], heaviest - weights[line]) for line in entries}
     )
-    select(c, index, actions)
+    select(c, index, actions, (enabled,))
     return c.block()

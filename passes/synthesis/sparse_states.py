@@ -21,10 +21,10 @@ class Walker:
     After de Veras, da Silva and da Silva, arXiv:2108.13527. What is left at the end stays marked.
     """
 
-    def __init__(self, c: Builder, targets: Qubits, moving: int) -> None:
+    def __init__(self, c: Builder, targets: Qubits, moving: int, *controls: int) -> None:
         self._c, self._targets, self._moving, self._address = c, targets, moving, 0
         self._flips = [Gate(gates.X, target, (moving,)) for target in targets]
-        c.x(moving)
+        c.x(moving, *controls)
 
     def deposit(self, amplitudes: Mapping[int, complex], slack: float, controls: Qubits = ()) -> None:
         """Where the controls hold, leave these amplitudes and keep the weight `slack`, all normalised."""

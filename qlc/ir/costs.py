@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from qlc.ir.circuit import And, Block, Call, Gate, Multiplexor, Operation, Phase, Scaffold, Within
-from qlc.ir.gates import NEGLIGIBLE, X, Z, diagonalised
+from qlc.ir.gates import NEGLIGIBLE, X, Z, angle_about_y, diagonalised
 
 
 class Cost(NamedTuple):
@@ -62,7 +62,8 @@ def _cost(operation: Operation) -> Cost:
                 return _FREE
             if len(controls) == 1 and (matrix is X or matrix is Z):
                 return _ONE_CX
-            phase, angle, _ = diagonalised(matrix)
+            about_y = angle_about_y(matrix)
+            phase, angle = diagonalised(matrix)[:2] if about_y is None else (0, about_y)
             if len(controls) == 1 and is_half_turn(angle):
                 return _ONE_CX
             return rotation_cost(len(controls)) if abs(phase) < NEGLIGIBLE else phase_cost(len(controls) + 1)

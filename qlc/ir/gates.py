@@ -85,6 +85,12 @@ def euler_angles(matrix: Unitary) -> tuple[float, float, float, float]:
     return phase, total + difference, 2 * math.atan2(abs(c), abs(a)), total - difference
 
 
+def angle_about_y(matrix: Unitary) -> float | None:
+    """The angle, if the matrix is exactly a rotation about y."""
+    a, b, c, d = matrix
+    return 2 * math.atan2(c.real, a.real) if a == d and b == -c and not a.imag and not c.imag else None
+
+
 @lru_cache(maxsize=4096)
 def diagonalised(matrix: Unitary) -> tuple[float, float, Unitary]:
     """(phase, angle, basis) such that matrix = exp(i phase) basis rz(angle) basis^dagger."""
