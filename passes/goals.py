@@ -10,6 +10,9 @@ from qlc.ir.routine import CX, Invoke, Routine
 from qlc.model.options import Options
 from qlc.passes.lowering import lower
 
+# Where gates are nearly equal the narrower circuit wins, being easier to run and to simulate.
+_QUBIT_WORTH = 0.02
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -27,7 +30,7 @@ class Goal:
         """The least rank wins. Among circuits that are too wide, that is the narrowest."""
         if self.options.optimise_for == "qubits":
             return qubits, price
-        return max(0, qubits - (self.options.max_qubits or qubits)), price
+        return max(0, qubits - (self.options.max_qubits or qubits)), price * (1 + _QUBIT_WORTH * qubits)
 
 
 def _cx_depth(routine: Routine, known: dict[Routine, int]) -> int:

@@ -124,32 +124,35 @@ def _composite(matrix: Sum | Product | Kron, options: Options) -> Recipe:
 
 
 def _listed(matrix: Explicit, options: Options, to_beat: float) -> list[Recipe]:
-    """Each family is skipped when even its best case, of alpha times gates, is well behind."""
     kind, width = options.encoding, qubits_for(max(matrix.shape))
     found = list(qram_recipes(matrix)) if kind in ("auto", "qram") else []
-    longest_line = max(
-        int(np.unique(index, return_counts=True)[1].max()) for index in (matrix.rows, matrix.columns)
-    )
-    least_alpha = schur_bound(matrix)
-
-    def may_win(cx: float) -> bool:
-        best = min([to_beat, *(each.alpha * each.cx for each in found)])
-        return cx <= _MOST_SLOT_CX and (least_alpha * cx < 2 * best or Goal(options).needs_every_candidate)
-
-    table_cx = longest_line << width
-    routings = []
-    if may_win(table_cx / 2):
-        routings += [routing.by_shifts(matrix, width)] if kind in ("auto", "banded") else []
-        if kind in ("auto", "colouring") and options.colouring == "auto":
-            routings.append(routing.by_masks(matrix, width))
-    for each in routings:
-        found += slot_recipes(matrix, each) if may_win(each.cx + (each.slot_count << width) / 2) else []
-    if kind in ("auto", "colouring") and may_win(
-        table_cx + max(0, longest_line - 2) * routing.matching_cx(width)
-    ):
-        strategy = "local" if options.colouring == "local" else "fewest"
-        found += slot_recipes(matrix, routing.by_matchings(matrix, width, strategy))
     if kind == "pauli" or (kind == "auto" and width <= 2):
         paulis = as_pauli_sum(matrix)
         found += pauli_recipes(paulis) if paulis and len(paulis.terms) <= _MOST_PAULI_TERMS else []
+    most_cx, least_alpha = _MOST_SLOT_CX * (1 if kind == "auto" else 8), schur_bound(matrix)
+
+    def may_win(slots: int, routing_cx: float) -> bool:
+        """Whether the best case of a slot encoding, in alpha times gates, is not well behind."""
+        best = min([to_beat, *(each.alpha * each.cx for each in found)])
+        is_near = least_alpha * (routing_cx + matrix.entry_count / 2) < 1.5 * best
+        return routing_cx + (slots << width) <= most_cx and (is_near or Goal(options).needs_every_candidate)
+
+    for each in _routings(matrix, width, options, may_win):
+        found += slot_recipes(matrix, each) if may_win(each.slot_count, each.cx) else []
     return found
+
+
+def _routings(
+    matrix: Explicit, width: int, options: Options, may_win: Callable[[int, float], bool]
+) -> Iterator[routing.Routing]:
+    kind = options.encoding
+    if not may_win(1, 0):
+        return
+    if kind in ("auto", "banded"):
+        yield routing.by_shifts(matrix, width)
+    if kind in ("auto", "colouring"):
+        if options.colouring == "auto":
+            yield routing.by_masks(matrix, width)
+        degree = int(max(np.bincount(index).max() for index in (matrix.rows, matrix.columns)))
+        if may_win(degree, max(0, matrix.entry_count / 2 - (1 << width)) * width * 0.7):
+            yield routing.by_matchings(matrix, width, options.colouring.replace("auto", "fewest"))

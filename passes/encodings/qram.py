@@ -19,7 +19,7 @@ from qlc.passes.encodings.recipe import Recipe, flag_cx
 from qlc.passes.synthesis.logic import Action, flip_flag, select
 from qlc.passes.synthesis.sparse_states import Walker
 from qlc.passes.synthesis.states import load_vector
-from qlc.passes.synthesis.trees import load_states, load_states_up_to_phases, tree_cx
+from qlc.passes.synthesis.trees import load_states, load_states_up_to_phases, sparse_tree_cx, tree_cx
 
 MOST_TABLE_ENTRIES = 1 << 21
 
@@ -31,8 +31,8 @@ def qram_recipes(matrix: Explicit) -> Iterator[Recipe]:
     row_bits, column_bits = map(qubits_for, matrix.shape)
     if 1 << row_bits + column_bits <= MOST_TABLE_ENTRIES:
         is_complex = np.iscomplexobj(matrix.values)
-        tables = tree_cx(column_bits, row_bits, is_complex) + tree_cx(0, column_bits, is_complex)
-        cx = min(tables, 2 * matrix.entry_count * row_bits) + (flag_cx(row_bits) + flag_cx(column_bits)) / 2
+        cx = sparse_tree_cx(matrix.columns, matrix.rows, column_bits, row_bits, is_complex)
+        cx += tree_cx(0, column_bits, is_complex) + (flag_cx(row_bits) + flag_cx(column_bits)) / 2
         yield Recipe("qram", norm(matrix.values), cx, partial(frobenius_pair, matrix))
     if max(row_bits, column_bits) >= _LEAST_SPARSE_QUBITS:
         lines = sum(min(count, matrix.entry_count) for count in matrix.shape)

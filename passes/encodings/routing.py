@@ -16,7 +16,7 @@ from qlc.passes.colouring.edges import colour_edges
 from qlc.passes.encodings.recipe import binary_select_cx
 from qlc.passes.synthesis.arithmetic import add_constant
 from qlc.passes.synthesis.logic import Action, all_of, flip_bits, select
-from qlc.passes.synthesis.permutations import Relabelling, pair_up
+from qlc.passes.synthesis.permutations import Relabelling, pair_up, pairing_cx
 from qlc.passes.synthesis.sparse_states import coordinates, span_basis
 
 
@@ -82,10 +82,6 @@ def by_masks(matrix: Explicit, width: int) -> Routing:
     return Routing("colouring", places[slots], cx, partial(Wiring, flip_by_bits))
 
 
-def matching_cx(width: int) -> int:
-    return width * ((1 << width - 1) - 1)
-
-
 def by_matchings(matrix: Explicit, width: int, strategy: str) -> Routing:
     """A slot for each colour of the matrix's graph, its edges taken as undirected."""
     is_edge = matrix.rows != matrix.columns
@@ -99,7 +95,7 @@ def by_matchings(matrix: Explicit, width: int, strategy: str) -> Routing:
     slots[is_edge] = colours[
         order[np.searchsorted(codes[order], (ends[:, 0] << width | ends[:, 1])[is_edge])]
     ]
-    cx = max(0, len(classes) - 1) * matching_cx(width) + binary_select_cx(int(slots.max()) + 1)
+    cx = sum(pairing_cx(len(pairs), width) for pairs in classes[1:]) + binary_select_cx(int(slots.max()) + 1)
     return Routing("colouring", slots, cx, partial(_chain, matrix, width, classes, slots))
 
 

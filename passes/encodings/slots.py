@@ -23,7 +23,7 @@ from qlc.passes.encodings.recipe import Recipe, flag_cx
 from qlc.passes.encodings.routing import Routing
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.permutations import Relabelling
-from qlc.passes.synthesis.trees import load_states, tree_cx
+from qlc.passes.synthesis.trees import load_states, sparse_tree_cx
 
 _NO_SLACK = 1e-14
 
@@ -40,12 +40,11 @@ def slot_recipes(matrix: Explicit, routing: Routing) -> Iterator[Recipe]:
     bits, width = (routing.slot_count - 1).bit_length(), qubits_for(max(matrix.shape))
     spare = (1 << bits) - routing.slot_count
 
+    loading = sparse_tree_cx(matrix.columns, routing.slots, width, bits, np.iscomplexobj(matrix.values))
+
     def cx(sides: int) -> float:
         flags = max(0, sides - spare)
-        tables = tree_cx(width, bits, np.iscomplexobj(matrix.values)) + (sides - 1) * tree_cx(
-            width, bits, False
-        )
-        return routing.cx + tables + (flags << width) + flag_cx(bits + flags)
+        return routing.cx + sides * loading + (flags << width) + flag_cx(bits + flags)
 
     weights, alpha = _slot_weights(matrix, routing)
     yield Recipe(routing.name, alpha, cx(1), partial(_encode, matrix, routing, alpha, np.sqrt(weights)))

@@ -11,6 +11,8 @@ from qlc.ir.circuit import Multiplexor, Qubits
 from qlc.ir.gates import NEGLIGIBLE
 from qlc.model.arrays import Array, walsh_transform
 
+_MOST_REORDERED = 1024
+
 
 def multiplex(
     c: Builder,
@@ -33,6 +35,8 @@ def multiplex(
     order = np.arange(len(angles))[::-1]
     masks = order ^ (order >> 1)
     masks = masks[np.abs(weights[masks]) > NEGLIGIBLE / 16]
+    if 4 < len(masks) <= min(_MOST_REORDERED, 0.8 * len(angles)):
+        masks = min(masks, _nearest_first(masks), key=_path_length)
     if len(masks):
         z_before = int(masks[0]) if zero_target and axis == "y" else 0
         c.add(
@@ -51,6 +55,25 @@ def apply_phases(c: Builder, phases: Array, qubits: Qubits, *, matters: Array | 
         multiplex(c, "z", high - low, qubits[k + 1 :], target)
         phases = (low + high) / 2
     c.phase(float(phases[0]))
+
+
+def _path_length(masks: Array) -> int:
+    return int(np.bitwise_count(masks ^ np.append(masks[1:], 0)).sum())
+
+
+def _nearest_first(masks: Array) -> Array:
+    """Each step costs a CX for each bit that changes, so walk back from zero to the nearest mask left.
+
+    Among those equally near, the one with the fewest neighbours goes first, before it is stranded.
+    """
+    distances = np.bitwise_count(masks[:, None] ^ masks)
+    adjacent = distances == 1
+    crowding, order, gaps = adjacent.sum(axis=1).astype(float), [], np.bitwise_count(masks)
+    for _ in masks:
+        order.append(nearest := int((64.0 * gaps + crowding).argmin()))
+        crowding -= adjacent[nearest]
+        crowding[nearest], gaps = np.inf, distances[nearest]
+    return masks[order[::-1]]
 
 
 def _simplest_completion(values: Array, matters: Array) -> Array:

@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Block, Multiplexor
+from qlc.ir.circuit import Block, Multiplexor, Qubits
 from qlc.model.arrays import Array
+from qlc.model.diagnostics import CompilerBug
 from qlc.passes.synthesis.multiplexors import multiplex
+from qlc.passes.synthesis.sparse_states import span_basis
+
+# Sets of selects of one size are tried until this many pairs have been looked at.
+_TRIAL_PAIRS = 100
 
 
 class Relabelling(NamedTuple):
@@ -20,60 +27,94 @@ class Relabelling(NamedTuple):
     signs: Array
 
 
+class _Flips(NamedTuple):
+    """A bit flips by table[value of selects], and again for each of the `linear` bits that is set."""
+
+    selects: Qubits
+    table: Array
+    linear: Qubits = ()
+
+
 def pair_up(pairs: Array, width: int, bit: int = 0) -> Relabelling:
     """Move each of the disjoint `pairs` to two states that differ in `bit` alone.
 
     The first stage parts each pair in that bit. The others are the two halves of a Beneš network, run
-    side by side on the two members. A stage is one multiplexed half turn of 2^(width-1) - 1 CX gates.
+    side by side on the two members. A stage is one multiplexed half turn, of about a CX gate for each pair.
     """
-    size = 1 << width
     c = Builder("pair_up", width)
-    places, signs = np.arange(size), np.ones(size)
-    stages = [bit, *(k for k in reversed(range(width)) if k != bit)]
-    for target in stages:
-        partners = _completed(places[pairs], size, stages[: stages.index(target)])
-        flips = _flips(partners, 1 << target, agree=target != bit)[places]
-        selects = tuple(k for k in range(width) if k != target)
-        switches = (places >> target + 1 << target) | places & (1 << target) - 1
-        angles = np.zeros(size // 2)
-        angles[switches] = np.pi * flips
+    places, signs = np.arange(1 << width), np.ones(1 << width)
+    for target in bit, *(k for k in reversed(range(width)) if k != bit):
+        first, second = places[pairs].T
+        must_change = (first ^ second) >> target & 1 ^ (target == bit)
+        flips = _simplest_flips(first, second, must_change, tuple(k for k in range(width) if k != target))
         stage = Builder("stage", width)
-        multiplex(stage, "y", angles, selects, target, zero_target=True)
-        is_set = places >> target & 1
+        multiplex(stage, "y", np.pi * flips.table, flips.selects, target, zero_target=True)
         for operation in stage.block().operations:
             assert isinstance(operation, Multiplexor)
             c.add(operation)
+            switches = _gathered(places, flips.selects)
             # ry(pi) takes 1 to -0, and the CZ gates that were saved leave signs of their own.
-            signs *= 1 - 2 * (is_set & (flips ^ np.bitwise_count(switches & operation.z_before) & 1))
-        places = places ^ flips << target
+            negated = flips.table[switches] ^ np.bitwise_count(switches & operation.z_before)
+            signs *= 1 - 2 * (places >> target & negated & 1)
+            places = places ^ flips.table[switches] << target
+        for control in flips.linear:
+            c.x(target, control)
+            places = places ^ (places >> control & 1) << target
     return Relabelling(c.block(), places, signs)
 
 
-def _completed(pairs: Array, size: int, done: list[int]) -> Array:
-    """Each state's partner. The unpaired are paired among themselves, in keeping with the stages `done`."""
-    partners = np.full(size, -1)
-    partners[pairs[:, 0]], partners[pairs[:, 1]] = pairs[:, 1], pairs[:, 0]
-    spare = np.flatnonzero(partners < 0)
-    if done:
-        spare = spare[np.argsort(spare & sum(1 << k for k in done[1:]), kind="stable")]
-        first, second = spare[spare >> done[0] & 1 == 0], spare[spare >> done[0] & 1 == 1]
-    else:
-        first, second = spare[0::2], spare[1::2]
-    partners[first], partners[second] = second, first
-    return partners
+def pairing_cx(pairs: int, width: int) -> int:
+    """An estimate for pairs with no pattern."""
+    return width * min((1 << width - 1) - 1, pairs if pairs < 64 else 2 * pairs)
 
 
-def _flips(partners: Array, mask: int, agree: bool) -> Array:
-    """Which states change the bit, so that partners then agree in it, or differ.
+def _gathered(states: Array, bits: Qubits) -> Array:
+    return sum(((states >> bit & 1) << k for k, bit in enumerate(bits)), np.zeros_like(states))
 
-    The switches and the pairs form alternating cycles, and one choice settles a whole cycle.
+
+def _simplest_flips(first: Array, second: Array, must_change: Array, others: Qubits) -> _Flips:
+    """Flips that differ between the members of a pair just where they must, from as few selects as found.
+
+    With every other bit as a select there is always a solution: that is Beneš' theorem.
     """
-    partner_of, flips = partners.tolist(), [-1] * len(partners)
-    for start in range(len(partners)):
-        state, flip = start, 0
-        while flips[state] < 0:
-            flips[state] = flips[state ^ mask] = flip
-            partner = partner_of[state]
-            flip ^= bool((state ^ partner) & mask) == agree
-            state = partner ^ mask
-    return np.array(flips)
+    least = max(0, len(first).bit_length() - 2)
+    trials = 1 + _TRIAL_PAIRS // max(1, len(first))
+    for count in (0, *range(max(1, least), len(others) + 1)):
+        for selects in islice(combinations(others, count), trials):
+            linear = tuple(bit for bit in others if bit not in selects)
+            if flips := _solved(first, second, must_change, selects, linear):
+                return flips
+    raise CompilerBug("the pairs to relabel are not disjoint")
+
+
+def _solved(
+    first: Array, second: Array, must_change: Array, selects: Qubits, linear: Qubits
+) -> _Flips | None:
+    """Each pair is an equation over GF(2) between two entries of the table, so they form a graph.
+
+    Along a spanning forest, every entry is an affine form in the linear terms: bit 0 is its constant.
+    Each edge outside the forest then leaves one equation on those terms.
+    """
+    forms = (_gathered(first ^ second, linear) << 1 | must_change).tolist()
+    edges = list(
+        zip(_gathered(first, selects).tolist(), _gathered(second, selects).tolist(), forms, strict=True)
+    )
+    neighbours: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for here, there, form in edges:
+        neighbours[here].append((there, form))
+        neighbours[there].append((here, form))
+    entries: dict[int, int] = {}
+    for root in neighbours:
+        stack = [] if root in entries else [(root, 0)]
+        while stack:
+            here, form = stack.pop()
+            if here not in entries:
+                entries[here] = form
+                stack += ((there, form ^ step) for there, step in neighbours[here])
+    equations = span_basis({entries[here] ^ entries[there] ^ form for here, there, form in edges})
+    if 0 in equations:
+        return None
+    solution = 1 | sum((equation & 1) << pivot for pivot, equation in equations.items())
+    table = np.zeros(1 << len(selects), int)
+    table[list(entries)] = [(form & solution).bit_count() & 1 for form in entries.values()]
+    return _Flips(selects, table, tuple(bit for k, bit in enumerate(linear) if solution >> k + 1 & 1))

@@ -32,6 +32,16 @@ def tree_cx(selects: int, targets: int, is_complex: bool) -> int:
     )
 
 
+def sparse_tree_cx(lines: Array, addresses: Array, selects: int, targets: int, is_complex: bool) -> float:
+    """An estimate for a table with these nonzero places. Rotations need only set the nodes that are reached."""
+    full = tree_cx(selects, targets, is_complex)
+    if len(lines) * 3 > 1 << selects + targets:
+        return full
+    places = np.sort(lines << targets | addresses)
+    nodes = sum(1 + np.count_nonzero(np.diff(places >> k + 1)) for k in range(targets))
+    return min(full, 1.25 * float(nodes + is_complex * len(lines)))
+
+
 def load_states(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> None:
     """Turn zero `targets` into the normalised row table[value of selects]. A row of zeros gets any state."""
     phases = load_states_up_to_phases(c, table, selects, targets)
