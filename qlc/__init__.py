@@ -17,6 +17,7 @@ __all__ = [
     "QlcError",
     "Result",
     "__version__",
+    "blocks",
     "compile_file",
     "compile_system",
     "compile_text",
@@ -26,6 +27,7 @@ __all__ = [
 ]
 
 if _TYPE_CHECKING:
+    from qlc import blocks
     from qlc.answers.decoding import decode
     from qlc.answers.result import Result
     from qlc.answers.verification import verify
@@ -45,7 +47,7 @@ else:
         "verify": "qlc.answers.verification",
     }
 
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         from importlib import import_module
 
         if name == "blocks":
@@ -54,5 +56,5 @@ else:
             raise AttributeError(f"module 'qlc' has no attribute '{name}'")
         return getattr(import_module(_HOMES[name]), name)
 
-    def __dir__():
-        return [*__all__, "blocks"]
+    def __dir__() -> list[str]:
+        return __all__

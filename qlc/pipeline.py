@@ -139,7 +139,8 @@ def finish(
     routine = driver.run("lower", lambda: lower(solution.block))
     if options.max_qubits is not None and routine.width > options.max_qubits:
         raise QlcError(
-            f"the narrowest circuit found has {routine.width} qubits, but `max_qubits` is {options.max_qubits}",
+            f"the narrowest circuit found has {routine.width} qubits, "
+            f"but `max_qubits` is {options.max_qubits}",
             synthesis.problem.span,
         )
     everything, held = frozenset(range(routine.width)), frozenset(solution.qubits)

@@ -38,7 +38,8 @@ def compare(problem: Problem, settings: Settings) -> Report:
     rows = [_row(problem, settings, name, changes) for name, changes in choices.items()]
     built = [row for row in rows if "reason" not in row]
     if not built:
-        raise QlcError(chosen.get("reason", rows[0]["reason"]), problem.span, hint=chosen.get("hint"))
+        refused = chosen if "reason" in chosen else rows[0]
+        raise QlcError(refused["reason"], problem.span, hint=refused["hint"])
     winner = _match(chosen, built)
     why = _why(winner, built, problem.options.optimise_for)
     result: Report = plain(

@@ -6,8 +6,9 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from qlc.answers.describe import observables_table
 from qlc.answers.report import FORMAT, Report, plain
@@ -21,6 +22,7 @@ Counts = Mapping[Any, Any]
 _ORDERS = "`qiskit` if bit 0 is the rightmost character, or `braket` if it is the leftmost"
 _COUNTS_KEYS = ("counts", "measurement_counts", "measurementCounts")
 _QUBITS_KEYS = ("measured_qubits", "measuredQubits")
+_NUMBERS = (int, float, np.integer)
 _MOST_LISTED, _MOST_ROWS = 1 << 16, 32
 # Counts this many standard errors from the prediction are not bad luck.
 _SUSPICIOUS = 5
@@ -75,9 +77,7 @@ class Decoded:
             f"{count(self.successes)} of {count(self.shots)} shots succeeded",
             [("norm", f"{number(self.norm.value)} +/- {number(self.norm.standard_error, 2)}")],
             [table, *([observables_table(self.observables)] if self.observables else [])],
-            [
-                "Counts give sizes, not signs. The errors are those of sampling, and leave out the device's noise."
-            ],
+            ["Counts give sizes, not signs. The errors are sampling's, without the device's noise."],
         )
 
 
@@ -123,11 +123,8 @@ def decode(
 def _doubts(main: Tally, report: Mapping[str, Any]) -> list[str]:
     predicted, (share, error, _) = report.get("success_probability"), main.share(main.successes)
     advice = "check the bit order, and the device's noise"
-    if (
-        predicted
-        and abs(share - predicted)
-        > _SUSPICIOUS * max(error.real, math.sqrt(predicted / (main.shots or 1))) + 0.05 * predicted
-    ):
+    spread = max(error.real, math.sqrt((predicted or 0) / (main.shots or 1)))
+    if predicted and abs(share - predicted) > _SUSPICIOUS * spread + 0.05 * predicted:
         return [f"a share of {share:.3g} succeeded, but {predicted:.3g} was predicted: {advice}"]
     return [] if main.successes else [f"no shot succeeded: take more, or {advice}"]
 
@@ -186,14 +183,9 @@ def _reading(key: Any, width: int, order: str, subject: str) -> int:
 
 
 def _whole(times: Any, key: Any, subject: str) -> int:
-    if (
-        isinstance(times, bool)
-        or not isinstance(times, Real)
-        or not 0 <= float(min(times, 2**63)) < 2**63
-        or times % 1
-    ):
+    if isinstance(times, bool) or not isinstance(times, _NUMBERS) or not 0 <= times < 2**63 or times % 1:
         raise QlcError(
             f"{subject} give `{str(times)[:40]}` for `{key}`, which is not a number of shots",
             hint="standard errors need whole counts, not probabilities",
         )
-    return int(float(times))
+    return int(times)

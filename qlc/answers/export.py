@@ -17,7 +17,6 @@ try:
     from qiskit.circuit import CircuitInstruction
     from qiskit.circuit import Gate as QiskitGate
     from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
-    from qiskit.quantum_info import Operator
 except ImportError:
     raise missing_extra("`to_qiskit`", "qiskit") from None
 

@@ -34,14 +34,14 @@ def header(compiled: Compiled, settings: Settings, measure: bool) -> list[str]:
         f"Compiled by qlc {__version__} from {problem.name}: {task_in_words(problem)}.",
         f"Method {solution.method}{encoding}, precision {problem.options.precision:g}, "
         f"target {settings.device.name}.",
-        f"The solution qubits, least significant first, are {listed(compiled.solution_qubits)}.",
+        f"Solution qubits, least significant first: {listed(compiled.solution_qubits)}.",
     ]
     if synthesis.is_subroutine:
         lines.append("This is a subroutine: put the vector on them, and start every other qubit at 0.")
     if measure:
-        lines.append(f"They are measured into the bits {listed(solution.qubits)} of c.")
+        lines.append(f"Their bits in c: {listed(solution.qubits)}.")
     lines += [
-        "A run succeeded when every other qubit reads 0. Their amplitudes in that branch,",
+        "A run succeeded when every other qubit reads 0. The solution's amplitudes in that branch,",
         f"times {abs(solution.scale):.6g} * exp({compiled.phase:.6g} i), are then the answer.",
     ]
     claims = {
@@ -64,7 +64,8 @@ def hadamard_header(measurement: Measurement, part: str) -> list[str]:
     return [
         f"Compiled by qlc {__version__} from {test.synthesis.problem.name}: "
         f"a Hadamard test for the {part} part of the {observable.kind} {observable.name}.",
-        f"A shot scores +1 or -1 as bit {bits[0]} of c reads 0 or 1, but 0 if any other bit{ignored} reads 1.",
+        f"A shot scores +1 or -1 as bit {bits[0]} of c reads 0 or 1,",
+        f"but 0 if any other bit{ignored} reads 1.",
         f"The number is the mean score times {measurement.scale!r}.",
     ]
 

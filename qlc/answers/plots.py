@@ -82,7 +82,8 @@ def _lines(
         panel.grid(alpha=0.3)
     panels[0].legend(loc="best" if len(indices) < 10_000 else "upper right")
     below.plot(places, np.abs(found - exact), "o" if names else ".-" if is_short else "-", color="C3", lw=1)
-    below.set(ylabel="|difference|", xlabel=f"index - {start:,}" if start else "index", ylim=(0, None))
+    below.set(ylabel="|difference|", xlabel=f"index - {start:,}" if start else "index")
+    below.set_ylim(0, 1.15 * np.abs(found - exact).max() or 1)
     below.grid(alpha=0.3)
     below.xaxis.set_major_locator(MaxNLocator(integer=True))
     if 0 < len(names) <= _MOST_NAMED:

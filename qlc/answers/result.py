@@ -61,7 +61,7 @@ class Result:
 
     @cached_property
     def entries(self) -> dict[int | str, complex]:
-        """x by name for a system of equations; otherwise its nonzero entries by index, however large it is."""
+        """x by name for a system of equations; otherwise its nonzero entries by index, at any size."""
         if self._names:
             return dict(zip(self._names, self.solution.tolist(), strict=True))
         return dict(zip(self._found.indices.tolist(), self._found.values.tolist(), strict=True))

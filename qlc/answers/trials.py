@@ -147,7 +147,7 @@ class Examiner:
         return Reference(self.problem)
 
     def _worst_inputs(self, rng: np.random.Generator) -> list[Input]:
-        """From the circuit's whole block: the vector whose answer it turns most, and the one it stretches most."""
+        """From the whole block: the vector whose answer it turns most, and the one it stretches most."""
         height, found, exact = 1 << len(self.readout.qubits), [], []
         for given in map(Input.of, np.eye(self.problem.task.vector.size)):
             state = interpret(self.program, self.readout.inputs, given, self.backend)
@@ -165,7 +165,7 @@ class Examiner:
 
 
 def _most_turned(excess: Array, answers: Array, rng: np.random.Generator) -> Array:
-    """The unit v for which `excess` v has most at right angles to `answers` v, by ascent from several starts."""
+    """The unit v for which `excess` v has most at right angles to `answers` v, by gradient ascent."""
     excess = excess / (np.linalg.norm(excess, 2) or 1)
     v = rng.normal(size=(answers.shape[1], _STARTS, 2)) @ [1, 1j]
     for _ in range(_ASCENT_STEPS):

@@ -9,7 +9,7 @@ import cmath
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -105,7 +105,7 @@ def readout_for(
 ) -> Readout:
     claims, header = _claims(program, report), read_header(program.source.text)
     task, is_subroutine = problem.task, isinstance(problem.task.vector, InputVector)
-    if claims.get("subroutine", is_subroutine) != is_subroutine and not is_subroutine:
+    if claims.get("subroutine") and not is_subroutine:
         raise QlcError(f"the program is a subroutine, but the vector in {problem.name} is not `input(n)`")
     qubits = _claimed_qubits(program, claims) if solution_qubits is None else solution_qubits
     _check_qubits(qubits, "solution", task.dimension, program)
@@ -114,7 +114,7 @@ def readout_for(
         _check_qubits(inputs, "input", task.vector.size, program)
     scale, phase = claims.get("scale"), claims.get("phase")
     if not (
-        isinstance(scale, Real) and 0 < float(scale) < 1e308 and isinstance(phase, Real) and abs(phase) < 7
+        isinstance(scale, float) and isinstance(phase, float) and scale > 0 and cmath.isfinite(scale + phase)
     ):
         return Readout(qubits, inputs, None)
     return Readout(qubits, inputs, cmath.rect(scale, phase), has_phase=bool(header))

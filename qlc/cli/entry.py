@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -13,11 +14,27 @@ from qlc.cli.terminal import say, showing_progress
 from qlc.model.diagnostics import QlcError, printable
 
 _REFUSED, _BUG, _INTERRUPTED = 2, 3, 130
+# Circuits are millions of small objects with no cycles, which the collector would walk again and again.
+_OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Without `arguments` this is the whole process, and tunes it."""
+    if arguments is not None:
+        return _guarded(arguments)
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    if sys.argv[1:2] in (["compile"], ["estimate"], ["check"]):
+        # Idle BLAS threads then sleep at once, where they would spin beside the compiler.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    status = _guarded(sys.argv[1:])
+    # This skips the last collection, at exit.
+    gc.freeze()
+    return status
+
+
+def _guarded(arguments: Sequence[str]) -> int:
     try:
-        return _dispatch(sys.argv[1:] if arguments is None else arguments)
+        return _dispatch(arguments)
     except SystemExit as stop:
         return int(stop.code or 0)
     except QlcError as error:
