@@ -25,6 +25,8 @@ import qlc  # noqa: E402
 from qlc.interpreter import final_state, read  # noqa: E402
 
 SUITE = Path(__file__).parent / "suite"
+# On one thread, CPU time tells the same as the clock, and other processes disturb it less.
+CLOCK = time.process_time if THREADS == "1" else time.perf_counter
 LONG_SECONDS = 5
 # Aer is not run where gates times amplitudes exceeds this: it would take many minutes.
 AER_MOST_WORK = 3e11
@@ -35,19 +37,26 @@ def best_time(run, repeats):
     """The least time of several runs (of one, if it is long), and the result."""
     times = []
     while len(times) < repeats and sum(times) < LONG_SECONDS:
-        start = time.perf_counter()
+        start = CLOCK()
         result = run()
-        times.append(time.perf_counter() - start)
+        times.append(CLOCK() - start)
     return min(times), result
 
 
 def run_qlc(text):
     """No run may profit from what an earlier one remembered."""
     for name, module in list(sys.modules.items()):
-        if name.startswith("qlc.interpreter.") and not name.endswith(".kernels"):
+        if name.startswith("qlc.interpreter."):
             for value in vars(module).values():
-                getattr(value, "cache_clear", lambda: None)()
+                if getattr(value, "__name__", "") not in ("_built_in", "_pool"):
+                    getattr(value, "cache_clear", lambda: None)()
     return final_state(read(text))
+
+
+def warm_up():
+    """Loads the kernels, as importing the other simulators loads theirs."""
+    for qubits in (22, 4):
+        run_qlc(random_text(qubits, random_gates(qubits, 10, np.random.default_rng(0))))
 
 
 def aer_runner(text):
@@ -77,6 +86,7 @@ def goal(name, ratio, least):
 
 def suite(options):
     print(f"{'problem':<12} {'qubits':>6} {'gates':>14} {'qlc s':>8} {'Aer s':>8} {'ratio':>8}")
+    warm_up()
     ratios, slow = [], []
     for path in sorted(SUITE.glob("*.qlc")):
         if path.stem == "huge":
@@ -154,7 +164,7 @@ def lightning_runner(qubits, gates):
 
 def random(options):
     print("qubits  gates    qlc s    Aer s  Qulacs s  Lightning s  ratio")
-    run_qlc(random_text(20, random_gates(20, 10, np.random.default_rng(0))))
+    warm_up()
     ratios = []
     for qubits in (20, 22, 24):
         gates = random_gates(qubits, 20, np.random.default_rng(qubits))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
@@ -33,6 +34,8 @@ class Gate:
     size = 1
     # The name and angles of a built-in gate. Only Aer's noise models go by them.
     label: tuple[str, tuple[float, ...]] | None = None
+    # The same gate as gates with one target at most, where that is known.
+    parts: Sequence[GateStep] = ()
 
     def __init__(self, table: Amplitudes) -> None:
         self.table = table
@@ -135,3 +138,14 @@ def rewired(wires: Iterable[int], onto: Sequence[int] | Mapping[int, int]) -> Wi
 
 def touched(instructions: Iterable[Instruction]) -> set[int]:
     return {wire for wires in {wires for _, wires in instructions} for wire in wires}
+
+
+def call_counts(steps: Sequence[Step]) -> Counter[Routine]:
+    """How often each definition runs."""
+    calls = Counter(operator for operator, _ in steps if isinstance(operator, Routine))
+    for depth in range(max((routine.depth for routine in calls), default=0), 1, -1):
+        for routine in [routine for routine in calls if routine.depth == depth]:
+            for operator, _ in routine.body:
+                if isinstance(operator, Routine):
+                    calls[operator] += calls[routine]
+    return calls

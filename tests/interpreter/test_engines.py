@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from qiskit.quantum_info import Operator
 
-from qlc.interpreter import ENGINES, final_state, read, simulate
+from qlc.interpreter import ENGINES, engines, final_state, read, simulate
 from qlc.interpreter.engines import dense
 from qlc.model.diagnostics.progress import listening
 from support.qasm_programs import (
@@ -25,7 +25,8 @@ every_engine = pytest.mark.parametrize("engine", ENGINES)
 
 @pytest.fixture(params=["numpy", "compiled"])
 def kernels(request, monkeypatch):
-    monkeypatch.setattr(dense, "worth_compiling", lambda cost: request.param == "compiled")
+    for module in (engines, dense):
+        monkeypatch.setattr(module, "worth_compiling", lambda cost: request.param == "compiled")
 
 
 def check(engine, *program):
@@ -39,7 +40,7 @@ def doubled(name, width, levels):
 
 @every_engine
 @pytest.mark.parametrize("seed", range(12))
-def test_random_circuits_agree_with_qiskit(engine, seed):
+def test_random_circuits_agree_with_qiskit(kernels, engine, seed):
     rng = np.random.default_rng(seed)
     width = 1 + seed % 8
     check(engine, width, random_gates(rng, range(width), 80))
@@ -47,7 +48,7 @@ def test_random_circuits_agree_with_qiskit(engine, seed):
 
 @every_engine
 @pytest.mark.parametrize("seed", range(12))
-def test_clifford_t_circuits_whose_amplitudes_cancel(engine, seed):
+def test_clifford_t_circuits_whose_amplitudes_cancel(kernels, engine, seed):
     rng = np.random.default_rng(seed)
     check(engine, 5, random_gates(rng, range(5), 150, ["h", "t", "tdg", "s", "x", "cx", "cz", "ccx", "swap"]))
 
@@ -81,7 +82,7 @@ def random_hierarchy(rng, live, work):
 
 @every_engine
 @pytest.mark.parametrize("seed", range(8))
-def test_random_definitions_with_work_qubits(engine, seed):
+def test_random_definitions_with_work_qubits(kernels, engine, seed):
     check(engine, *random_hierarchy(np.random.default_rng(seed), 4 + seed % 2, 2 + seed % 3))
 
 
@@ -132,7 +133,7 @@ def test_a_leak_into_a_work_qubit_is_kept_however_rare_or_small():
 
 
 @every_engine
-def test_a_long_multiplexed_rotation(engine):
+def test_a_long_multiplexed_rotation(kernels, engine):
     rng = np.random.default_rng(0)
     gates = [gate("h", qubit) for qubit in range(7)]
     for index in range(1, 129):
@@ -161,7 +162,7 @@ def test_a_dense_register_with_a_clean_ladder_holds_only_the_register():
     vector = np.random.default_rng(0).normal(size=2**size)
     body = [gate("h", size), *increment(size, range(size), range(size + 1, 2 * size)), gate("h", size)]
     program = read(text_of(2 * size, [gate("mean", *range(2 * size))], {"mean": (2 * size, body)}))
-    state = final_state(program, initial=(range(size), vector))
+    state = final_state(program, initial=(range(size), vector), engine="dense")
     assert len(state.held) == size + 1
     assert_close(state.postselect(range(size))[1], (vector + np.roll(vector, 1)) / 2)
 

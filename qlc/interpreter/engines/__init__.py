@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from qlc.interpreter.circuit import Step, touched
+from qlc.interpreter.circuit import Step, call_counts, touched
+from qlc.interpreter.engines.compiling import worth_compiling
 from qlc.interpreter.engines.dense import run_plan
 from qlc.interpreter.engines.multiplexors import Fused, multiplexed
 from qlc.interpreter.engines.planner import Planner, TooWide
@@ -17,8 +18,13 @@ from qlc.model.diagnostics.limits import UNROLLED_GATES, LimitError, figure
 
 ENGINES = ("auto", "dense", "sparse")
 
+# About how many nanoseconds it takes to fuse and plan one gate of the text, and to run one on one amplitude.
+_PLANNING = 25_000
+_DIRECT = 2
+_DIRECT_GATES = 5_000_000
 # Up to this many live qubits, the dense engine is never much the slower.
 _NARROW = 16
+_SHORT = 20_000
 _TRIAL_AMPLITUDE_BITS = 14
 _TRIAL_NANOSECONDS = 3e9
 
@@ -30,27 +36,32 @@ class Engine:
 
     def run(self, state: State, steps: Sequence[Step]) -> State:
         """May reuse the memory of `state`."""
-        gates = sum(operator.size for operator, _ in steps)
+        gates = sum([operator.size for operator, _ in steps])
         REPEATED_GATES.check(gates, "the program comes to", hint="rounding errors would swamp the result")
+        held = sorted(touched(steps).union(state.held))
+        if self.name != "dense" and gates <= _DIRECT_GATES:
+            with suppress(NotSparse):
+                return _run_unfused(state, steps, held, gates)
         steps = multiplexed(steps)
-        width = len(touched(steps).union(state.held))
-        widest = (STATE_BYTES.value // AMPLITUDE_BYTES).bit_length() - 1
         if self.name == "sparse":
             return run_sparse(state, steps, self.fused)
-        if self.name == "auto" and width > _NARROW and gates <= UNROLLED_GATES.value:
-            with suppress(TooWide):
-                return self._dense(state, steps, min(_NARROW, widest))
+        if self.name == "auto" and len(held) > _NARROW and gates <= UNROLLED_GATES.value:
+            if gates > _SHORT:
+                with suppress(TooWide):
+                    return self._run_dense(state, steps, _NARROW)
+            amplitudes = 1 << min(_TRIAL_AMPLITUDE_BITS, len(held) - 7)
             with suppress(NotSparse):
-                amplitudes = 1 << min(_TRIAL_AMPLITUDE_BITS, width - 10)
                 return run_sparse(
-                    state, steps, self.fused, Budget(amplitudes, _TRIAL_NANOSECONDS + 3e4 * len(steps))
+                    state, steps, self.fused, Budget(amplitudes, _TRIAL_NANOSECONDS + _PLANNING * len(steps))
                 )
-        try:
-            return self._dense(state, steps, widest)
-        except TooWide as error:
-            needed = error.qubits
+        return self._run_large(state, steps, len(held))
+
+    def _run_large(self, state: State, steps: Sequence[Step], width: int) -> State:
+        """Dense if that fits in memory, and sparse as a last resort."""
+        with suppress(TooWide):
+            return self._run_dense(state, steps, width)
         if self.name == "dense":
-            check_state_size(max(needed, width))
+            check_state_size(width)
         try:
             return run_sparse(state, steps, self.fused)
         except LimitError as error:
@@ -60,12 +71,24 @@ class Engine:
             )
             raise
 
-    def _dense(self, state: State, steps: Sequence[Step], most_qubits: int) -> State:
+    def _run_dense(self, state: State, steps: Sequence[Step], most_qubits: int) -> State:
+        fitting = (STATE_BYTES.value // AMPLITUDE_BYTES).bit_length() - 1
         live = state.live()
-        plan = Planner(self.fused, steps, most_qubits).plan(state.qubits, live)
+        plan = Planner(self.fused, steps, min(most_qubits, fitting)).plan(state.qubits, live)
         UNROLLED_GATES.check(plan.count, "even with its repetitions shortened, the program has")
         held = sorted(live)
         vector = state.over(held)
-        position_of = {qubit: position for position, qubit in enumerate(held)}
-        run_plan(plan, position_of, vector, "simulating")
+        run_plan(plan, {qubit: position for position, qubit in enumerate(held)}, vector, "simulating")
         return State(state.qubits, held, vector)
+
+
+def _run_unfused(state: State, steps: Sequence[Step], held: list[int], gates: int) -> State:
+    """Goes on while the amplitudes are so few that all the gates take less time than planning would."""
+    planning = _PLANNING * (len(steps) + sum(len(routine.body) for routine in call_counts(steps)))
+    # The wider the program, the dearer the other engines.
+    most_amplitudes = (planning << min(4, max(0, len(held) - 18))) // (_DIRECT * gates)
+    if most_amplitudes < 2 ** min(len(held), 6) or not worth_compiling(planning):
+        raise NotSparse
+    from qlc.interpreter.engines.direct import run_direct
+
+    return run_direct(state, steps, held, most_amplitudes)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 from itertools import groupby
@@ -10,6 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from qlc.interpreter.circuit import Amplitudes, Gate, Indices, Wires, rewired
+from qlc.interpreter.engines.compiling import worth_compiling
 from qlc.interpreter.engines.plans import KERNEL_QUBITS, KERNEL_TARGETS, Action, Plan, cost
 from qlc.interpreter.engines.transfers import Transfer
 from qlc.interpreter.keys import offsets
@@ -19,9 +19,10 @@ from qlc.model.diagnostics.progress import report_progress
 _PIECE_BITS = 14
 _MATRIX_ROW_BITS = 9
 _LARGE_TARGETS = 5
+_COMPILED_QUBITS = 9
 _TILED_WIRES = 18
-# NumPy takes several times as long as the kernels, so from this cost on it pays to load Numba.
-_WORTH_COMPILED = 1e8
+# NumPy takes about this many times longer than the kernels.
+_NUMPY_EXTRA = 4
 _REPORT_EVERY = 5e7
 
 # Something to do to the vector, and its cost.
@@ -33,15 +34,11 @@ def run_plan(plan: Plan, positions: Mapping[int, int], vector: Amplitudes, activ
     runner.run(runner.tasks(plan, positions))
 
 
-def worth_compiling(work: float) -> bool:
-    return work > _WORTH_COMPILED or "qlc.interpreter.engines.kernels" in sys.modules
-
-
 class _Runner:
     def __init__(self, vector: Amplitudes, total: float, activity: str) -> None:
         self.vector = vector
         self.qubits = len(vector).bit_length() - 1
-        self.compiled = worth_compiling(total)
+        self.compiled = self.qubits >= _COMPILED_QUBITS and worth_compiling(_NUMPY_EXTRA * total)
         self.total = total
         self.activity = activity
         self.done = self.reported = 0.0

@@ -30,7 +30,7 @@ _R = TypeVar("_R")
 Floats = NDArray[np.float64]
 
 
-def _compiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
+def compiled(function: Callable[_P, _R]) -> Callable[_P, _R]:
     kernel: Callable[_P, _R]
     try:
         kernel = numba.njit(nogil=True, cache=True, fastmath={"contract"})(function)
@@ -96,7 +96,7 @@ def _typed_product(context: Any, tile: Any, rows: Any, tables: Any, start: Any) 
 _multiply_rows = intrinsic(_typed_product)
 
 
-@_compiled
+@compiled
 def _run_gate(tile: Floats, base: int, gate: Indices, tables: Floats, idle: NDArray[np.bool_]) -> None:
     """`gate` goes on with the name of each control. Strides and masks count floats of the tile."""
     first_case, start, targets, high, low, control_mask, rest_mask, controls = gate[:8]
@@ -125,7 +125,7 @@ def _run_gate(tile: Floats, base: int, gate: Indices, tables: Floats, idle: NDAr
             break
 
 
-@_compiled
+@compiled
 def run_tiles(
     first: int,
     end: int,
@@ -165,7 +165,7 @@ def run_tiles(
                 vector[target], vector[target + one] = tile[source], tile[source + lanes]
 
 
-@_compiled
+@compiled
 def run_stage(values: Amplitudes, sources: Indices, weights: Amplitudes) -> Amplitudes:
     terms, rows = sources.shape
     columns = values.shape[1]

@@ -17,6 +17,7 @@ from qlc.model.diagnostics.progress import report_progress
 # Runs with more controls than this are multiplied out once, at their end.
 _WATCHED_CONTROLS = 3
 _MOST_CONTROLS = 16
+_TINY_DEFINITION = 20
 
 
 class Fused:
@@ -35,7 +36,7 @@ class Fused:
 
 def multiplexed(steps: Iterable[Step]) -> list[Step]:
     grouper = _Grouper()
-    for count, (operator, wires) in enumerate(steps, 1):
+    for count, (operator, wires) in enumerate(_opened(steps), 1):
         if not count & 0x7FFF:
             report_progress("fusing gates")
         if isinstance(operator, Routine) or operator.targets > 1:
@@ -45,6 +46,17 @@ def multiplexed(steps: Iterable[Step]) -> list[Step]:
             grouper.add(operator, wires)
     grouper.end_runs_on(list(grouper.runs))
     return [step for step in grouper.slots if step]
+
+
+def _opened(steps: Iterable[Step]) -> Iterator[Step]:
+    """Opens tiny definitions, such as a device's own gates, which would hide the runs they are part of."""
+    for operator, wires in steps:
+        if isinstance(operator, Gate) and operator.parts:
+            yield from [(part, rewired(on, wires)) for part, on in operator.parts]
+        elif isinstance(operator, Routine) and operator.size <= _TINY_DEFINITION:
+            yield from _opened([(inner, rewired(on, wires)) for inner, on in operator.body])
+        else:
+            yield operator, wires
 
 
 class _Run:

@@ -6,12 +6,11 @@ Each definition is planned once for each set of live operands.
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from qlc.interpreter.algebra import with_fewest_targets, with_zero_controls
-from qlc.interpreter.circuit import Gate, Routine, Step, Wires, rewired
+from qlc.interpreter.circuit import Gate, Routine, Step, Wires, call_counts, rewired
 from qlc.interpreter.engines.multiplexors import Fused
 from qlc.interpreter.engines.plans import Action, Plan
 from qlc.interpreter.engines.shortcuts import cheapest
@@ -25,16 +24,16 @@ _TRACED_GATES = 50_000
 _ENTRY_BYTES = 24
 # Outside definitions, nothing says that a qubit will return to 0, so less is spent on finding out.
 _LOOSE_ENTRIES = 1 << 19
+_LOOSE_STAGES = 16
 # Up to this many live qubits, even a rotation of a qubit at 0 is followed to see if it is undone.
 _FEW_QUBITS = 14
+# A whole program on so few qubits gains nothing from leaving some out.
+_TINY = 11
 _REMEMBERED_BYTES = 1 << 29
 
 
 class TooWide(Exception):
-    """The dense engine would need at least this many qubits."""
-
-    def __init__(self, qubits: int) -> None:
-        self.qubits = qubits
+    """The dense engine would need more qubits than it may have."""
 
 
 class _Planned(NamedTuple):
@@ -59,7 +58,8 @@ class Planner:
         self.fused = fused
         self.steps = steps
         self.most_qubits = most_qubits
-        self.calls = _call_counts(steps)
+        self.calls = call_counts(steps)
+        self.all_live = most_qubits <= _TINY
         self.planned: dict[tuple[Routine, Wires], _Planned] = {}
         self.matrices: dict[tuple[Routine, Wires], int] = {}
         self.spare_entries = STATE_BYTES.value // 2 // _ENTRY_BYTES
@@ -87,6 +87,8 @@ class Planner:
             worth_tracing = operator.permutes and operator.controls > 0
             if scope.outside is not None:
                 worth_tracing = operator.permutes or len(live) <= _FEW_QUBITS
+            elif self.all_live:
+                worth_tracing = False
             traced = self._trace(steps, position - 1, scope) if worth_tracing else set(wires)
             if isinstance(traced, set):
                 self._make_live(scope, traced or wires)
@@ -99,32 +101,33 @@ class Planner:
     def _make_live(self, scope: _Scope, wires: Sequence[int] | set[int]) -> None:
         scope.live.update(wires)
         if scope.qubits > self.most_qubits:
-            raise TooWide(scope.qubits)
+            raise TooWide
 
     def _trace(self, steps: Sequence[Step], start: int, scope: _Scope) -> tuple[Action, int] | set[int]:
         """The transfer up to where all borrowed wires are 0 again, and that place.
 
-        Failing that, the wires that are never returned: none if it is too costly to find out.
+        Failing that, the wires that are never returned, or the likeliest if it is too costly to find out.
         """
         tracer = Tracer(scope.width, scope.live)
         most_entries = _LOOSE_ENTRIES if scope.outside is None else self.spare_entries // 3
         most_states = min(_TRACED_STATES, self.spare_entries // 3, 1 << self.most_qubits + 2)
+        most_stages = _LOOSE_STAGES if scope.outside is None else _TRACED_GATES
         gates = 0
         for position in range(start, len(steps)):
             gates += steps[position][0].size
             if gates > _TRACED_GATES:
-                return set()
+                return tracer.longest_dirty()
             for gate, wires in self.fused.gates(steps[position : position + 1]):
                 states, entries = tracer.size_after(gate, wires)
-                if states > most_states or entries > most_entries:
-                    return set()
+                if states > most_states or entries > most_entries or len(tracer.stages) > most_stages:
+                    return tracer.longest_dirty()
                 report_progress("following work qubits")
                 tracer.add(gate, wires)
             if not tracer.dirty:
                 transfer, wires = tracer.finish()
                 self.spare_entries -= transfer.entries
                 return simplest(transfer, wires), position + 1
-        return tracer.dirty
+        return set(tracer.dirty)
 
     def _call(self, routine: Routine, wires: Wires, scope: _Scope) -> list[Action]:
         live = tuple([local for local, wire in enumerate(wires) if wire in scope.live])
@@ -168,13 +171,3 @@ def _on_live_controls(gate: Gate, wires: Wires, live: set[int]) -> tuple[Gate, W
     while not live.issuperset(wires[: gate.controls]):
         gate, wires = with_fewest_targets(with_zero_controls((gate, wires), set(wires) - live))
     return gate, wires
-
-
-def _call_counts(steps: Sequence[Step]) -> Counter[Routine]:
-    calls = Counter(operator for operator, _ in steps if isinstance(operator, Routine))
-    for depth in range(max((routine.depth for routine in calls), default=0), 1, -1):
-        for routine in [routine for routine in calls if routine.depth == depth]:
-            for operator, _ in routine.body:
-                if isinstance(operator, Routine):
-                    calls[operator] += calls[routine]
-    return calls

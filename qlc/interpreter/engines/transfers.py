@@ -49,7 +49,9 @@ class Tracer:
         self.live = live
         self.wires: list[int] = []
         self.changed: set[int] = set()
-        self.dirty: set[int] = set()
+        # The borrowed wires that are not 0, in the order in which they left it.
+        self.dirty: list[int] = []
+        self.entries = 0
         self.stages: list[Stage] = []
         self.keys = zero_keys(width, 1)
         self.phases: Amplitudes = np.ones(1, np.complex128)
@@ -60,7 +62,7 @@ class Tracer:
         """Bounds on the basis states and on the entries of all stages, with this gate."""
         growth = 1 << sum(wire in self.live and wire not in self.wires for wire in wires)
         states = growth * len(self.phases)
-        entries = growth * sum(stage.sources.size for stage in self.stages)
+        entries = growth * self.entries
         return states, entries if gate.permutes else entries + (states << gate.targets)
 
     def add(self, gate: Gate, wires: Wires) -> None:
@@ -74,7 +76,11 @@ class Tracer:
         targets = wires[gate.controls :]
         self.changed.update(targets)
         if work := [wire for wire in targets if wire not in self.live]:
-            self.dirty = self.dirty.difference(work) | wires_set(self.keys).intersection(work)
+            nonzero = wires_set(self.keys)
+            self.dirty = [wire for wire in dict.fromkeys(self.dirty + work) if wire in nonzero]
+
+    def longest_dirty(self) -> set[int]:
+        return set(self.dirty[:1])
 
     def finish(self) -> tuple[Transfer, Wires]:
         """The map so far. No wire may be dirty."""
@@ -94,6 +100,7 @@ class Tracer:
         self.phases = np.hstack([self.phases, self.phases])
         if self.probe is not None:
             self.probe = np.hstack([self.probe, self.probe * np.exp(2j * np.pi * self.rng.random())])
+        self.entries *= 2
         self.wires.insert(0, wire)
 
     def _mix(self, gate: Gate, wires: Wires) -> None:
@@ -105,6 +112,7 @@ class Tracer:
         weights = gate.table[mixed.cases.take(groups), rows].T * np.append(self.phases, 0).take(sources)
         sources[sources == len(self.phases)] = 0
         self.stages.append(Stage(sources, np.ascontiguousarray(weights)))
+        self.entries += sources.size
         self.keys, self.probe = mixed.keys, mixed.amplitudes
         self.phases = np.ones(len(rows), np.complex128)
 

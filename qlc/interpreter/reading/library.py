@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from cmath import exp
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache, partial, reduce
 from math import cos, pi, sin, sqrt
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qlc.interpreter.circuit import Amplitudes, Gate, Operator
+from qlc.interpreter.algebra import product
+from qlc.interpreter.circuit import Amplitudes, Gate, GateStep, Operator
 from qlc.model.diagnostics import QlcError, did_you_mean
 
 
@@ -75,6 +76,33 @@ def _exchange(stay: complex, move: complex) -> list[list[complex]]:
     return [[1, 0, 0, 0], [0, stay, move, 0], [0, move, stay, 0], [0, 0, 0, 1]]
 
 
+def _zz(angle: float) -> Gate:
+    return _phases(-angle / 2, angle / 2, angle / 2, -angle / 2)
+
+
+def _in_parts(*parts: GateStep) -> Gate:
+    """A two-qubit gate that remembers its parts."""
+    gate, _ = reduce(product, parts, (_dense(np.eye(4)), (0, 1)))
+    whole = Gate(gate.table)
+    whole.parts = parts
+    return whole
+
+
+def _molmer_sorensen(first: float, second: float, angle: float) -> Gate:
+    """exp(-i angle A(first) A(second) / 2), where A is an axis on the equator."""
+    bases = [_H @ np.diag([1, exp(-1j * longitude)]) for longitude in (first, second)]
+    return _in_parts(
+        *[(_dense(basis), (wire,)) for wire, basis in enumerate(bases)],
+        (_zz(angle), (0, 1)),
+        *[(_dense(basis.conj().T), (wire,)) for wire, basis in enumerate(bases)],
+    )
+
+
+def _echoed_cross_resonance() -> Gate:
+    """(XI - YX) / sqrt(2)."""
+    return _in_parts((Gate(_matrix([_rx(pi / 2), _rx(-pi / 2)])), (0, 1)), (_dense(_X), (0,)))
+
+
 # Aliases share a line. `U`, `u2` and `u3` carry the global phases of the OpenQASM 3 specification.
 _STANDARD: dict[str, Callable[..., Gate]] = {
     "U": lambda theta, phi, lam: _dense(_euler(theta, phi, lam, theta / 2)),
@@ -123,17 +151,17 @@ _VENDORS: dict[str, Callable[..., Gate]] = {
     "cphaseshift00": lambda angle: _phases(angle, 0, 0, 0),
     "cphaseshift01": lambda angle: _phases(0, angle, 0, 0),
     "cphaseshift10": lambda angle: _phases(0, 0, angle, 0),
-    "rxx xx": lambda angle: _dense(_rotation(np.kron(_X, _X), angle)),
-    "ryy yy": lambda angle: _dense(_rotation(np.kron(_Y, _Y), angle)),
-    "rzz zz": lambda angle: _phases(-angle / 2, angle / 2, angle / 2, -angle / 2),
+    "rxx xx": lambda angle: _molmer_sorensen(0, 0, angle),
+    "ryy yy": lambda angle: _molmer_sorensen(pi / 2, pi / 2, angle),
+    "rzz zz": _zz,
     "xy": lambda angle: _dense(_exchange(cos(angle / 2), 1j * sin(angle / 2))),
     "iswap": lambda: _dense(_exchange(0, 1j)),
     "pswap": lambda angle: _dense(_exchange(0, exp(1j * angle))),
-    "ecr": lambda: _dense((np.kron(_X, _I) - np.kron(_Y, _X)) * sqrt(0.5)),
+    "ecr": _echoed_cross_resonance,
     "gpi": lambda phi: _dense(_equator(phi)),
     "gpi2": lambda phi: _dense(_rotation(_equator(phi), pi / 2)),
     "prx": lambda angle, phi: _dense(_rotation(_equator(phi), angle)),
-    "ms": lambda a, b, angle: _dense(_rotation(np.kron(_equator(a), _equator(b)), angle)),
+    "ms": _molmer_sorensen,
 }
 
 # OpenQASM 2 leaves global phases open. These are the ones that Qiskit reads.
