@@ -54,7 +54,7 @@ class Sines(NamedTuple):
     def mean_time(self) -> float:
         return self.step * float(np.abs(self.weights) @ np.arange(1, self.polynomial.degree + 1, 2))
 
-    def __call__(self, x: Array) -> Array:
+    def at(self, x: Array) -> Array:
         return chebyshev.evaluate(self.polynomial.coefficients, np.sin(self.step * x))
 
 
@@ -90,7 +90,7 @@ class Grid:
         factor, factor_error = _arcsine_factor(top, _ARCSINE_SHARE * self.tolerance)
         rest = (self.tolerance - factor_error) / (1 + factor_error)
         plain = inverse.filtered_inverse(dropped, gap, rest) if dropped else inverse.closed_form(gap, rest)
-        product = np.polynomial.chebyshev.chebmul(plain.coefficients, factor)
+        product: Array = np.polynomial.chebyshev.chebmul(plain.coefficients, factor)
         error = plain.error + factor_error * (1 + plain.error)
         return Sines(series.unit_sum(Reciprocal(product, plain.gain, error)), step)
 

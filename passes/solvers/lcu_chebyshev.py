@@ -6,6 +6,7 @@ a single walk in legs of 1, 2, 4, ... queries, and each bit of the index control
 
 from __future__ import annotations
 
+import math
 from functools import partial
 
 import numpy as np
@@ -78,7 +79,7 @@ def _series(system: LinearSystem, encoding: Encoding) -> Reciprocal:
         (gap, top),
         _tolerance(system),
         lambda degree, gain: price(
-            system, degree * encoding.query_cx + (1 << degree.bit_length()), 1 / (gain * alpha)
+            system, degree * encoding.query_cx + 2 ** math.ceil(math.log2(degree)), 1 / (gain * alpha)
         ),
     )
 

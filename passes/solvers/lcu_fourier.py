@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -28,9 +29,13 @@ from qlc.passes.solution import Solution
 from qlc.passes.solvers.parts import check_degree, load_input, price, read_out
 from qlc.passes.synthesis.states import load_vector
 
+_GRIDS_TRIED = 2
 _EVOLUTION_SHARE = 0.3
 # The predicted success assumes exact evolutions, so their error stays small at a coarse precision too.
 _MOST_EVOLUTION_ERROR = 0.012
+_UNKNOWN_WEIGHT = (
+    "the error bound of `lcu_fourier` holds if at least half of b's weight is on the part that is inverted"
+)
 
 
 class _Design(NamedTuple):
@@ -51,22 +56,25 @@ def solve(system: LinearSystem) -> Solution:
     for qubit in side:
         c.x(qubit)
     qubits, flags = read_out(c, system, port, port)
+    # An inexact evolution also lets through a little of b's part outside the range.
+    leaks = bool(ladder.error) and not system.spectrum.invertible
     return Solution(
         c.block(),
         qubits,
         flags,
         scale=1 / sines.gain,
         error_bound=state_error(error),
-        success=lambda: system.success(sines),
+        success=lambda: system.success(sines.at),
         method="lcu_fourier",
         encoding=ladder.encoding,
         queries=ladder.queries,
-        classical=ladder.classical,
+        classical=(*ladder.classical, *["weight_in_range"] * leaks),
         details={
             "evolutions": 2**sines.bits,
             "longest_time": (2**sines.bits - 1) * sines.step * system.spectrum.largest,
             **ladder.details,
         },
+        warnings=(_UNKNOWN_WEIGHT,) if leaks and system.weight_in_range is None else (),
     )
 
 
@@ -104,7 +112,7 @@ def _cheapest(simulator: Simulator) -> _Design:
 
     designs = [
         design
-        for sines in grid.candidates()
+        for sines in islice(grid.candidates(), _GRIDS_TRIED)
         for design in attempts(
             system.options,
             partial(_by_trotter, simulator, sines, allowance),

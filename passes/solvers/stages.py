@@ -1,4 +1,4 @@
-"""The stages of `vtaa` as polynomials: which singular values stop at each, and how they are inverted there."""
+"""The stages of `vtaa` as polynomials: which singular values stop at each, and how they are inverted."""
 
 from __future__ import annotations
 
@@ -74,7 +74,7 @@ class Stages:
         return max(each.error for each in self.inverses) + self._early_stops
 
     def good(self, values: Array) -> Array:
-        """The probability of not having failed, for each value (a row) by the end of each stage (a column)."""
+        """The chance of not having failed, for each value (a row) by the end of each stage (a column)."""
         solved, columns = 0 * values, []
         for stopped, running, amplitude in self._outcomes(values):
             solved = solved + stopped * amplitude**2

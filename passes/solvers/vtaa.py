@@ -112,7 +112,7 @@ def _measure(system: LinearSystem) -> classical.Measure | None:
 
 
 def _schedule(stages: Stages, queries: list[int], measure: classical.Measure | None) -> _Schedule:
-    """b's weight on each stage tells the solution's norm, so it shapes the circuit only if `norm` is known."""
+    """b's weights tell the solution's norm, so they shape the circuit only under `norm = auto`."""
     system, plain = stages.system, [schedule.NO_BOOST] * len(stages.edges)
     if system.options.amplify in ("none", 0):
         return _Schedule(plain)

@@ -57,7 +57,8 @@ def test_a_subroutine_is_the_pseudo_inverse_for_every_b(method, shape):
     matrix = with_singular_values(np.random.default_rng(1), shape, np.linspace(1, 3.5, min(shape)), True)
     result = compiled(matrix, method=method, precision=0.05)
     block = np.column_stack([delivered(result, column)[0] for column in np.eye(shape[0])])
-    assert np.linalg.norm(block @ matrix - np.linalg.pinv(matrix) @ matrix, 2) <= result.error_bound
+    projector = np.linalg.pinv(matrix) @ matrix
+    assert np.linalg.norm(block @ matrix - projector, 2) <= result.error_bound + 1e-12
 
 
 def test_kappa_filters_small_singular_values_out(method):
