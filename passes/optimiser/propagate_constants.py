@@ -13,7 +13,8 @@ from qlc.passes.optimiser.cancel_gates import Peephole
 from qlc.passes.optimiser.constants.propagation import Propagation
 from qlc.passes.optimiser.rewriting import Boundary, phase_of, with_steps
 
-_BUDGET = 8000  # steps
+# The steps followed from each end. A query's length grows with the width, so the budget does too.
+_LEAST_BUDGET, _BUDGET_PER_QUBIT = 8000, 400
 # The CX gates followed since the last saving. Backwards, the unknown solution soon ends all savings.
 _PATIENCE, _BACKWARD_PATIENCE = 64, 16
 # A call is written out only if it saves a CX for every so many of its steps.
@@ -28,15 +29,20 @@ def propagate_constants(top: Routine, boundary: Boundary) -> Routine:
     width, steps, phase = top.width, top.steps, 0.0
     if width > _WIDEST:
         return top
+    budget = _budget(width)
     zero = boundary.zero.union(range(width - top.work, width))
-    if zero and (start := _Search(steps[:_BUDGET], width, zero, width).best(_PATIENCE)):
-        steps, phase = start[0] + steps[_BUDGET:], start[1]
+    if zero and (start := _Search(steps[:budget], width, zero, width).best(max(_PATIENCE, 3 * width))):
+        steps, phase = start[0] + steps[budget:], start[1]
     if boundary.postselected:
         most_targets = width if width <= _NARROW else _FEW_TARGETS
-        search = _Search(_mirrored(steps[-_BUDGET:], width), width, boundary.postselected, most_targets)
+        search = _Search(_mirrored(steps[-budget:], width), width, boundary.postselected, most_targets)
         if end := search.best(_BACKWARD_PATIENCE):
-            steps, phase = steps[:-_BUDGET] + _mirrored(end[0], width), phase - end[1]
+            steps, phase = steps[:-budget] + _mirrored(end[0], width), phase - end[1]
     return top if steps is top.steps else with_steps(replace(top, work=0), steps, phase)
+
+
+def _budget(width: int) -> int:
+    return max(_LEAST_BUDGET, _BUDGET_PER_QUBIT * width)
 
 
 def _mirrored(steps: list[Step], width: int) -> list[Step]:
@@ -47,7 +53,7 @@ class _Search:
     """Follows steps into their calls, and finds the best place to stop."""
 
     def __init__(self, steps: Sequence[Step], width: int, zero: frozenset[int], most_targets: int) -> None:
-        self._ahead = list(reversed(steps))
+        self._ahead, self._budget = list(reversed(steps)), _budget(width)
         self._propagation = Propagation(width, zero, most_targets)
         # The same gates with ordinary cancellation alone, which is what the savings must beat.
         self._plain = Peephole(width)
@@ -60,7 +66,7 @@ class _Search:
     def best(self, patience: int) -> tuple[list[Step], float] | None:
         """The steps that replace all those given, and their phase. None if nothing is saved."""
         ahead, propagation = self._ahead, self._propagation
-        for _ in range(_BUDGET):
+        for _ in range(self._budget):
             if not ahead or propagation.since_saving > patience or propagation.reachable.overflowed:
                 break
             step = ahead[-1]
@@ -69,7 +75,7 @@ class _Search:
             elif type(step) is CX:
                 propagation.cx(step)
             elif type(step) is Invoke:
-                if len(step.routine.steps) > _BUDGET:
+                if len(step.routine.steps) > self._budget:
                     break
                 self._weigh()
                 self._enter(step)
