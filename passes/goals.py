@@ -19,9 +19,13 @@ class Goal:
     options: Options
 
     @property
+    def counts_qubits(self) -> bool:
+        return self.options.optimise_for == "qubits" or self.options.max_qubits is not None
+
+    @property
     def needs_every_candidate(self) -> bool:
         """Estimates are of gates, so they cannot rule out a narrow or a shallow circuit."""
-        return self.options.optimise_for != "gates" or self.options.max_qubits is not None
+        return self.counts_qubits or self.options.optimise_for == "depth"
 
     def effort(self, block: Block) -> float:
         return _cx_depth(lower(block), {}) if self.options.optimise_for == "depth" else cost(block).cx

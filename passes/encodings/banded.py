@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, partial
 from typing import NamedTuple
@@ -19,7 +20,13 @@ from qlc.model.stencils import Axis, Offsets, Stencil
 from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.encodings.lcu import Layout, Term, combination
 from qlc.passes.encodings.recipe import Recipe, index_styles
-from qlc.passes.synthesis.arithmetic import add_constant, grid_registers, grid_widths, split_index
+from qlc.passes.synthesis.arithmetic import (
+    add_constant,
+    add_constant_narrowly,
+    grid_registers,
+    grid_widths,
+    split_index,
+)
 from qlc.passes.synthesis.logic import below, flip_bits, flip_flag
 
 
@@ -35,19 +42,23 @@ class _Move(NamedTuple):
         return [k for k, step in enumerate(self.steps) if step]
 
 
-def banded_recipes(stencil: Stencil) -> Iterator[Recipe]:
+def banded_recipes(stencil: Stencil, with_narrow: bool = False) -> Iterator[Recipe]:
+    """`with_narrow` adds a form that spends gates to save work qubits."""
     moves = _moves(stencil)
     if any(len(move.axes) > 1 and stencil.axes[k].wrap == "mirror" for move in moves for k in move.axes):
         return
     widths = grid_widths([axis.size for axis in stencil.axes])
     own_cx = sum(8 * widths[k] - 10 + 5 * (len(moves) > 1) for move in moves for k in move.axes)
+    alpha, own_cx = sum(map(abs, stencil.terms.values())), max(0, own_cx)
     for one_hot, index_cx in index_styles(len(moves), sum(widths), other_flags=2 * (not stencil.is_scalar)):
-        build = partial(_encode, stencil, moves, one_hot)
-        yield Recipe("banded", sum(map(abs, stencil.terms.values())), max(0, own_cx) + index_cx, build)
+        yield Recipe("banded", alpha, own_cx + index_cx, partial(_encode, stencil, moves, one_hot, False))
+        if with_narrow and not one_hot:
+            narrow_cx = own_cx * (1 + max(widths) / 2) + index_cx
+            yield Recipe("banded", alpha, narrow_cx, partial(_encode, stencil, moves, one_hot, True))
 
 
-def _encode(stencil: Stencil, moves: list[_Move], one_hot: bool) -> Encoding:
-    return combination("banded", lambda c: _Grid(c, stencil.axes, moves).layout(), one_hot)
+def _encode(stencil: Stencil, moves: list[_Move], one_hot: bool, is_narrow: bool) -> Encoding:
+    return combination("banded", lambda c: _Grid(c, stencil.axes, moves, is_narrow).layout(), one_hot)
 
 
 def _moves(stencil: Stencil) -> list[_Move]:
@@ -71,8 +82,9 @@ class _Grid:
     the even one above, or back. These are the two matchings that colour a path.
     """
 
-    def __init__(self, c: Builder, axes: tuple[Axis, ...], moves: list[_Move]) -> None:
+    def __init__(self, c: Builder, axes: tuple[Axis, ...], moves: list[_Move], is_narrow: bool) -> None:
         self._c, self._axes, self._moves = c, axes, moves
+        self._add = add_constant_narrowly if is_narrow else add_constant
         sizes = [axis.size for axis in axes]
         self._system = c.register(max(1, sum(grid_widths(sizes))))
         self._registers = grid_registers(self._system, sizes)
@@ -81,14 +93,7 @@ class _Grid:
             k for k, size in enumerate(sizes) if self._reach[k] == 1 and is_power_of_two(size)
         )
         self._direction = c.register(any(move.backward for move in moves))
-        # Two leaks on one flag would cancel, so axes share flags only if they never move together.
-        apart = all(len(move.axes) < 2 for move in moves)
-        kinds = [(k, kind) for k in range(len(axes)) for kind in self._leak_kinds(k)]
-        shared = cache(lambda _: c.qubit())
-        self._leaks = {
-            (k, kind): shared((kind if len(self._leak_kinds(k)) > 1 else 0, apart or -k - 1))
-            for k, kind in kinds
-        }
+        self._leaks = self._leak_flags()
 
     def layout(self) -> Layout:
         frame = _frame(tuple(axis.size for axis in self._axes), self._folded)
@@ -97,6 +102,16 @@ class _Grid:
             Term(abs(move.forward) + abs(move.backward), partial(self._apply, move)) for move in self._moves
         ]
         return Layout(terms, Port(self._system, flags, frame if frame.operations else None))
+
+    def _leak_flags(self) -> dict[tuple[int, str], int]:
+        """A flag for each axis and kind. Two leaks on one flag would cancel, so only those apart share one."""
+        move_together = any(len(move.axes) > 1 for move in self._moves)
+        flags: dict[tuple[int, int], int] = defaultdict(self._c.qubit)
+        return {
+            (k, kind): flags[k * move_together, position]
+            for k in range(len(self._axes))
+            for position, kind in enumerate(self._leak_kinds(k))
+        }
 
     def _leak_kinds(self, k: int) -> list[str]:
         """How a step can leave the axis: past the register's end, or between the axis and its padding."""
@@ -144,7 +159,7 @@ class _Grid:
             is_mirror = self._axes[k].wrap == "mirror"
             bits = (*upper, *((lowest,) if is_mirror else self._overflow(k)))
             condition = crosses if move.steps[k] > 0 else ~crosses
-            add_constant(c, bits, -1, *controls, condition, ends_in_flag=bool(self._overflow(k)))
+            self._add(c, bits, -1, *controls, condition, ends_in_flag=bool(self._overflow(k)))
         flip_bits(c, self._registers[k], (2 << len(upper)) - 1, *controls)
 
     def _step(self, k: int, move: _Move, direction: Qubits, controls: Qubits) -> None:
@@ -156,7 +171,7 @@ class _Grid:
             for qubit in direction:
                 flip_bits(c, bits, (1 << len(bits)) - 1, qubit)
             act()
-            add_constant(c, bits + overflow, move.steps[k], *controls, ends_in_flag=bool(overflow))
+            self._add(c, bits + overflow, move.steps[k], *controls, ends_in_flag=bool(overflow))
         if axis.wrap == "mirror":
             # A step off either end turns round instead.
             down = 1 << len(bits)

@@ -46,7 +46,8 @@ def encode(matrix: Matrix, options: Options, price: QueryPrice = lambda alpha, c
     return cheapest(recipes(matrix, options), options, price)
 
 
-def cheapest(candidates: list[Recipe], options: Options, price: QueryPrice) -> Encoding:
+def cheapest(candidates: list[Recipe], options: Options, price: QueryPrice, more_qubits: int = 0) -> Encoding:
+    """`more_qubits` are those that the solver adds, beyond what phases on the flags need."""
     goal = Goal(options)
     estimates = [price(recipe.alpha, recipe.cx + 1) for recipe in candidates]
     best, best_rank, counted = None, None, math.inf
@@ -56,7 +57,7 @@ def cheapest(candidates: list[Recipe], options: Options, price: QueryPrice) -> E
             break
         built = recipe.build()
         actual = price(built.alpha, goal.effort(built.block) + built.phase_cx + 1)
-        rank = goal.rank(actual, total_width(built.block) + built.phase_qubits)
+        rank = goal.rank(actual, total_width(built.block) + built.phase_qubits + more_qubits)
         if best_rank is None or rank < best_rank:
             best, best_rank, counted = built, rank, actual
     assert best
@@ -84,7 +85,7 @@ def recipes(matrix: Matrix, options: Options) -> list[Recipe]:
 def _structured(matrix: Matrix, options: Options) -> Iterator[Recipe]:
     match matrix:
         case Stencil():
-            yield from _renamed(banded_recipes(matrix), options)
+            yield from _renamed(banded_recipes(matrix, Goal(options).counts_qubits), options)
         case PauliSum():
             yield from _renamed(pauli_recipes(matrix), options)
         case Sum() | Product() | Kron():

@@ -84,7 +84,7 @@ class _Reflection:
 
     def build(self, candidates: list[Recipe]) -> Solution:
         system = self.system
-        encoding = cheapest(candidates, system.options, self.price)
+        encoding = cheapest(candidates, system.options, self.price, more_qubits=4)
         gap, order = min(1, system.spectrum.smallest / encoding.alpha), self.order(encoding.alpha)
         check_degree(system, 2 * order, encoding.query_cx)
         ripple = inverse.residual_size(gap, order)

@@ -138,7 +138,7 @@ class _Split:
     def build(self, candidates: list[Recipe]) -> Solution:
         system, least = self.system, min(candidates, key=lambda recipe: recipe.alpha)
         check_degree(system, min(each.degree for each in self._forecasts(least.alpha)), least.cx)
-        encoding = cheapest(candidates, system.options, self.estimate)
+        encoding = cheapest(candidates, system.options, self.estimate, more_qubits=1)
         alpha, polynomial = encoding.alpha, self._polynomial(encoding)
         least_amplitude = polynomial.gain * alpha / system.spectrum.largest
 

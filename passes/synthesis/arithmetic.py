@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
 from qlc.model.arrays import is_power_of_two, qubits_for
-from qlc.passes.synthesis.logic import all_of
+from qlc.passes.synthesis.logic import all_of, flip_flag
 
 
 def add_constant(c: Builder, bits: Qubits, value: int, *controls: int, ends_in_flag: bool = False) -> None:
@@ -23,6 +23,23 @@ def add_constant(c: Builder, bits: Qubits, value: int, *controls: int, ends_in_f
         enabled = all_of(c, controls)
         act()
         _ripple(c, bits[lowest:], value >> lowest, enabled, ends_in_flag)
+
+
+def add_constant_narrowly(
+    c: Builder, bits: Qubits, value: int, *controls: int, ends_in_flag: bool = False
+) -> None:
+    """The same with one work qubit at most, in about 3 len(bits)^2 CX gates for each signed binary digit."""
+    for lowest in range(len(bits)):
+        if value & 1:
+            digit = 2 - value % 4
+            value -= digit
+            for k in reversed(range(lowest, len(bits))):
+                condition = (*controls, *(bit if digit > 0 else ~bit for bit in bits[lowest:k]))
+                if ends_in_flag and k == len(bits) - 1:
+                    flip_flag(c, bits[k], condition)
+                else:
+                    c.x(bits[k], *condition)
+        value >>= 1
 
 
 def _ripple(c: Builder, bits: Qubits, value: int, enabled: Qubits, ends_in_flag: bool) -> None:

@@ -64,14 +64,14 @@ def test_stencils(rng, sizes, reach, is_symmetric):
     terms = [((0,) * len(axes), 1), *zip(offsets, random_array(rng, 2, True).tolist(), strict=True)]
     terms += [(tuple(-k for k in key), value if is_symmetric else 0.5) for key, value in terms[1:]]
     matrix = Stencil.of(axes, terms)
-    check_all(banded_recipes(matrix), matrix)
+    check_all(banded_recipes(matrix, with_narrow=True), matrix)
 
 
 @pytest.mark.parametrize("wrap", ["none", "cyclic", "mirror"])
 @pytest.mark.parametrize("sizes", [(2,), (8,), (7,), (6,), (4, 2), (3, 4), (2, 3), (2, 2, 2)])
 def test_laplacians(sizes, wrap):
     matrix = laplacian(sizes, wrap)
-    for recipe in banded_recipes(matrix):
+    for recipe in banded_recipes(matrix, with_narrow=True):
         assert_encodes(recipe.build(), matrix.dense())
 
 

@@ -8,17 +8,22 @@ from scipy.linalg import block_diag
 
 from qlc.ir.builder import Builder
 from qlc.ir.transforms import controlled_block
-from qlc.passes.synthesis.arithmetic import add_constant, split_index
+from qlc.passes.synthesis.arithmetic import add_constant, add_constant_narrowly, split_index
 from qlc.passes.synthesis.logic import below, rearrange, select
 from qlc.passes.synthesis.permutations import pair_up
 from support.circuits import positions, unitary
 from support.strategies import rngs
 
 
-@given(st.integers(1, 5), st.integers(-40, 40), st.booleans())
-def test_adding_a_constant(width, value, controlled):
+@given(
+    st.integers(1, 5),
+    st.integers(-40, 40),
+    st.booleans(),
+    st.sampled_from([add_constant, add_constant_narrowly]),
+)
+def test_adding_a_constant(width, value, controlled, add):
     c = Builder("add")
-    add_constant(c, c.register(width), value, *c.register(controlled))
+    add(c, c.register(width), value, *c.register(controlled))
     shift = np.roll(np.eye(2**width), value, axis=0)
     expected = block_diag(np.eye(2**width), shift) if controlled else shift
     assert np.allclose(unitary(c.block()), expected)

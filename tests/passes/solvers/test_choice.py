@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+from qlc.model.diagnostics import QlcError
+from qlc.model.stencils import banded
+from support.strategies import random_array
+from support.systems import assert_solves, compiled, with_eigenvalues
+
+MATRIX, VECTOR = banded(64, {-1: -1, 0: 3, 1: -1}), random_array(np.random.default_rng(0), 64)
+
+
+def cost(result):
+    return result.placed.resources["two_qubit_gates"] / result.synthesis.solution.success()
+
+
+@pytest.mark.parametrize("values", [[1, 2, 3, 4], [1, -2, 3, -9], [1, 1.1, 1.2, 30]])
+def test_auto_is_as_cheap_as_any_named_method(values):
+    matrix, vector = with_eigenvalues(np.random.default_rng(1), values), np.array([1.0, -1, 2, 0.5])
+    methods = ["qsvt", "reflection", *["shifted"] * (min(values) > 0)]
+    least = min(cost(compiled(matrix, vector, method=method, norm="auto")) for method in methods)
+    assert cost(compiled(matrix, vector, norm="auto")) <= 1.2 * least
+
+
+def test_qubits_can_be_traded_for_gates():
+    plain, narrow = compiled(MATRIX, VECTOR), assert_solves(MATRIX, VECTOR, optimise_for="qubits")
+    assert narrow.routine.width < plain.routine.width - 3
+    assert cost(narrow) > cost(plain)
+
+
+@pytest.mark.parametrize("most", [11, 12, 14, 15])
+def test_the_width_can_be_capped(most):
+    assert compiled(MATRIX, VECTOR, max_qubits=most).routine.width <= most
+
+
+def test_an_impossible_cap_is_refused():
+    with pytest.raises(QlcError, match="narrowest circuit found has"):
+        compiled(MATRIX, VECTOR, max_qubits=7)
