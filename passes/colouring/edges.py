@@ -23,17 +23,17 @@ def colour_edges(pairs: Array, strategy: str = "fewest") -> list[Array]:
     if not len(pairs):
         return []
     edges = np.unique(pairs, return_inverse=True)[1].reshape(-1, 2)
-    colours = np.array(_local(edges) if strategy == "local" else _fewest(edges))
+    colours = _local(edges) if strategy == "local" else _fewest(edges)
     order = np.argsort(colours, kind="stable")
     classes = np.split(pairs[order], np.flatnonzero(np.diff(colours[order])) + 1)
     return sorted(classes, key=len, reverse=True)
 
 
-def _fewest(edges: Array) -> list[int]:
+def _fewest(edges: Array) -> Array:
     degrees = np.bincount(edges.ravel())
-    degree, listed = int(degrees.max()), edges.tolist()
-    colouring, chance = PartialColouring(len(degrees), degree), random.Random(0)
-    left = [(u, v) for u, v in listed if not colouring.add_freely(u, v)]
+    degree = int(degrees.max())
+    colouring, chance = PartialColouring(edges, degree), random.Random(0)
+    left = [(u, v) for u, v in zip(*edges.T.tolist(), strict=True) if not colouring.add_freely(u, v)]
     # In random order the chains are short on average, whatever the graph.
     chance.shuffle(left)
     left = [edge for edge in left if not colouring.add_by_chain(*edge)]
@@ -47,10 +47,10 @@ def _fewest(edges: Array) -> list[int]:
     colouring.add_colour()
     for edge in left:
         colouring.add_by_fan(*edge)
-    return colouring.colours_of(listed)
+    return colouring.colours()
 
 
-def _local(edges: Array) -> list[int]:
+def _local(edges: Array) -> Array:
     """An edge's colour is its rank among the neighbours at each end, the left end first.
 
     Without two sides to tell the ends apart, edges can clash. The later one then takes a colour that
@@ -65,8 +65,8 @@ def _local(edges: Array) -> list[int]:
     ranks = {u: {v: rank for rank, v in enumerate(sorted(graph[u]))} for u in graph}
     degree = max(map(len, ranks.values()))
     ends = [sorted(edge, key=lambda u: sides.get(u, u)) for edge in edges.tolist()]
-    colouring = PartialColouring(len(ranks), degree**2)
+    colouring = PartialColouring(edges, degree**2)
     clashing = [(u, v) for u, v in ends if not colouring.add_as(u, v, ranks[u][v] * degree + ranks[v][u])]
     for u, v in clashing:
         colouring.add_freely(u, v)
-    return colouring.colours_of(ends)
+    return colouring.colours()

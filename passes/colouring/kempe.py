@@ -3,28 +3,49 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Sequence
+from array import array
+from collections import defaultdict
 from itertools import pairwise
+
+import numpy as np
+
+from qlc.model.arrays import Array
+
+_NONE = -1
+# A full table is used while it has at most this many places for each edge.
+_PLACES_PER_EDGE = 16
 
 
 class PartialColouring:
-    """`walked` counts the edges that chains have followed, as a measure of work."""
+    """Of `edges`, with room for one colour more. `walked` counts the steps taken along chains."""
 
-    def __init__(self, vertices: int, colours: int) -> None:
-        self._neighbour: list[dict[int, int]] = [{} for _ in range(vertices)]
-        self._used = [0] * vertices
-        self._palette = (1 << colours) - 1
+    def __init__(self, edges: Array, colours: int) -> None:
+        self._edges, self._vertices, self._stride = edges, int(edges.max()) + 1, colours + 1
+        self._used, self._palette = [0] * self._vertices, (1 << colours) - 1
         self.walked = 0
+        # The neighbour by each colour, at vertex * stride + colour. Chains run faster in a compact table.
+        places = self._vertices * self._stride
+        self._neighbour: array[int] | dict[int, int] = (
+            array("i", [_NONE]) * places
+            if places <= _PLACES_PER_EDGE * len(edges)
+            else defaultdict(lambda: _NONE)
+        )
 
     def add_colour(self) -> None:
         self._palette = self._palette << 1 | 1
 
-    def colours_of(self, edges: Iterable[Sequence[int]]) -> list[int]:
-        colour_to = [{v: colour for colour, v in around.items()} for around in self._neighbour]
-        return [colour_to[u][v] for u, v in edges]
+    def colours(self) -> Array:
+        """Of each edge, once all have one."""
+        table = self._neighbour
+        places = np.array(list(table)) if isinstance(table, dict) else np.arange(len(table))
+        neighbours = np.array(list(table.values()) if isinstance(table, dict) else table)
+        vertices, colours = np.divmod(places[neighbours != _NONE], self._stride)
+        keys = vertices * self._vertices + neighbours[neighbours != _NONE]
+        order = np.argsort(keys)
+        return np.asarray(colours[order[np.searchsorted(keys[order], self._edges @ [self._vertices, 1])]])
 
     def add_as(self, u: int, v: int, colour: int) -> bool:
-        is_free = colour not in self._neighbour[u] and colour not in self._neighbour[v]
+        is_free = not (self._used[u] | self._used[v]) >> colour & 1
         if is_free:
             self._paint(u, v, colour)
         return is_free
@@ -52,12 +73,12 @@ class PartialColouring:
         if chance.random() < 0.5:
             u, v = v, u
         # Moving the gap along one odd cycle would never end, so a random chain changes u's free colour.
-        free, other = _lowest(self._free(u)), chance.choice(list(self._neighbour[u]))
+        free, other = _lowest(self._free(u)), chance.randrange(self._stride - 1)
         path = self._chain(u, other, free)
-        if other in self._neighbour[v] and path[-1] != v:
+        if (self._used[u] & self._used[v]) >> other & 1 and path[-1] != v:
             self._swap(path, other, free)
             free = other
-        evicted = self._neighbour[v][free]
+        evicted = self._neighbour[v * self._stride + free]
         self._erase(v, evicted, free)
         self._paint(u, v, free)
         return v, evicted
@@ -79,7 +100,7 @@ class PartialColouring:
                     del fan[repeat + 1 :], spokes[repeat:]
                 break
             spokes.append(wanted)
-            fan.append(self._neighbour[u][wanted])
+            fan.append(self._neighbour[u * self._stride + wanted])
         for (earlier, later), colour in zip(pairwise(fan), spokes, strict=True):
             self._erase(u, later, colour)
             self._paint(u, earlier, colour)
@@ -89,32 +110,30 @@ class PartialColouring:
         return self._palette & ~self._used[vertex]
 
     def _paint(self, u: int, v: int, colour: int) -> None:
-        self._neighbour[u][colour], self._neighbour[v][colour] = v, u
+        self._neighbour[u * self._stride + colour], self._neighbour[v * self._stride + colour] = v, u
         self._used[u] |= 1 << colour
         self._used[v] |= 1 << colour
 
     def _erase(self, u: int, v: int, colour: int) -> None:
-        del self._neighbour[u][colour], self._neighbour[v][colour]
+        self._neighbour[u * self._stride + colour] = self._neighbour[v * self._stride + colour] = _NONE
         self._used[u] ^= 1 << colour
         self._used[v] ^= 1 << colour
 
     def _chain(self, start: int, first: int, second: int) -> list[int]:
         """The vertices of the alternating path from `start`, which lacks the second colour."""
-        path, neighbour = [start], self._neighbour
-        while (following := neighbour[path[-1]].get(first)) is not None:
-            path.append(following)
+        path, vertex, neighbour, stride = [start], start, self._neighbour, self._stride
+        while (vertex := neighbour[vertex * stride + first]) != _NONE:
+            path.append(vertex)
             first, second = second, first
         self.walked += len(path)
         return path
 
     def _swap(self, path: list[int], first: int, second: int) -> None:
-        for vertex in path[1:-1]:
-            around = self._neighbour[vertex]
-            around[first], around[second] = around[second], around[first]
+        neighbour, stride = self._neighbour, self._stride
+        for vertex in path:
+            here, there = vertex * stride + first, vertex * stride + second
+            neighbour[here], neighbour[there] = neighbour[there], neighbour[here]
         for end in path[0], path[-1]:
-            around = self._neighbour[end]
-            old, new = (first, second) if first in around else (second, first)
-            around[new] = around.pop(old)
             self._used[end] ^= 1 << first | 1 << second
 
 

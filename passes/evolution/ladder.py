@@ -34,7 +34,7 @@ from qlc.model.composites import Kron
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.passes.analysis.system import LinearSystem
-from qlc.passes.colouring.splitting import Splitting, splittings
+from qlc.passes.colouring.splitting import splittings
 from qlc.passes.evolution.engines import Steps, attempts, cheapest_steps
 from qlc.passes.evolution.qsp import Schedule, Walk, schedules
 from qlc.passes.evolution.trotter import Formula
@@ -131,9 +131,8 @@ class Simulator:
         )
 
     def qsp(self, time: float, bits: int, error: float) -> Ladder:
-        if self._is_scalar:
+        if (walk := self.walk) is None:
             return self.trotter(time, bits, lambda _: 0.0)
-        walk = self.walk
         taus = [abs(time) * walk.encoding.alpha * 2**k / 2 for k in range(bits)]
         schedule = next(each for each in schedules(taus, error / bits) if each.error_per_use <= error)
         return Ladder(
@@ -151,22 +150,12 @@ class Simulator:
     def models(self) -> list[ErrorModel]:
         """One for each colouring worth trying."""
         matrix = self.system.matrix
-        if self._is_scalar:
-            found = [Splitting(matrix.shape[0], matrix.row(0)[0].real, ())]
-        else:
-            found = splittings(
-                _dilation(matrix) if self.is_dilated else matrix, self.system.options.colouring
-            )
+        found = splittings(_dilation(matrix) if self.is_dilated else matrix, self.system.options.colouring)
         return [ErrorModel(splitting, self.interval) for splitting in found]
 
     @cached_property
-    def walk(self) -> Walk:
+    def walk(self) -> Walk | None:
         return (Walk.of_dilation if self.is_dilated else Walk.of)(self.system.matrix, self.system.options)
-
-    @property
-    def _is_scalar(self) -> bool:
-        low, high = self.interval
-        return high - low <= 1e-12 * self.system.spectrum.largest
 
 
 def _dilation(matrix: Matrix) -> Matrix:

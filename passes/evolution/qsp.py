@@ -91,9 +91,10 @@ class Walk:
     centre: float = 0.0
 
     @classmethod
-    def of(cls, matrix: Matrix, options: Options) -> Walk:
+    def of(cls, matrix: Matrix, options: Options) -> Walk | None:
+        """None for a multiple of the identity, which leaves nothing to encode."""
         centre, rest = _centred(matrix)
-        return cls(encode(rest, options), centre)
+        return cls(encode(rest, options), centre) if rest.entry_count else None
 
     @classmethod
     def of_dilation(cls, matrix: Matrix, options: Options) -> Walk:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from dataclasses import replace
 from functools import partial
 
 from qlc.ir.builder import Builder
 from qlc.ir.costs import total_width
+from qlc.model.diagnostics import QlcError
 from qlc.passes.analysis.system import Evolution
 from qlc.passes.colouring.splitting import Splitting, splittings
 from qlc.passes.evolution.engines import Steps, attempts, cheapest_steps
@@ -19,11 +22,24 @@ from qlc.passes.synthesis.states import prepare_state
 
 # Rounding in the gates of a long circuit may spend the rest.
 _SHARE = 0.98
+_ROUNDING = 5e-16
 
 
 def evolve(task: Evolution) -> Solution:
     """By a Trotter formula or by signal processing: as the options say, or else the cheaper."""
-    tolerance, (low, high) = _SHARE * relative_tolerance(task.precision), task.interval
+    turned = abs(task.time) * max(map(abs, task.interval))
+    if (blur := 2 * _ROUNDING * turned) > task.precision / 2:
+        raise QlcError(
+            f"this evolution turns phases by up to {turned:.3g} radians, "
+            f"so rounding alone may pass the precision {task.options.precision:g}",
+            hint="shorten the time, or subtract a multiple of the identity from the matrix",
+        )
+    solution = _cheapest(task, _SHARE * relative_tolerance(task.precision - blur))
+    return replace(solution, error_bound=solution.error_bound + blur)
+
+
+def _cheapest(task: Evolution, tolerance: float) -> Solution:
+    low, high = task.interval
     if (error := abs(task.time) * (high - low) / 2) <= 1e-3 * tolerance:
         # Only a phase shows in so short a time.
         scalar = Splitting(task.vector.size, (low + high) / 2, ())
@@ -42,7 +58,9 @@ def _by_trotter(task: Evolution, tolerance: float) -> Solution:
 
     models = [ErrorModel(each, task.interval) for each in splittings(task.matrix, task.options.colouring)]
     best = cheapest_steps(models, task.options, lambda steps: error(steps) / tolerance)
-    return _product(task, best, error(best))
+    # Every step repeats the same rounding errors.
+    rounding = _ROUNDING * best.number * math.sqrt(best.model.splitting.sweep_cx + 1)
+    return _product(task, best, error(best) + rounding)
 
 
 def _product(task: Evolution, steps: Steps, error: float) -> Solution:
@@ -65,7 +83,8 @@ def _product(task: Evolution, steps: Steps, error: float) -> Solution:
 
 
 def _by_qsp(task: Evolution, tolerance: float) -> Solution:
-    walk = Walk.of(task.matrix, task.options)
+    if (walk := Walk.of(task.matrix, task.options)) is None:
+        return _by_trotter(task, tolerance)
     encoding, port = walk.encoding, walk.encoding.columns
     candidates = schedules([abs(task.time) * encoding.alpha], min(tolerance, 0.01))
     schedule = next(each for each in candidates if each.error <= tolerance)

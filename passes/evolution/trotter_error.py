@@ -16,7 +16,7 @@ from qlc.passes.colouring.splitting import Splitting
 from qlc.passes.evolution.trotter import sweep_lengths
 
 _MOST_COMPUTED_ROWS = 512
-_MOST_SWEEP_WORK = 1 << 22
+_MOST_SWEEP_WORK = 1 << 25
 # A step count may be this much above the least.
 _SLACK = 1.02
 

@@ -7,7 +7,9 @@ A matrix that is not Hermitian goes through its Hermitian dilation.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import cached_property, partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +22,7 @@ from qlc.model.diagnostics.limits import CLOCK_BITS, LimitError, figure
 from qlc.passes.analysis.system import LinearSystem
 from qlc.passes.evolution.engines import attempts
 from qlc.passes.evolution.ladder import Ladder, Simulator
+from qlc.passes.evolution.trotter_error import Generator
 from qlc.passes.goals import Goal
 from qlc.passes.polynomials.fitting import relative_tolerance, state_error
 from qlc.passes.solution import Solution
@@ -33,7 +36,10 @@ from qlc.passes.synthesis.states import prepare_state
 # Rounding in the gates of a long circuit may spend the rest of the precision.
 _SHARE = 0.99
 # The filter's part of that, unless the evolution is exact.
-_FILTER_SHARE = 0.6
+_FILTER_SHARE, _LOOSE_FILTER_SHARE = 0.6, 0.85
+_FEW_STEPS = 4
+# An evolution's error that is only bounded stays below this, so that the predicted success holds.
+_MOST_UNSEEN_ERROR = 0.02
 
 
 class Design(NamedTuple):
@@ -65,17 +71,29 @@ class _Planner:
                 self._filter(search, lambda bits, _: bits * (splitting.directed_sweep_cx + 1))
             )
         first = self._trotter(self._filter(self._search, lambda bits, time: 1e9 * (2**bits - 1) * time))
-        # Now that a step's length and cost are known, a clock that needs fewer whole steps may show.
-        per_time = first.ladder.queries / (first.filter.clock.size - 1) / first.filter.time
-        step_cx = first.ladder.cx / first.ladder.queries
-        other = self._filter(
-            self._search, lambda bits, time: (2**bits - 1) * math.ceil(time * per_time - 1e-9) * step_cx
+        rivals = (
+            rival for rival in dict.fromkeys(self._rivals(first)) if rival and rival is not first.filter
         )
-        return first if other is first.filter else min(first, self._trotter(other), key=self.price)
+        return min([first, *map(self._trotter, rivals)], key=self.price)
+
+    def _rivals(self, first: Design) -> Iterator[Filter | None]:
+        """Steps come whole, so where there are few the shortest evolution may not be the cheapest."""
+        steps = first.ladder.queries / (first.filter.clock.size - 1)
+        if steps > _FEW_STEPS:
+            return
+
+        def cx(stretch: float, bits: int, time: float) -> float:
+            count = (2**bits - 1) * math.ceil(steps * time / first.filter.time / stretch - 1e-9)
+            return self._run_cx(bits, count * first.ladder.cx / first.ladder.queries)
+
+        loose = ClockSearch(self.bands, _LOOSE_FILTER_SHARE * self.tolerance)
+        for search, stretch in product((self._search, loose), (1, 1.3)):
+            yield search.cheapest(partial(cx, stretch))
 
     def by_qsp(self) -> Design:
         def ladder(bits: int, time: float, gain: float, spare: float) -> Ladder:
-            return self.simulator.qsp(-time, bits, spare * gain / self.simulator.amplification / 2)
+            error = min(spare, _MOST_UNSEEN_ERROR) * gain / self.simulator.amplification / 2
+            return self.simulator.qsp(-time, bits, error)
 
         usual = self.system.spectrum.smallest, (1 - _FILTER_SHARE) * self.tolerance
         chosen = self._filter(self._search, lambda bits, time: ladder(bits, time, *usual).cx)
@@ -130,15 +148,13 @@ class _Planner:
         return found
 
     def _trotter(self, chosen: Filter) -> Design:
-        def excess(error: float) -> float:
+        def excess(generator: Generator) -> float:
             """The filter's own error does not fall with the step."""
-            return max(error - chosen.error, error / 100) / max(
-                self.tolerance - chosen.error, self.tolerance / 100
-            )
+            spare = max(self.tolerance - chosen.error, self.tolerance / 1000)
+            allowed = spare if generator.model.is_computed else min(spare, _MOST_UNSEEN_ERROR)
+            return (self.judge.error(chosen, generator) - chosen.error) / allowed
 
-        ladder = self.simulator.trotter(
-            -chosen.time, chosen.clock.bits, lambda generator: excess(self.judge.error(chosen, generator))
-        )
+        ladder = self.simulator.trotter(-chosen.time, chosen.clock.bits, excess)
         return Design(chosen, ladder, self.judge.error(chosen, ladder.generator) if ladder.generator else 0)
 
     def _run_cx(self, bits: int, ladder_cx: float) -> float:
@@ -152,9 +168,9 @@ class _Planner:
             return norm(operator @ self.system.vector.dense() / self.system.vector.norm) ** 2
 
         def odd_part(values: Array) -> Array:
-            return np.asarray((chosen.rough_response(values) - chosen.rough_response(-values)) / 2)
+            return np.asarray((chosen.response(values) - chosen.response(-values)) / 2)
 
-        return self.system.success(odd_part if self.simulator.is_dilated else chosen.rough_response)
+        return self.system.success(odd_part if self.simulator.is_dilated else chosen.response)
 
     def _leaks(self, ladder: Ladder) -> bool:
         return bool(ladder.error) and not self.system.spectrum.invertible

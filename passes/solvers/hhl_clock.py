@@ -16,7 +16,7 @@ Cost = Callable[[int, float], float]
 _FILLS = (0.4, 0.47, 0.54, 0.61, 0.68, 0.75, 0.82, 0.88, 0.93, 0.97)
 # Fewer readings than this across the gap at zero resolve nothing.
 _LEAST_RESOLUTION = 0.4
-_MOST_FINELY_SEARCHED_BITS = 4
+_MOST_SHIFTED_BITS, _MOST_FINELY_SEARCHED_BITS = 4, 11
 
 
 class ClockSearch:
@@ -52,10 +52,10 @@ class ClockSearch:
     def _clocks(self, bits: int) -> Iterator[tuple[Clock, float]]:
         """The middle of the interval falls between two readings, or for a short clock also on one."""
         middle, size = sum(self._bands.interval) / 2, 1 << bits
-        for fill in _FILLS:
+        for fill in _FILLS if bits <= _MOST_FINELY_SEARCHED_BITS else _FILLS[3::2]:
             time = 2 * math.pi * fill / self._span
             if self._bands.gap * time * size / (2 * math.pi) >= _LEAST_RESOLUTION:
-                for shift in (0.5, 0) if bits <= _MOST_FINELY_SEARCHED_BITS else (0.5,):
+                for shift in (0.5, 0) if bits <= _MOST_SHIFTED_BITS else (0.5,):
                     yield Clock(bits, middle * time + 2 * math.pi * shift / size), time
 
     def _design(self, clock: Clock, time: float) -> Filter | None:

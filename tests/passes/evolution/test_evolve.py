@@ -5,6 +5,7 @@ from scipy.linalg import expm
 from qlc.ir.costs import cost
 from qlc.ir.transforms import controlled_block
 from qlc.model import algebra
+from qlc.model.diagnostics import QlcError
 from qlc.model.matrices import Explicit
 from qlc.model.options import Options
 from qlc.model.paulis import Pauli, PauliSum
@@ -172,7 +173,12 @@ def test_huge_matrices_use_bounds_and_stay_hierarchical(matrix):
 
 def test_an_absurd_step_count_is_refused():
     with pytest.raises(NotApplicable, match="higher `order`"):
-        solved(laplacian([2**20]), 1e6, 1e-9, order=1)
+        solved(laplacian([2**20]), 1e5, 1e-8, order=1)
+
+
+def test_a_time_that_rounding_would_blur_is_refused():
+    with pytest.raises(QlcError, match="rounding alone"):
+        solved(hermitian(2), 1e15, 0.01)
 
 
 def test_the_search_finds_the_least_count():

@@ -38,6 +38,7 @@ MATRICES = {
     "toeplitz": banded(4, {-1: -1 / 3, 0: 1, 1: -1 / 3}),
     "strings": PauliSum.of(2, [(Pauli(), 2), *((Pauli.parse(word), 0.3) for word in ("XI", "IX", "ZZ"))]),
     "scalar": identity(3).scaled(-2),
+    "nearly scalar": Explicit.from_dense(np.diag([1, 1.0001])),
     "reflection": PauliSum.of(1, [(Pauli.parse("Y"), 1)]),
     "rotation": with_singular_values((2, 2), 1, 1.5),
     "wide": with_singular_values((1, 2), 3),
@@ -70,7 +71,7 @@ def test_trotter_is_right_for_every_b_and_not_wasteful(name):
     assert error > 0.002 or system.spectrum.kappa < 1.001
 
 
-@pytest.mark.parametrize("name", ["textbook", "toeplitz", "scalar", "rotation", "wide"])
+@pytest.mark.parametrize("name", ["textbook", "toeplitz", "scalar", "nearly scalar", "rotation", "wide"])
 def test_signal_processing_is_right_for_every_b(name):
     system, solution = solved(MATRICES[name], simulation="qsp", precision=0.05)
     assert worst_error(system, solution) <= solution.error_bound + 1e-9 <= 0.05
