@@ -37,6 +37,7 @@ _KEYS: dict[str, tuple[str, Callable[[Any], bool]]] = {
     ),
     "first_qubit": (f"a whole number from 0 to {LARGEST_LABEL:,}", is_label),
     "directed": ("true or false", lambda value: isinstance(value, bool)),
+    "needs_coupling": ("true or false", lambda value: isinstance(value, bool)),
     "coupling": ("a list of qubit pairs", lambda value: isinstance(value, list)),
 }
 

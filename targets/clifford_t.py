@@ -1,10 +1,9 @@
-"""One-qubit gates as Clifford and T gates: exactly where possible, and else by Ross and Selinger's gridsynth."""
+"""One-qubit gates as Clifford and T gates: exactly where possible, or by Ross and Selinger's search."""
 
 from __future__ import annotations
 
 import cmath
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -13,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qlc.ir.gates import FIXED, IDENTITY, Unitary, dagger, euler_angles, product
-from qlc.ir.routine import Routine, Single
+from qlc.ir.routine import Routine
 from qlc.model.diagnostics import CompilerBug, QlcError, missing_extra
 from qlc.model.diagnostics.limits import figure
 from qlc.model.diagnostics.progress import report_progress
 from qlc.targets.rotations import EIGHTH, fewest_rotations, noise_for, wrapped
+from qlc.targets.totals import unrolled_matrices
 
 # In the order of time: "h", "x", and angles of rotations about z.
 Word = tuple[str | float, ...]
@@ -39,17 +39,6 @@ class Approximation(NamedTuple):
     gates: list[str]
     phase: float
     error: float
-
-
-def unrolled_matrices(top: Routine) -> Counter[Unitary]:
-    """How often each one-qubit matrix is applied, as it stands or inverted."""
-    runs, applied = Counter({top: 1}), Counter[Unitary]()
-    for routine in reversed(top.definitions()):
-        for call in routine.invocations:
-            runs[call.routine] += runs[routine] * call.times
-        for matrix, count in Counter(step.matrix for step in routine.steps if type(step) is Single).items():
-            applied[matrix] += runs[routine] * count
-    return +applied
 
 
 def is_inexact(letter: str | float) -> bool:
@@ -184,7 +173,8 @@ def _gridsynth(angle: float, error: float) -> Word:
         from pygridsynth.gridsynth import gridsynth_gates
     except ImportError:
         raise missing_extra("approximating rotations with Clifford and T gates", "clifford-t") from None
-    letters = gridsynth_gates(repr(angle), repr(min(error, 0.1)), up_to_phase=True, seed=0)
+    # pygridsynth bounds the diamond norm, which is twice the operator norm.
+    letters = gridsynth_gates(repr(angle), repr(min(2 * error, 0.2)), up_to_phase=True, seed=0)
     return tuple(letter for name in reversed(letters) for letter in _LETTERS[name])
 
 
@@ -205,7 +195,7 @@ def _matrix(names: Sequence[str]) -> Unitary:
 def _judged(exact: Word, matrix: Unitary, is_approximate: bool) -> Approximation:
     """The phase comes from determinants, since that of the gates is exactly a multiple of pi/4."""
     names = _names(exact)
-    a, b, c, d = product(dagger(_matrix(names)), matrix)
+    a, _, c, d = product(dagger(_matrix(names)), matrix)
     own = cmath.phase(matrix[0] * matrix[3] - matrix[1] * matrix[2]) / 2
     phase = own + round((cmath.phase(a + d) - own) / (EIGHTH / 2)) * EIGHTH / 2
     error = math.hypot(abs(a - cmath.exp(1j * phase)), abs(c))

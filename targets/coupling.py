@@ -41,9 +41,9 @@ def chip_for(device: Device, coupling: Coupling | None, width: int) -> Chip:
         pairs = _on_device(given, device)
     if pairs is None:
         return Chip(labels, None)
-    labels = sorted(neighbours_of(pairs))
-    _check_width(width, len(labels), "the coupling map")
-    return Chip(labels, pairs)
+    coupled = list(neighbours_of(pairs))
+    _check_width(width, len(coupled), "the coupling map")
+    return Chip(coupled, pairs)
 
 
 def is_label(value: Any) -> bool:

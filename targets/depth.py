@@ -68,7 +68,7 @@ class _Clock:
         return tuple(map(int, (self._matrix(definition) + np.array(start, self._dtype)).max(axis=1)))
 
     def _matrix(self, definition: Definition) -> NDArray[Any]:
-        """Entry (i, j) is the longest chain of gates from argument j at the start to argument i at the end."""
+        """Entry (i, j) is the longest chain of gates that starts on argument j and ends on argument i."""
         if definition not in self._matrices:
             identity = np.full((len(definition.qubits),) * 2, -math.inf, self._dtype)
             np.fill_diagonal(identity, 0)

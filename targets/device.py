@@ -29,7 +29,10 @@ class FieldError(QlcError):
 
 @dataclass(frozen=True)
 class Device:
-    """Without `qubits` there are as many as needed, and without `coupling` every pair is coupled."""
+    """Without `qubits` there are as many as needed, and without `coupling` every pair is coupled.
+
+    `needs_coupling` marks a family of chips, each with a coupling of its own that the user must supply.
+    """
 
     name: str
     dialect: str
@@ -39,6 +42,7 @@ class Device:
     qubits: tuple[int, ...] | None = None
     first_qubit: int = 0
     directed: bool = False
+    needs_coupling: bool = False
     coupling: tuple[Pair, ...] | None = None
 
     def __post_init__(self) -> None:
@@ -104,6 +108,7 @@ class Device:
             "qubits": self._qubits_field(),
             "first_qubit": self.first_qubit,
             "directed": self.directed,
+            "needs_coupling": self.needs_coupling,
         }
         # These values read the same in JSON and in TOML.
         lines = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in fields.items() if value]

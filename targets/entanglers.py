@@ -31,8 +31,8 @@ _SDG, _EIGHTH_PHASE = dagger(S), cmath.exp(0.25j * math.pi)
 _SWAP = (CX(0, 1), CX(1, 0), CX(0, 1))
 
 
-def rebased(routine: Routine, inverse: bool, device: Device) -> tuple[list[Native], float]:
-    """Steps with at most one matrix between two gates on a wire, and the phase that they lack."""
+def rebased(routine: Routine, inverse: bool, device: Device) -> list[Native]:
+    """The steps but for the routine's phase, with at most one matrix between two gates on a wire."""
     steps = inlined(Invoke(routine, tuple(range(routine.width)), inverse=inverse))
     fixed, continuous = device.entangler, device.continuous_entangler
     native: list[Native] = []
@@ -41,7 +41,7 @@ def rebased(routine: Routine, inverse: bool, device: Device) -> tuple[list[Nativ
             native += _on(item.qubits, _native_block(tuple(item.steps), fixed, continuous))
         else:
             native.append(item)
-    return _fused(native), -routine.phase if inverse else routine.phase
+    return _fused(native)
 
 
 class _Pair(NamedTuple):
@@ -149,7 +149,7 @@ def _with_angles(block: Block, name: str) -> list[Native]:
 
 
 def _with_iswaps(block: Block) -> list[Native]:
-    """An iSWAP is a CZ and a SWAP, so an even number make the block, or an odd number the block and a SWAP."""
+    """An iSWAP is a CZ and a SWAP, so an odd number of them make the block with a SWAP added."""
     even = _with_parity(list(block), 0)
     odd = _with_parity(synthesise(matrix_of((*block, *_SWAP))), 1)
     native: list[Native] = []

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 
 from qlc.ir.routine import Routine
 from qlc.model.diagnostics import QlcError
-from qlc.targets.clifford_t import exact_t_gates, is_inexact, unrolled_matrices, word_for
+from qlc.targets.clifford_t import exact_t_gates, is_inexact, word_for
 from qlc.targets.rotations import noise_for
+from qlc.targets.totals import unrolled_matrices
 
 
 def fault_tolerant_counts(routine: Routine, tolerance: float) -> dict[str, int]:

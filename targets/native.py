@@ -16,6 +16,7 @@ from qlc.targets.entanglers import Entangler, Native, rebased
 from qlc.targets.program import Definition, Instruction
 from qlc.targets.pulses import Pulser
 from qlc.targets.rotations import wrapped
+from qlc.targets.totals import unrolled_turns
 
 # No frame passes the second operand of these gates.
 _BLOCKING = ("cx", "ecr")
@@ -36,26 +37,24 @@ class _Stream:
         self._routine, self._device, self._pulser = routine, device, Pulser(device)
         self._head = lru_cache(_REMEMBERED_DRIVES)(DIALECTS[device.dialect].head)
         self._drive = lru_cache(_REMEMBERED_DRIVES)(self._new_drive)
-        self._rebased: dict[tuple[Routine, bool], tuple[list[Native], float]] = {}
+        self._rebased: dict[tuple[Routine, bool], list[Native]] = {}
         self._waiting = [IDENTITY] * routine.width
         self._frames = [0.0] * routine.width
         self._body: list[Instruction] = []
-        self._turns = 0.0
+        self._turns = float(unrolled_turns(routine))
         self._links = 0
 
     def call(self, routine: Routine, inverse: bool, place: Sequence[int]) -> None:
         if (routine, inverse) not in self._rebased:
             self._rebased[routine, inverse] = rebased(routine, inverse, self._device)
-        steps, phase = self._rebased[routine, inverse]
-        self._turns = (self._turns + phase / math.tau) % 1
         waiting = self._waiting
-        for step in steps:
+        for step in self._rebased[routine, inverse]:
             if type(step) is Single:
                 earlier = waiting[qubit := place[step[0]]]
                 waiting[qubit] = step[1] if earlier is IDENTITY else product(step[1], earlier)
             elif type(step) is Entangler:
                 self._entangle(step.name, step.angles, place[step.first], place[step.second])
-            elif type(step) is Invoke:
+            elif type(step) is Invoke and step.routine.step_count:
                 arguments = [place[qubit] for qubit in step.qubits]
                 for _ in range(step.times):
                     self.call(step.routine, step.inverse, arguments)

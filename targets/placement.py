@@ -20,6 +20,7 @@ from qlc.targets.program import Definition
 from qlc.targets.rotations import as_turns, noise_for, standard_gates
 
 _STAY_HIERARCHICAL = "the target `generic`, without --flat or --coupling, writes what repeats only once"
+_UNROUTED = "the circuit is not routed; to run it on a real chip, give that chip's pairs with --coupling"
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Placed:
 
     device: Device
     error: float
+    warnings: tuple[str, ...]
     _program: Definition
     _labels: Sequence[int]
     _final: Sequence[int]
@@ -62,7 +64,7 @@ class Placed:
         return printed(
             self._program,
             dialect,
-            comments=comments,
+            comments=[*comments, *(f"Note: {warning}." for warning in self.warnings)],
             preamble=[text for gate, text in dialect.declarations.items() if gate in self.device.gates],
             labels=self._labels,
             measured=self._final if measure else (),
@@ -91,11 +93,12 @@ def place(
 
         UNROLLED_GATES.check(routine.step_count, "the circuit to route has", hint=_STAY_HIERARCHICAL)
         routine, labels, final = routed(routine, device, chip.pairs, fixed)
+    warnings = (_UNROUTED,) if device.needs_coupling and not chip.pairs and routine.cx_count else ()
     if device.is_approximate:
         program, error = _in_clifford_t(routine, device, tolerance)
-        return Placed(device, error, program, labels, final)
+        return Placed(device, error, warnings, program, labels, final)
     program = _in_standard_gates(routine, device) if _is_standard(device) else _in_pulses(routine, device)
-    return Placed(device, 0.0, program, labels, final)
+    return Placed(device, 0.0, warnings, program, labels, final)
 
 
 def _is_standard(device: Device) -> bool:
