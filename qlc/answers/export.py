@@ -17,10 +17,12 @@ try:
     from qiskit.circuit import CircuitInstruction
     from qiskit.circuit import Gate as QiskitGate
     from qiskit.circuit.library import UnitaryGate, get_standard_gate_name_mapping
+    from qiskit.quantum_info import Operator
 except ImportError:
     raise missing_extra("`to_qiskit`", "qiskit") from None
 
 _STANDARD = get_standard_gate_name_mapping()
+_LONGEST_NATIVE = 16
 _OTHER_NAMES = {"cnot": "cx", "si": "sdg", "ti": "tdg", "v": "sx", "prx": "r", "zz": "rzz", "phaseshift": "p"}
 
 
@@ -46,7 +48,7 @@ class _Translator:
         for operator, wires in steps:
             if operator not in self._known:
                 is_gate = isinstance(operator, Gate)
-                self._known[operator] = _gate(operator) if is_gate else (self._definition(operator), 0.0)
+                self._known[operator] = _gate(operator) if is_gate else self._definition(operator)
             operation, lacking = self._known[operator]
             phase += lacking
             if wires:
@@ -54,11 +56,16 @@ class _Translator:
         circuit.global_phase = phase
         return circuit
 
-    def _definition(self, routine: Routine) -> Any:
+    def _definition(self, routine: Routine) -> tuple[Any, float]:
+        body = self.circuit(routine.width, routine.body)
+        # The text has to define IBM's ecr, which Qiskit must get back as its own.
+        is_short_pair = routine.width == 2 and routine.size < _LONGEST_NATIVE
+        if is_short_pair and (phase := _phase_between(_STANDARD["ecr"], Operator(body).data)) is not None:
+            return _STANDARD["ecr"], phase
         self._definitions += 1
         gate = QiskitGate(f"block_{self._definitions}", routine.width, [])
-        gate.definition = self.circuit(routine.width, routine.body)
-        return gate
+        gate.definition = body
+        return gate, 0.0
 
 
 def _gate(gate: Gate) -> tuple[Any, float]:
@@ -73,7 +80,13 @@ def _gate(gate: Gate) -> tuple[Any, float]:
     standard = _STANDARD.get(_OTHER_NAMES.get(name, name))
     if standard is not None and len(standard.params) == len(angles):
         operation = standard.base_class(*angles) if angles else standard
-        overlap = np.vdot(operation.to_matrix(), matrix) / len(matrix)
-        if abs(abs(overlap) - 1) < 1e-14:
-            return operation, float(np.angle(overlap))
+        if (phase := _phase_between(operation, matrix)) is not None:
+            return operation, phase
     return UnitaryGate(matrix, label=name or None, check_input=False), 0.0
+
+
+def _phase_between(operation: Any, matrix: Any) -> float | None:
+    """None unless the matrix is the operation times a phase."""
+    own = operation.to_matrix()
+    phase = float(np.angle(np.vdot(own, matrix)))
+    return phase if np.abs(own * np.exp(1j * phase) - matrix).max() < 1e-14 else None

@@ -71,7 +71,8 @@ def _matrix(written: Matrix, tidied: Matrix) -> Report:
 def _structure(matrix: Matrix) -> str:
     match matrix:
         case Stencil(axes, terms) if len(axes) > 1:
-            return f"a stencil of {len(terms)} points on a grid of {' x '.join(count(axis.size) for axis in axes)}"
+            grid = " x ".join(count(axis.size) for axis in axes)
+            return f"a stencil of {len(terms)} points on a grid of {grid}"
         case Stencil(_, terms):
             return f"{len(terms)} constant band{'s' * (len(terms) != 1)}"
         case PauliSum():

@@ -45,10 +45,10 @@ def test_dumps_and_timings_go_to_standard_error(qlc):
 
 
 def test_warnings_are_printed_and_reported(qlc):
-    Path("rank.qlc").write_text("solve [[1, 1], [1, 1]] * x = [1, 0]")
+    Path("rank.qlc").write_text("solve [[1, 2, 0], [2, 4, 0], [0, 1, 3]] * x = [1, 0, 1]")
     done = qlc("estimate rank.qlc --json --two-qubit-error 0.9")
     assert [f"warning: {line}" for line in done.json["warnings"]] == done.err.splitlines()
-    assert "rank 1" in done.err and "noise" in done.err
+    assert "rank 2" in done.err and "noise" in done.err
     assert done.json["fidelity"] == pytest.approx(0.1 ** done.json["resources"]["two_qubit_gates"])
 
 
