@@ -6,7 +6,7 @@ import pytest
 from qiskit.quantum_info import Operator
 
 from qlc.interpreter import ENGINES, engines, final_state, read, simulate
-from qlc.interpreter.engines import dense
+from qlc.interpreter.engines import dense, sparse
 from qlc.model.diagnostics.progress import listening
 from support.qasm_programs import (
     assert_close,
@@ -155,6 +155,29 @@ def test_keys_wider_than_a_machine_word(conjunction):
     expected = {start: 1, start + 1: 2, start + 2: -1, coin + start + 1: 1, coin + start + 3: 1}
     assert indices.tolist() == list(expected)
     assert_close(amplitudes, np.array(list(expected.values())) / 8**0.5)
+
+
+@pytest.mark.parametrize("size", [4, 40])
+def test_the_sparse_engine_squares_the_columns_that_are_reached(size):
+    """Two basis states take turns, a billion times, in a register with a clean ladder."""
+    register, coin, work = range(size), size, range(size + 1, 2 * size)
+    there, flips = increment(coin, register, work), [gate("cx", coin, qubit) for qubit in register]
+    body = [*flips, *there, *flips, gate("ry", coin, angles=[2**-30]), *there]
+    definitions = {"step0": (2 * size, body)} | doubled("step", 2 * size, 30)
+    gates = [gate("x", qubit) for qubit in range(size - 1)] + [gate("step30", *range(2 * size))]
+    state = final_state(read(text_of(2 * size, gates, definitions)), engine="sparse")
+    indices, amplitudes = state.postselect(range(size + 1))
+    assert indices.tolist() == [2 ** (size - 1) - 1, 2**size + 2 ** (size - 1)]
+    assert_close(amplitudes, [np.cos(0.5), np.sin(0.5)], 1e-5)
+
+
+@pytest.mark.parametrize("entries", [8, 1 << 21])
+@pytest.mark.parametrize("seed", range(4))
+def test_remembered_columns_and_giving_them_up(monkeypatch, entries, seed):
+    monkeypatch.setattr(engines, "worth_compiling", lambda cost: False)
+    for name, value in {"_LEARNT_CALLS": 1, "_LEARNT_GATES": 1, "_LEARNT_ENTRIES": entries}.items():
+        monkeypatch.setattr(sparse, name, value)
+    check("sparse", *random_hierarchy(np.random.default_rng(seed), 5, 2))
 
 
 def test_a_dense_register_with_a_clean_ladder_holds_only_the_register():

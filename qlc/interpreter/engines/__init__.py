@@ -10,7 +10,9 @@ from qlc.interpreter.engines.compiling import worth_compiling
 from qlc.interpreter.engines.dense import run_plan
 from qlc.interpreter.engines.multiplexors import Fused, multiplexed
 from qlc.interpreter.engines.planner import Planner, TooWide
+from qlc.interpreter.engines.plans import Plan
 from qlc.interpreter.engines.sparse import Budget, NotSparse, run_sparse
+from qlc.interpreter.keys import WORD
 from qlc.interpreter.limits import AMPLITUDE_BYTES, REPEATED_GATES, STATE_BYTES, check_state_size
 from qlc.interpreter.state import State
 from qlc.model.diagnostics import Note
@@ -20,13 +22,15 @@ ENGINES = ("auto", "dense", "sparse")
 
 # About how many nanoseconds it takes to fuse and plan one gate of the text, and to run one on one amplitude.
 _PLANNING = 25_000
-_DIRECT = 2
+_DIRECT = 1
 _DIRECT_GATES = 5_000_000
 # Up to this many live qubits, the dense engine is never much the slower.
 _NARROW = 16
 _SHORT = 20_000
 _TRIAL_AMPLITUDE_BITS = 14
 _TRIAL_NANOSECONDS = 3e9
+# A long dense run is first tried as a sparse one, for as long as one amplitude in this many is nonzero.
+_THIN = 32
 
 
 class Engine:
@@ -39,47 +43,51 @@ class Engine:
         gates = sum([operator.size for operator, _ in steps])
         REPEATED_GATES.check(gates, "the program comes to", hint="rounding errors would swamp the result")
         held = sorted(touched(steps).union(state.held))
-        if self.name != "dense" and gates <= _DIRECT_GATES:
+        if self.name != "dense" and gates <= _DIRECT_GATES and len(held) < WORD:
             with suppress(NotSparse):
                 return _run_unfused(state, steps, held, gates)
         steps = multiplexed(steps)
         if self.name == "sparse":
             return run_sparse(state, steps, self.fused)
-        if self.name == "auto" and len(held) > _NARROW and gates <= UNROLLED_GATES.value:
+        if self.name == "auto" and len(held) > _NARROW:
             if gates > _SHORT:
                 with suppress(TooWide):
-                    return self._run_dense(state, steps, _NARROW)
+                    return _run_dense(state, *self._planned(state, steps, _NARROW))
             amplitudes = 1 << min(_TRIAL_AMPLITUDE_BITS, len(held) - 7)
+            budget = Budget(amplitudes, _TRIAL_NANOSECONDS + _PLANNING * len(steps))
             with suppress(NotSparse):
-                return run_sparse(
-                    state, steps, self.fused, Budget(amplitudes, _TRIAL_NANOSECONDS + _PLANNING * len(steps))
-                )
-        return self._run_large(state, steps, len(held))
+                return run_sparse(state, steps, self.fused, budget)
+        try:
+            plan, live = self._planned(state, steps, len(held))
+        except TooWide:
+            return self._run_too_wide(state, steps, len(held))
+        if self.name == "auto" and (cost := plan.cost(len(live))) > _TRIAL_NANOSECONDS:
+            with suppress(NotSparse, LimitError):
+                return run_sparse(state, steps, self.fused, Budget(2 ** len(live) / _THIN, cost / 3))
+        return _run_dense(state, plan, live)
 
-    def _run_large(self, state: State, steps: Sequence[Step], width: int) -> State:
-        """Dense if that fits in memory, and sparse as a last resort."""
-        with suppress(TooWide):
-            return self._run_dense(state, steps, width)
+    def _planned(self, state: State, steps: Sequence[Step], most_qubits: int) -> tuple[Plan, list[int]]:
+        """A dense run, and the qubits that it holds."""
+        fitting = (STATE_BYTES.value // AMPLITUDE_BYTES).bit_length() - 1
+        live = state.live()
+        return Planner(self.fused, steps, min(most_qubits, fitting)).plan(state.qubits, live), sorted(live)
+
+    def _run_too_wide(self, state: State, steps: Sequence[Step], width: int) -> State:
         if self.name == "dense":
             check_state_size(width)
         try:
             return run_sparse(state, steps, self.fused)
         except LimitError as error:
             size = figure(AMPLITUDE_BYTES << width)
-            error.notes += (
-                Note(f"a full state vector of the {width} qubits in use would take {size} bytes"),
-            )
+            error.notes += (Note(f"a full state vector of the {width} qubits in use would take {size} bytes"),)
             raise
 
-    def _run_dense(self, state: State, steps: Sequence[Step], most_qubits: int) -> State:
-        fitting = (STATE_BYTES.value // AMPLITUDE_BYTES).bit_length() - 1
-        live = state.live()
-        plan = Planner(self.fused, steps, min(most_qubits, fitting)).plan(state.qubits, live)
-        UNROLLED_GATES.check(plan.count, "even with its repetitions shortened, the program has")
-        held = sorted(live)
-        vector = state.over(held)
-        run_plan(plan, {qubit: position for position, qubit in enumerate(held)}, vector, "simulating")
-        return State(state.qubits, held, vector)
+
+def _run_dense(state: State, plan: Plan, held: list[int]) -> State:
+    UNROLLED_GATES.check(plan.count, "even with its repetitions shortened, the program has")
+    vector = state.over(held)
+    run_plan(plan, {qubit: position for position, qubit in enumerate(held)}, vector, "simulating")
+    return State(state.qubits, held, vector)
 
 
 def _run_unfused(state: State, steps: Sequence[Step], held: list[int], gates: int) -> State:

@@ -22,7 +22,7 @@ _LARGE_TARGETS = 5
 _COMPILED_QUBITS = 9
 _TILED_WIRES = 18
 # NumPy takes about this many times longer than the kernels.
-_NUMPY_EXTRA = 4
+_NUMPY_EXTRA = 10
 _REPORT_EVERY = 5e7
 
 # Something to do to the vector, and its cost.

@@ -19,7 +19,7 @@ _WORK_BETWEEN_REPORTS = 1 << 26
 
 def run_direct(state: State, steps: Sequence[Step], held: Sequence[int], most_amplitudes: int) -> State:
     wire_of = {qubit: wire for wire, qubit in enumerate(held)}
-    if len(held) >= UNUSED or len(state.amplitudes) > most_amplitudes:
+    if len(state.amplitudes) > most_amplitudes:
         raise NotSparse
     encoder = _Encoder()
     rows = encoder.rows(steps, wire_of)

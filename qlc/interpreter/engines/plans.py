@@ -50,7 +50,7 @@ def cost(operator: Gate | Transfer | Plan, qubits: int) -> float:
 
 def gate_cost(controls: int, targets: int, qubits: int) -> float:
     if targets <= KERNEL_TARGETS and qubits >= KERNEL_QUBITS:
-        return CALL + 2.0**qubits
+        return CALL + 2.0**qubits / 4
     return 2 * CALL + 2.0**qubits * (6 + 2.0**targets / 6) + 2.0 ** (controls + 2 * targets) / 2
 
 

@@ -2,68 +2,128 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from qlc.interpreter.circuit import (
-    ROUNDING,
-    Amplitudes,
-    Gate,
-    Indices,
-    Step,
-    Wires,
-    rewired,
-    touched,
-)
+from qlc.interpreter.circuit import Amplitudes, Gate, Routine, Step, Wires, call_counts, rewired, touched
+from qlc.interpreter.engines.basis import mix, permute
 from qlc.interpreter.engines.multiplexors import Fused
-from qlc.interpreter.keys import Keys, distinct, flip_bits, read_bits
+from qlc.interpreter.keys import Keys
 from qlc.interpreter.limits import SPARSE_AMPLITUDES
 from qlc.interpreter.state import State
 from qlc.model.diagnostics.limits import UNROLLED_GATES
 from qlc.model.diagnostics.progress import report_progress
 
+if TYPE_CHECKING:
+    from qlc.interpreter.engines.columns import Columns
+
 # Beside the largest amplitude, this much is what rounding has already lost.
 _NEGLIGIBLE = 1e-15
-_CACHED_KEYS = 1 << 14
+# A definition's columns are remembered from this many calls, and this many gates in all of them.
+_LEARNT_CALLS = 8
+_LEARNT_GATES = 30_000
+_LEARNT_ENTRIES = 1 << 21
+_REPORT_EVERY = 5e7
 
 
 class Budget(NamedTuple):
-    amplitudes: int
-    nanoseconds: float
+    amplitudes: float = math.inf
+    nanoseconds: float = math.inf
 
 
 class NotSparse(Exception):
     """A trial run went past its budget."""
 
 
+class _TooSpread(Exception):
+    """A definition's columns have too many entries to be worth remembering."""
+
+
 def run_sparse(state: State, steps: Sequence[Step], fused: Fused, budget: Budget | None = None) -> State:
-    total = sum(operator.size for operator, _ in steps)
-    UNROLLED_GATES.check(total, "for the sparse engine, the program unrolls to")
+    runner = _Runner(steps, fused, budget or Budget())
+    runner.check_size(max(len(state.amplitudes), min(_first_spread(steps, state), 2**100)))
     held = sorted(touched(steps).union(state.held))
     wire_of = {qubit: wire for wire, qubit in enumerate(held)}
-    least = max(len(state.amplitudes), _first_spread(steps, state))
-    if budget and least > budget.amplitudes:
-        raise NotSparse
-    SPARSE_AMPLITUDES.check(min(least, 2**100), "the state has at least")
-    keys, amplitudes = state.entries(wire_of)
-    done, spent = 0, 0.0
-    for count, (operator, qubits) in enumerate(steps):
-        for gate, wires in fused.gates([(operator, rewired(qubits, wire_of))]):
-            if gate.permutes:
-                permute(keys, amplitudes, gate, wires)
+    placed = [(operator, rewired(qubits, wire_of)) for operator, qubits in steps]
+    keys, amplitudes = runner.run(placed, *state.entries(wire_of))
+    return State(state.qubits, held, amplitudes, keys)
+
+
+class _Runner:
+    def __init__(self, steps: Sequence[Step], fused: Fused, budget: Budget) -> None:
+        self.fused = fused
+        self.budget = budget
+        self.most_gates, self.most_amplitudes = UNROLLED_GATES.value, SPARSE_AMPLITUDES.value
+        self.total = sum(operator.size for operator, _ in steps)
+        self.done = self.gates = self.learning = 0
+        self.spent = self.reported = 0.0
+        self.columns: dict[Routine, Columns | None] = {
+            routine: None
+            for routine, calls in call_counts(steps).items()
+            if calls >= _LEARNT_CALLS and calls * routine.size >= _LEARNT_GATES
+        }
+
+    def run(self, steps: Sequence[Step], keys: Keys, amplitudes: Amplitudes) -> tuple[Keys, Amplitudes]:
+        for operator, wires in steps:
+            done = self.done + operator.size
+            if isinstance(operator, Routine):
+                keys, amplitudes = self.call(operator, wires, keys, amplitudes)
+            elif operator.permutes:
+                permute(keys, amplitudes, operator, wires)
+                self.spend(15_000 + 8 * keys.size)
             else:
                 floor = _NEGLIGIBLE * float(np.abs(amplitudes).max())
-                keys, amplitudes, *_ = mix(keys, amplitudes, gate, wires, floor)
-                SPARSE_AMPLITUDES.check(keys.size, "the state has at least")
-            spent += (15_000 + 8 * keys.size) * (1 if gate.permutes else 6)
-            if budget and (len(amplitudes) > budget.amplitudes or spent > budget.nanoseconds):
-                raise NotSparse
-            if len(amplitudes) > _CACHED_KEYS or not count & 0xFF:
-                report_progress("simulating", done / total)
-        done += operator.size
-    return State(state.qubits, held, amplitudes, keys)
+                keys, amplitudes, *_ = mix(keys, amplitudes, operator, wires, floor)
+                self.check_size(keys.size)
+                self.spend(90_000 + 60 * keys.size)
+            if not self.learning:
+                self.done = done
+        return keys, amplitudes
+
+    def call(self, routine: Routine, wires: Wires, keys: Keys, amplitudes: Amplitudes) -> tuple[Keys, Amplitudes]:
+        if routine in self.columns:
+            from qlc.interpreter.engines.columns import Columns
+
+            columns = self.columns[routine] = self.columns[routine] or Columns(routine.width, partial(self.learn, routine))
+            try:
+                keys, amplitudes = columns.apply(keys, amplitudes, wires, self.check_size)
+            except _TooSpread:
+                del self.columns[routine]
+            else:
+                self.spend(500_000 + 200 * keys.size + columns.matrix.nnz * 20)
+                return keys, amplitudes
+        return self.run([(inner, rewired(on, wires)) for inner, on in self.fused.body(routine)], keys, amplitudes)
+
+    def learn(self, routine: Routine, keys: Keys, amplitudes: Amplitudes) -> tuple[Keys, Amplitudes]:
+        self.learning += 1
+        try:
+            return self.run(self.fused.body(routine), keys, amplitudes)
+        finally:
+            self.learning -= 1
+
+    def check_size(self, size: int) -> None:
+        if self.learning:
+            if size > _LEARNT_ENTRIES:
+                raise _TooSpread
+        elif size > self.budget.amplitudes:
+            raise NotSparse
+        elif size > self.most_amplitudes:
+            SPARSE_AMPLITUDES.check(size, "the state has at least")
+
+    def spend(self, nanoseconds: float) -> None:
+        self.gates += 1
+        self.spent += nanoseconds
+        if self.spent > self.budget.nanoseconds:
+            raise NotSparse
+        if self.gates > self.most_gates:
+            UNROLLED_GATES.check(self.gates, "for the sparse engine, the program unrolls to at least")
+        if self.spent - self.reported > _REPORT_EVERY:
+            self.reported = self.spent
+            report_progress("simulating", min(1.0, self.done / self.total))
 
 
 def _first_spread(steps: Sequence[Step], state: State) -> int:
@@ -78,53 +138,3 @@ def _first_spread(steps: Sequence[Step], state: State) -> int:
             turned += 1
         used.update(wires[gate.controls :])
     return 1 << turned
-
-
-def permute(keys: Keys, amplitudes: Amplitudes, gate: Gate, wires: Wires) -> None:
-    """Apply, in place, a gate that takes basis states to basis states."""
-    flips, phases = gate.moves
-    has_phases = bool((phases != 1).any())
-    for start in range(0, len(amplitudes), _CACHED_KEYS):
-        part = slice(start, start + _CACHED_KEYS)
-        values = read_bits(keys[:, part], wires)
-        if has_phases:
-            amplitudes[part] *= phases.take(values)
-        if gate.targets:
-            flip_bits(keys[:, part], wires[gate.controls :], flips.take(values))
-
-
-class Mixed(NamedTuple):
-    """A state after a gate. Entry `kept[k]` of a grid of target values by groups became its entry k."""
-
-    keys: Keys
-    amplitudes: Amplitudes
-    kept: Indices
-    # For each group: what the controls read, and by target value the old entry (past the last if none).
-    cases: Indices
-    sources: Indices
-
-
-def mix(keys: Keys, amplitudes: Amplitudes, gate: Gate, wires: Wires, floor: float) -> Mixed:
-    """Apply any gate, to each group of basis states that differ only in its targets. Spoils `keys`."""
-    targets, side = wires[gate.controls :], gate.table.shape[1]
-    values = read_bits(keys, targets)
-    flip_bits(keys, targets, values)
-    groups, places = distinct(keys)
-    count = groups.shape[1]
-    sources = np.full((side, count), len(amplitudes))
-    sources[values, places] = np.arange(len(amplitudes))
-    cases = read_bits(groups, wires[: gate.controls])
-    grid = np.append(amplitudes, 0).take(sources)
-    nonzero = np.empty(grid.shape, bool)
-    for start in range(0, count, _CACHED_KEYS):
-        part = slice(start, start + _CACHED_KEYS)
-        least = np.maximum(ROUNDING * np.abs(grid[:, part]).max(axis=0), floor)
-        if gate.controls:
-            grid[:, part] = np.einsum("gij,jg->ig", gate.table.take(cases[part], axis=0), grid[:, part])
-        else:
-            grid[:, part] = gate.table[0] @ grid[:, part]
-        nonzero[:, part] = np.abs(grid[:, part]) > least
-    kept = np.flatnonzero(nonzero)
-    keys = groups.take(kept % count, axis=1)
-    flip_bits(keys, targets, kept // count)
-    return Mixed(keys, grid.ravel().take(kept), kept, cases, sources)

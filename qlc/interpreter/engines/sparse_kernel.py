@@ -6,10 +6,11 @@ import numpy as np
 
 from qlc.interpreter.circuit import ROUNDING, Amplitudes, Indices
 from qlc.interpreter.engines.kernels import compiled
+from qlc.interpreter.keys import WORD
 
 WIRES = 3
 # A wire that always reads 0, to pad with.
-UNUSED = 62
+UNUSED = WORD - 1
 _FIBONACCI = 0x1E3779B97F4A7C15
 # Beside a typical amplitude, this much is what rounding has already lost.
 _NEGLIGIBLE = 1e-14

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qlc.interpreter.circuit import ROUNDING, Amplitudes, Gate, Indices, Wires
-from qlc.interpreter.engines.sparse import mix, permute
+from qlc.interpreter.engines.basis import mix, permute
 from qlc.interpreter.keys import flip_bits, offsets, read_bits, wires_set, zero_keys
 
 _GATE_WIRES = 14
