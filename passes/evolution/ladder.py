@@ -137,7 +137,7 @@ class Simulator:
         schedule = next(each for each in schedules(taus, error / bits) if each.error_per_use <= error)
         return Ladder(
             partial(_qsp_ladder, walk, schedule, time, self.width),
-            walk.cx(schedule),
+            walk.cx(schedule) + 2 * bits,
             walk.width + bits,
             ancillas=walk.encoding.width + 1 - self.width,
             error=schedule.error_per_use,
