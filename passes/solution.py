@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from qlc.ir.circuit import Block, Qubits
-from qlc.ir.costs import cost
 from qlc.model.diagnostics import QlcError
 
 
@@ -33,11 +32,6 @@ class Solution:
     details: Mapping[str, float | str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     ill: Qubits = ()
-
-    @property
-    def price(self) -> float:
-        """CX gates per success, times |x|^2. It compares solvers with no knowledge of x."""
-        return max(cost(self.block).cx, 0.5) * abs(self.scale) ** 2
 
 
 class NotApplicable(QlcError):

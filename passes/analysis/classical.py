@@ -132,7 +132,8 @@ def _gauss_quadrature(matrix: Explicit, start: Array, steps: int, hermitian: boo
 def _listed(matrix: Matrix, vector: Vector, steps: int, most_rows: int = _MOST_WINDOW_ROWS) -> _Listed:
     """The system entry by entry: all of it, or the part that `steps` products reach from the vector."""
     is_listable = max(matrix.entry_count, *matrix.shape) <= ENTRIES.value
-    most_rows //= 100 if is_listable else 1
+    # A row of the window costs about what listing a hundred entries does.
+    most_rows = min(most_rows, matrix.entry_count // 100) if is_listable else most_rows
     is_local = vector.entry_count * steps < min(matrix.shape[0] // 100, most_rows)
     if is_local and (window := _window(matrix, vector.nonzeros(), steps, most_rows)):
         return window

@@ -153,7 +153,7 @@ def _from_bounds(known: Bounds, singular: bool, kappa: float | None, sigma_min: 
     if smallest <= 4 * _ROUNDING * largest:
         raise QlcError(
             "no lower bound was found on the singular values of this large matrix; "
-            "it may be singular, or have a vast condition number",
+            "it may be singular, or have a condition number above 1e15",
             hint="if you know a lower bound on the nonzero ones, promise it with the option `sigma_min`",
         )
     return Spectrum(smallest, largest, interval, singular).widened(_ROUNDING * largest)

@@ -12,6 +12,7 @@ import numpy as np
 from qlc.model.arrays import Array, norm
 from qlc.model.composites import Kron, Product, Sum
 from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics.limits import DEGREE
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
 from qlc.model.paulis import PauliSum
@@ -66,13 +67,19 @@ class LinearSystem:
 
     @cached_property
     def norm(self) -> float | None:
-        """The norm of pinv(matrix) applied to the normalised vector, if the option `norm` reveals it."""
+        """The norm of pinv(matrix) applied to the normalised vector, if the option `norm` reveals it.
+
+        An estimate that the spectrum rules out is moved to the nearest possible value.
+        """
         if self.options.norm == "unknown":
             return None
         if self.is_subroutine:
             raise QlcError("`norm` belongs to one b, so it cannot go with `input(n)`")
         if self.options.norm != "auto":
-            return self.options.norm / self.unit
+            least = (
+                1 if self.spectrum.invertible else self.weight_in_range or 1e-6
+            ) ** 0.5 / self.spectrum.largest
+            return min(max(self.options.norm / self.unit, least), 1 / self.spectrum.smallest)
         unit_vector = self.vector.scaled(1 / self.vector.norm)
         return norm(classical.solution(self.matrix, unit_vector, self.spectrum).values)
 
@@ -125,12 +132,12 @@ def linear_system(problem: Problem, task: Solve, precision: float) -> LinearSyst
     unit = task.vector.norm / size
     if not 1e-300 < unit < 1e300:
         raise QlcError("the solution's size is beyond the range of floating-point numbers", problem.span)
-    system = LinearSystem(matrix, task.vector, spectrum, options, precision - spent, unit, spent)
+    # Rounding grows with the degree, and counts against amplitudes as small as 1 / kappa.
+    rounding = min(precision / 2, 1e-11 + 1e-15 * spectrum.kappa * min(6 * spectrum.kappa, DEGREE.value))
+    system = LinearSystem(matrix, task.vector, spectrum, options, precision - spent - rounding, unit, spent)
     weight = None if spectrum.invertible else system.weight_in_range
     if weight is not None and weight < _LEAST_PART_IN_RANGE**2:
-        where = (
-            "the part of the matrix's range that `kappa` keeps" if spectrum.dropped else "the matrix's range"
-        )
+        where = "the range that `kappa` keeps" if spectrum.dropped else "the matrix's range"
         raise QlcError(
             f"the vector has no part in {where}, so x is zero and has no state", problem.vector_span
         )

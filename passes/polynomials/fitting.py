@@ -70,8 +70,8 @@ def fitted(
             return np.sqrt(chebyshev.nodes(oversampling * order, band[0] ** 2, band[1] ** 2))
         return chebyshev.nodes(oversampling * order, *band)
 
-    points = band_points(6)
-    slack = 0.999 * tolerance / chebyshev.between_nodes(6)
+    oversampling = min(24, max(6, 200 // order))
+    points, slack = band_points(oversampling), 0.999 * tolerance / chebyshev.between_nodes(oversampling)
     products = chebyshev.basis(points, degrees) * ((points - pole) / least)[:, None]
     constraints, limits = _constraints(products, slack, degrees, odd)
     objective = np.zeros(constraints.shape[1])
@@ -79,12 +79,12 @@ def fitted(
     best = maximise(objective, constraints, limits, tolerance=3e-3)
     coefficients = np.zeros(degree + 1)
     coefficients[degrees] = best[: len(degrees)]
-    points = band_points(48)
+    points = band_points(64)
     ratios = chebyshev.evaluate(coefficients, points) * (points - pole)
     centre = (ratios.max() + ratios.min()) / 2
     if (
         not centre > 0
-        or not (error := np.ptp(ratios) / 2 / centre * chebyshev.between_nodes(48)) <= tolerance
+        or not (error := np.ptp(ratios) / 2 / centre * chebyshev.between_nodes(64)) <= tolerance
     ):
         return None
     return bounded(coefficients / centre, float(error))
@@ -109,7 +109,7 @@ def cheapest(
     fit: Callable[[int], Reciprocal | None], degrees: range, start: float, best_gain: float, price: Price
 ) -> Reciprocal | None:
     """Climb from the degree `start`. No gain is expected above `best_gain`, which ends the search."""
-    stride = degrees.step * max(1, round(start / 10 / degrees.step))
+    stride = degrees.step * max(1, int(start / 16 / degrees.step))
     first = min(degrees, key=lambda degree: abs(degree - start))
     best, best_price = None, math.inf
     for step in stride, -stride:

@@ -10,9 +10,6 @@ from qlc.model.arrays import Array
 from qlc.passes.polynomials import chebyshev, fitting
 from qlc.passes.polynomials.fitting import Price, Reciprocal
 
-# The closed form peaks near 1.13 / gap, and no fit was seen to do much better.
-TYPICAL_GAIN = 0.89
-_BEST_GAIN = 0.93
 _MOST_FITTED_DEGREE = 64
 
 
@@ -47,6 +44,11 @@ def near_inverse(x: Array, gap: float, order: int) -> Array:
     return np.asarray(np.where(is_zero, 0, (1 - residual(x, gap, order)) / (x + is_zero)))
 
 
+def typical_gain(tolerance: float) -> float:
+    """The closed form's gain over the gap, fitted to measurements. It peaks inside the gap."""
+    return 1 / (0.45 * math.sqrt(math.log(2 / tolerance)) + 0.1)
+
+
 def inverse_degree(gap: float, tolerance: float) -> int:
     return 2 * residual_order(gap, tolerance) - 1
 
@@ -67,7 +69,7 @@ def inverse_polynomial(gap: float, top: float, tolerance: float, price: Price) -
         lambda degree: fitting.fitted(degree, 0, band, tolerance, odd=True),
         range(least, best.degree + 1, 2),
         max(least, (0.8 + 0.2 * top**2) * best.degree - 1),
-        _BEST_GAIN * gap,
+        1.05 * best.gain,
         price,
     )
     return min(best, found or best, key=lambda each: price(each.degree, each.gain))

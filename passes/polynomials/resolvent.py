@@ -84,7 +84,7 @@ class Resolvent:
         def build(_: Price) -> Reciprocal:
             return fitting.bounded(chebyshev.interpolate(function, 2 * order - 1), error)
 
-        return Forecast(2 * order - 1, inverse.TYPICAL_GAIN**2 * self.gap, build)
+        return Forecast(2 * order - 1, inverse.typical_gain(self.tolerance / 2) ** 2 * self.gap, build)
 
     def _odd(self) -> Forecast:
         """The odd inverse polynomial of x - pole: long, but bounded wherever the pole is."""
@@ -100,12 +100,12 @@ class Resolvent:
                 chebyshev.interpolate(function, 2 * order - 1), inverse.residual_size(gap, order)
             )
 
-        return Forecast(2 * order - 1, inverse.TYPICAL_GAIN * self.gap / 2, build)
+        return Forecast(2 * order - 1, inverse.typical_gain(self.tolerance) * self.gap / 2, build)
 
     def _fit(self, shortest: Forecast) -> Forecast:
-        """At 0.01, fits cost least near the degree 3.9 / (gap in arccos x), with 0.8 of the best gain."""
+        """At 0.01, fits cost least near the degree 4.2 / (gap in arccos x), with 0.8 of the best gain."""
         periods = math.sqrt(max(0, 1 - self.low**2)) / self.gap
-        bounding = periods * (1.6 + math.log(1 / self.tolerance) / 2)
+        bounding = periods * (1.9 + math.log(1 / self.tolerance) / 2)
         overshoots = shortest.gain < 0.7 * self.gap
         start = max(shortest.degree + overshoots, math.ceil(bounding) if overshoots else 1)
         gain = max(shortest.gain * 1.01, 0.8 * self.gap)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 
-from qlc.ir.costs import total_width
+from qlc.ir.costs import cost, total_width
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import LimitError
 from qlc.passes.amplification import amplify
@@ -15,10 +15,11 @@ from qlc.passes.analysis.system import LinearSystem
 from qlc.passes.goals import Goal
 from qlc.passes.solution import NotApplicable, Solution
 from qlc.passes.solvers import qsvt, reflection, shifted
-from qlc.passes.solvers.parts import Plan
+from qlc.passes.solvers.parts import Plan, circuit_price
 
 # A plan's estimate is good to about this factor, so nothing further behind is built.
 _SHORTLIST = 1.2
+_LARGE_CX = 300_000
 
 
 def solve(system: LinearSystem) -> Solution:
@@ -28,10 +29,17 @@ def solve(system: LinearSystem) -> Solution:
         solution = _cheapest(system, _plans(system) if method == "auto" else shifted.plans(system))
     else:
         # Each method has a module of its name, imported only when it is asked for.
-        solution = amplify(import_module(f"qlc.passes.solvers.{method}").solve(system), system)
+        solution = import_module(f"qlc.passes.solvers.{method}").solve(system)
+    if solution.method != "reflection" or system.options.amplify != "auto":
+        solution = amplify(solution, system)
     known = ["spectrum_bounds", *solution.classical]
     known += ["solution_norm"] * (system.options.norm == "auto") + ["weight_in_range"] * bool(system.leak)
-    return replace(solution, classical=tuple(dict.fromkeys(known)))
+    given, warnings = system.options.norm, solution.warnings
+    if isinstance(given, float) and system.norm and not 0.9 < system.norm * system.unit / given < 1.1:
+        warnings += (
+            f"the solution's norm cannot be {given:.3g}, so {system.norm * system.unit:.3g} was used",
+        )
+    return replace(solution, classical=tuple(dict.fromkeys(known)), warnings=warnings)
 
 
 def _plans(system: LinearSystem) -> list[Plan]:
@@ -60,12 +68,14 @@ def _cheapest(system: LinearSystem, plans: list[Plan]) -> Solution:
         if plan.price > _SHORTLIST * counted and not goal.needs_every_candidate:
             break
         try:
-            solution = amplify(plan.build(), system)
+            solution = plan.build()
         except LimitError as refusal:
             refusals.append(refusal)
             continue
-        price = max(0.5, goal.effort(solution.block)) * abs(solution.scale) ** 2
-        counted = min(counted, price if price < 1e5 * abs(solution.scale) ** 2 else plan.price / _SHORTLIST)
+        price = circuit_price(system, goal.effort(solution.block), plan.scale or abs(solution.scale))
+        # A second large circuit would take too long to build for what it might save.
+        is_large = cost(solution.block).cx > _LARGE_CX
+        counted = min(counted, plan.price / _SHORTLIST if is_large else price)
         built.append((goal.rank(price, total_width(solution.block)), solution))
     if not built:
         raise refusals[0]

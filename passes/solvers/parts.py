@@ -26,22 +26,29 @@ PHASE_SHARE = 1e-4
 
 
 class Plan(NamedTuple):
-    """A solver's estimate of its price, made before any gate is."""
+    """A solver's estimate of its price, made before any gate is.
+
+    A solver that nearly always succeeds gives its `scale` here, since the true one needs x.
+    """
 
     price: float
     build: Callable[[], Solution]
+    scale: float | None = None
 
 
 def price(system: LinearSystem, query_cx: float, scale: float) -> float:
-    """CX gates per success times |x|^2, for a circuit that prepares b and then spends `query_cx`."""
-    cx = query_cx + cost(prepare_state(system.vector)).cx + 0.5
+    """For a circuit that prepares b and then spends `query_cx`."""
+    return circuit_price(system, query_cx + cost(prepare_state(system.vector)).cx, scale)
+
+
+def circuit_price(system: LinearSystem, cx: float, scale: float) -> float:
+    """CX gates per success, times |x|^2, once amplified as the options ask."""
+    cx += 0.5
     if system.options.amplify == "fixed_point":
         return cx * scale
     if system.options.amplify == "auto" and system.norm:
-        return (
-            amplified_cx(cx, system.norm / scale, qubits_for(max(system.matrix.shape)) + 4)[0]
-            * system.norm**2
-        )
+        width = qubits_for(max(system.matrix.shape)) + 4
+        return amplified_cx(cx, system.norm / scale, width)[0] * system.norm**2
     return cx * scale**2
 
 

@@ -43,9 +43,8 @@ def _degree(system: LinearSystem, alpha: float) -> int:
 
 
 def _price(system: LinearSystem, alpha: float, query_cx: float) -> float:
-    return price(
-        system, _degree(system, alpha) * query_cx, 1 / (inverse.TYPICAL_GAIN * system.spectrum.smallest)
-    )
+    gain = inverse.typical_gain(_tolerance(system)) * system.spectrum.smallest
+    return price(system, _degree(system, alpha) * query_cx, 1 / gain)
 
 
 def _polynomial(system: LinearSystem, alpha: float, query_cx: float) -> Reciprocal:

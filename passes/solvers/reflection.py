@@ -57,10 +57,8 @@ def plan(system: LinearSystem) -> Plan:
     spectrum = system.spectrum
     reflection = _Reflection(system, min(max(system.norm, 1 / spectrum.largest), 1 / spectrum.smallest))
     candidates = recipes(system.matrix, system.options)
-    return Plan(
-        min(reflection.price(each.alpha, each.cx) for each in candidates),
-        partial(reflection.build, candidates),
-    )
+    estimate = min(reflection.price(each.alpha, each.cx) for each in candidates)
+    return Plan(estimate, partial(reflection.build, candidates), reflection.estimate)
 
 
 @dataclass(frozen=True)

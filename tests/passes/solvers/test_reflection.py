@@ -26,6 +26,8 @@ def test_a_wrong_estimate_costs_success_and_not_accuracy(factor):
     estimate = factor * np.linalg.norm(np.linalg.solve(matrix.dense(), vector))
     result = assert_solves(matrix, vector, method="reflection", norm=estimate)
     assert "solution_norm" not in result.synthesis.solution.classical
+    if not 0.1 < factor < 10:
+        assert "norm cannot be" in result.synthesis.solution.warnings[0]
 
 
 def test_what_it_needs():

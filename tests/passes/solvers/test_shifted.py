@@ -52,8 +52,8 @@ def test_a_subroutine_is_the_inverse_for_every_b():
 
 
 def test_queries_grow_as_the_root_of_the_condition_number():
-    few, many = (compiled(laplacian([n]), UniformVector(n)).synthesis.solution.queries for n in (128, 512))
-    assert many == pytest.approx(4 * few, rel=0.3)
+    few, many = (compiled(laplacian([n]), UniformVector(n)).synthesis.solution.queries for n in (256, 4096))
+    assert many == pytest.approx(16 * few, rel=0.1)
 
 
 def test_a_matrix_from_entries_costs_what_the_built_one_costs():
