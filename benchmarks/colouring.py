@@ -17,7 +17,7 @@ from qlc.passes.colouring.edges import colour_edges
 
 SMALL, LARGE = 10_000, 100_000
 # Chains grow with the logarithm of the size, and a large graph leaves the processor's cache.
-LARGEST_RATIO = 25
+LARGEST_RATIO = 20
 
 
 def regular(edges: int, degree: int, bipartite: bool) -> Array:

@@ -20,11 +20,11 @@ from qlc.ir.costs import cost, total_width
 from qlc.model.diagnostics.limits import figure
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
+from qlc.passes.analysis.centring import centred
 from qlc.passes.encodings.choice import encode
 from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.evolution.jacobi_anger import LONGEST, Series
 from qlc.passes.solution import NotApplicable
-from qlc.passes.solvers.shifted import _centred
 from qlc.passes.synthesis.signal import alternate, projector_phase
 
 _FINEST_TAIL = 1e-24
@@ -93,7 +93,7 @@ class Walk:
     @classmethod
     def of(cls, matrix: Matrix, options: Options) -> Walk | None:
         """None for a multiple of the identity, which leaves nothing to encode."""
-        centre, rest = _centred(matrix)
+        centre, rest = centred(matrix)
         return cls(encode(rest, options), centre) if rest.entry_count else None
 
     @classmethod

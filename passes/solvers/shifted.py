@@ -14,12 +14,12 @@ import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
-from qlc.model import algebra
-from qlc.model.arrays import Array, qubits_for, summed_by
+from qlc.model.arrays import Array, qubits_for
 from qlc.model.composites import Sum
 from qlc.model.matrices import Explicit, Matrix
-from qlc.model.paulis import Pauli, PauliSum
+from qlc.model.paulis import PauliSum
 from qlc.model.stencils import Stencil
+from qlc.passes.analysis.centring import centred, less_identity
 from qlc.passes.analysis.system import LinearSystem
 from qlc.passes.encodings.choice import cheapest, recipes
 from qlc.passes.encodings.encoding import Encoding, Port
@@ -74,7 +74,7 @@ def _splits(matrix: Matrix, kind: str) -> Iterator[tuple[float, Matrix, str]]:
     """Centres with what is left, and the kind of encoding that each suits."""
     if not isinstance(matrix, Stencil | PauliSum | Sum) and max(matrix.shape) <= _MOST_LISTED_ROWS:
         matrix = matrix.entries()
-    centre, rest = _centred(matrix)
+    centre, rest = centred(matrix)
     if kind != "qram" or not isinstance(matrix, Explicit):
         yield centre, rest, kind
     if isinstance(matrix, Explicit) and kind in ("auto", "qram"):
@@ -82,39 +82,7 @@ def _splits(matrix: Matrix, kind: str) -> Iterator[tuple[float, Matrix, str]]:
         mean = float(matrix.values[matrix.rows == matrix.columns].real.mean())
         is_same = abs(mean - centre) < 1e-9 * centre
         if kind == "qram" or not is_same:
-            yield (centre, rest, "qram") if is_same else (mean, _less(matrix, mean), "qram")
-
-
-def _centred(matrix: Matrix) -> tuple[float, Matrix]:
-    match matrix:
-        case Stencil():
-            centre = matrix.centre.real
-        case PauliSum():
-            centre = matrix.terms.get(Pauli(), 0).real
-        case Sum(terms):
-            parts = [_centred(term) for term in terms]
-            return sum(centre for centre, _ in parts), Sum(tuple(rest for _, rest in parts))
-        case Explicit() if matrix.shape[0] <= 4 * matrix.entry_count:
-            centre = _disc_centre(matrix)
-            return centre, _less(matrix, centre)
-        case _:
-            return 0.0, matrix
-    return centre, algebra.shifted(matrix, -centre)
-
-
-def _disc_centre(matrix: Explicit) -> float:
-    """The middle of Gershgorin's discs leaves the least absolute row sums."""
-    size, on_diagonal = matrix.shape[0], matrix.rows == matrix.columns
-    diagonal = summed_by(matrix.rows, matrix.values.real * on_diagonal, size)
-    if diagonal.min() == diagonal.max():
-        return float(diagonal[0])
-    radii = summed_by(matrix.rows, np.abs(matrix.values) * ~on_diagonal, size)
-    return float((diagonal + radii).max() + (diagonal - radii).min()) / 2
-
-
-def _less(matrix: Explicit, centre: float) -> Explicit:
-    index = np.arange(matrix.shape[0])
-    return matrix.plus(Explicit(matrix.shape, index, index, np.full(len(index), -centre)))
+            yield (centre, rest, "qram") if is_same else (mean, less_identity(matrix, mean), "qram")
 
 
 def _scalar(system: LinearSystem, value: float) -> Solution:
