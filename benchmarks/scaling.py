@@ -128,7 +128,7 @@ def plot(results: Results, path: Path) -> None:
                 axes.loglog(sweep.sizes, counts, color=f"C{k}", marker=marker, markersize=4, label=label)
         axes.set(title=name, xlabel=sweep.axis, ylabel="queries per success")
         axes.grid(alpha=0.3)
-        axes.legend(title="method (exponent)", fontsize=8, title_fontsize=8, loc="upper left")
+        axes.legend(title="method (exponent)", fontsize=8, title_fontsize=8)
     figure.savefig(path, dpi=100, metadata={"Software": None})
 
 
