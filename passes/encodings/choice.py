@@ -35,8 +35,6 @@ QueryPrice = Callable[[float, float], float]
 # Estimates are good to about this factor, so nothing further behind is built.
 _SHORTLIST = 1.3
 _MOST_LISTED_ENTRIES = 1 << 21
-# A structured matrix is also tried entry by entry up to this size.
-_MOST_RELISTED_ROWS = 16
 _MOST_SLOT_CX = 1 << 19
 _MOST_PAULI_TERMS = 1 << 13
 
@@ -68,18 +66,27 @@ def recipes(matrix: Matrix, options: Options) -> list[Recipe]:
     """Every way known to encode the matrix under the options. There is at least one."""
     kind = options.encoding
     found = [recipe for recipe in _structured(matrix, options) if kind in ("auto", recipe.name)]
-    is_structured = isinstance(matrix, Stencil | PauliSum)
-    wants_entries = not found or not is_structured or max(matrix.shape) <= _MOST_RELISTED_ROWS
-    if wants_entries and (matrix.entry_count <= _MOST_LISTED_ENTRIES or isinstance(matrix, Explicit)):
-        found += _listed(
-            matrix.entries(), options, min((each.alpha * each.cx for each in found), default=math.inf)
-        )
+    if _is_worth_listing(matrix, found):
+        to_beat = min((each.alpha * each.cx for each in found), default=math.inf)
+        found += _listed(matrix.entries(), options, to_beat)
     if not found:
         raise NotApplicable(
             f"the encoding `{kind}` cannot hold this matrix of {figure(matrix.shape[0])} rows",
             hint=None if kind == "auto" else "`encoding = auto` picks one that suits its structure",
         )
     return [recipe._replace(build=cache(recipe.build)) for recipe in found]
+
+
+def _is_worth_listing(matrix: Matrix, found: list[Recipe]) -> bool:
+    """A table costs a gate for every two entries, which a smaller alpha makes up for only so far."""
+    if isinstance(matrix, Explicit):
+        return True
+    most = (
+        8 * min(each.cx + 1 for each in found)
+        if found and isinstance(matrix, Stencil | PauliSum)
+        else math.inf
+    )
+    return matrix.entry_count <= min(most, _MOST_LISTED_ENTRIES)
 
 
 def _structured(matrix: Matrix, options: Options) -> Iterator[Recipe]:

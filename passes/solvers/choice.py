@@ -6,10 +6,13 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
+from itertools import combinations
 
 from qlc.ir.costs import cost, total_width
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import LimitError
+from qlc.model.matrices import Explicit
+from qlc.model.paulis import PauliSum
 from qlc.passes.amplification import amplify
 from qlc.passes.analysis.system import LinearSystem
 from qlc.passes.goals import Goal
@@ -20,6 +23,8 @@ from qlc.passes.solvers.parts import Plan, circuit_price
 # A plan's estimate is good to about this factor, so nothing further behind is built.
 _SHORTLIST = 1.2
 _LARGE_CX = 300_000
+# Below this a polynomial is shorter than a clock and its Fourier transform.
+_LEAST_HHL_KAPPA = 4
 
 
 def solve(system: LinearSystem) -> Solution:
@@ -43,11 +48,12 @@ def solve(system: LinearSystem) -> Solution:
 
 
 def _plans(system: LinearSystem) -> list[Plan]:
-    """The other methods need more queries, and dearer ones, at every size."""
+    """The other methods take far longer to plan, and seldom come near these."""
     planners: list[Callable[[], list[Plan]]] = [
         lambda: [qsvt.plan(system)],
         lambda: shifted.plans(system),
         lambda: [reflection.plan(system)],
+        lambda: _hhl_plans(system),
     ]
     plans, refusals = [], []
     for planner in planners:
@@ -58,6 +64,22 @@ def _plans(system: LinearSystem) -> list[Plan]:
     if not plans:
         raise refusals[0]
     return plans
+
+
+def _hhl_plans(system: LinearSystem) -> list[Plan]:
+    matrix, spectrum, options = system.matrix, system.spectrum, system.options
+    is_allowed = options.encoding == "auto" and options.simulation != "qsp"
+    if not (is_allowed and spectrum.hermitian and spectrum.invertible and spectrum.kappa > _LEAST_HHL_KAPPA):
+        return []
+    if isinstance(matrix, PauliSum) and len(matrix.terms) <= 256:
+        is_one_class = all(a.commutes_with(b) for a, b in combinations(matrix.terms, 2))
+    else:
+        is_one_class = isinstance(matrix, Explicit) and bool((matrix.rows == matrix.columns).all())
+    if not is_one_class and matrix.shape[0] > 2:
+        return []
+    from qlc.passes.solvers.hhl import exact_plan
+
+    return [exact_plan(system)]
 
 
 def _cheapest(system: LinearSystem, plans: list[Plan]) -> Solution:

@@ -25,10 +25,11 @@ from qlc.passes.evolution.ladder import Ladder, Simulator
 from qlc.passes.evolution.trotter_error import Generator
 from qlc.passes.goals import Goal
 from qlc.passes.polynomials.fitting import relative_tolerance, state_error
-from qlc.passes.solution import Solution
+from qlc.passes.solution import NotApplicable, Solution
 from qlc.passes.solvers.hhl_clock import ClockSearch, Cost
 from qlc.passes.solvers.hhl_error import TrotterJudge
 from qlc.passes.solvers.hhl_filter import Bands, Filter
+from qlc.passes.solvers.parts import Plan, circuit_price
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.phase_estimation import sine_window
 from qlc.passes.synthesis.states import prepare_state
@@ -52,6 +53,17 @@ def solve(system: LinearSystem) -> Solution:
     planner, goal = _Planner(system), Goal(system.options)
     designs = attempts(system.options, planner.by_trotter, planner.by_qsp)
     return planner.build(min(designs, key=lambda each: goal.rank(planner.price(each), each.ladder.qubits)))
+
+
+def exact_plan(system: LinearSystem) -> Plan:
+    """Where the matrix evolves exactly, a clock bit costs one evolution however long that is."""
+    planner = _Planner(system)
+    splitting = planner.simulator.models[0].splitting
+    if not splitting.commutes:
+        raise NotApplicable("the matrix's colour classes do not commute")
+    bits = max(1, math.ceil(math.log2(ClockSearch(planner.bands, planner.tolerance).likely_readings)))
+    cx = planner.run_cx(bits, bits * (splitting.directed_sweep_cx + 1))
+    return Plan(circuit_price(system, cx, 1.1 / system.spectrum.smallest), partial(solve, system))
 
 
 class _Planner:
@@ -84,7 +96,7 @@ class _Planner:
 
         def cx(stretch: float, bits: int, time: float) -> float:
             count = (2**bits - 1) * math.ceil(steps * time / first.filter.time / stretch - 1e-9)
-            return self._run_cx(bits, count * first.ladder.cx / first.ladder.queries)
+            return self.run_cx(bits, count * first.ladder.cx / first.ladder.queries)
 
         loose = ClockSearch(self.bands, _LOOSE_FILTER_SHARE * self.tolerance)
         for search, stretch in product((self._search, loose), (1, 1.3)):
@@ -103,7 +115,7 @@ class _Planner:
         )
 
     def price(self, design: Design) -> float:
-        return self._run_cx(design.filter.clock.bits, design.ladder.cx) / design.filter.gain**2
+        return self.run_cx(design.filter.clock.bits, design.ladder.cx) / design.filter.gain**2
 
     def build(self, design: Design) -> Solution:
         chosen, ladder, error = design
@@ -142,7 +154,7 @@ class _Planner:
 
     def _filter(self, search: ClockSearch, ladder_cx: Cost) -> Filter:
         is_in_reach = search.likely_readings < 2.0**CLOCK_BITS.value
-        found = is_in_reach and search.cheapest(lambda bits, time: self._run_cx(bits, ladder_cx(bits, time)))
+        found = is_in_reach and search.cheapest(lambda bits, time: self.run_cx(bits, ladder_cx(bits, time)))
         if not found:
             raise self._refusal(max(search.likely_readings, 2.0 ** (CLOCK_BITS.value + 1)))
         return found
@@ -157,7 +169,7 @@ class _Planner:
         ladder = self.simulator.trotter(-chosen.time, chosen.clock.bits, excess)
         return Design(chosen, ladder, self.judge.error(chosen, ladder.generator) if ladder.generator else 0)
 
-    def _run_cx(self, bits: int, ladder_cx: float) -> float:
+    def run_cx(self, bits: int, ladder_cx: float) -> float:
         """The window and the Fourier transform come twice, as the ladder does."""
         return float(cost(self.preparation).cx + 2 * (ladder_cx + bits**2 - 1) + 2**bits)
 

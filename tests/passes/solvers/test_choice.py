@@ -35,3 +35,15 @@ def test_the_width_can_be_capped(most):
 def test_an_impossible_cap_is_refused():
     with pytest.raises(QlcError, match="narrowest circuit found has"):
         compiled(MATRIX, VECTOR, max_qubits=7)
+
+
+@pytest.mark.parametrize("matrix", [np.array([[1, 2], [2, 3.5]]), np.diag([1, -50, 7, 20, 3])])
+def test_a_matrix_that_evolves_exactly_may_be_cheapest_by_hhl(matrix):
+    chosen = assert_solves(matrix, np.ones(len(matrix)))
+    assert chosen.synthesis.solution.method == "hhl"
+    assert cost(chosen) < cost(compiled(matrix, np.ones(len(matrix)), method="qsvt"))
+
+
+def test_many_pauli_terms_do_not_hide_a_cheap_table():
+    result = compiled(np.diag(np.random.default_rng(0).uniform(1, 3, 64)), VECTOR)
+    assert result.placed.resources["two_qubit_gates"] < 100 * result.synthesis.solution.queries
