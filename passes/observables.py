@@ -47,6 +47,8 @@ def hadamard_tests(observable: Observable, problem: Problem, solution: Solution)
             return _overlap(observable.vector, problem, solution)
         if observable.matrix is not None:
             return _expectation(observable.matrix, problem, solution)
+        if observable.kind == "weight":
+            _in_range(abs(solution.scale) * abs(solution.scale))
     except QlcError as error:
         raise error.at(observable.span) from None
     return HadamardTests(0.0, {})
@@ -71,7 +73,7 @@ def _overlap(probe: Vector, problem: Problem, solution: Solution) -> HadamardTes
 
     is_real = _has_real_answer(problem) and _is_real(probe)
     return HadamardTests(
-        probe.norm * abs(solution.scale), {part: test(_TURNS[part]) for part in _parts(is_real)}
+        _in_range(probe.norm * abs(solution.scale)), {part: test(_TURNS[part]) for part in _parts(is_real)}
     )
 
 
@@ -101,11 +103,17 @@ def _expectation(matrix: Matrix, problem: Problem, solution: Solution) -> Hadama
         flags = tuple(qubit for qubit in range(c.width) if qubit not in held)
         return replace(solution, block=c.block(), qubits=held, flags=flags, ill=())
 
-    scale = encoding.alpha * size * abs(solution.scale) * abs(solution.scale)
-    if not 0 < scale < math.inf:
-        raise QlcError("this expectation is beyond the range of floating-point numbers")
+    scale = _in_range(encoding.alpha * size * abs(solution.scale) * abs(solution.scale))
     is_real = is_hermitian(scaled) or (_has_real_answer(problem) and _is_real(matrix))
     return HadamardTests(scale, {part: test(_TURNS[part]) for part in _parts(is_real)})
+
+
+def _in_range(scale: float) -> float:
+    if not 1e-300 < scale < 1e300:
+        raise QlcError(
+            "this number is beyond the range of floating-point numbers", hint="rescale the problem"
+        )
+    return scale
 
 
 def _parts(is_real: bool) -> list[str]:
