@@ -85,7 +85,7 @@ def goal(name, ratio, least):
 
 
 def suite(options):
-    print(f"{'problem':<12} {'qubits':>6} {'gates':>14} {'qlc s':>8} {'Aer s':>8} {'ratio':>8}")
+    print("problem      qubits          gates   cold s    qlc s    Aer s    ratio")
     warm_up()
     ratios, slow = [], []
     for path in sorted(SUITE.glob("*.qlc")):
@@ -100,7 +100,8 @@ def suite(options):
             continue
         text, resources = compiled.qasm, compiled.report["resources"]
         ours, state = best_time(lambda text=text: run_qlc(text), options.repeats)
-        line = f"{path.stem:<12} {resources['qubits']:>6} {resources['gates']:>14,} {ours:>8.4f}"
+        cold = in_new_process(text)[0]
+        line = f"{path.stem:<12} {resources['qubits']:>6} {resources['gates']:>14,} {cold:>8.3f} {ours:>8.4f}"
         if resources["gates"] <= min(AER_MOST_GATES, AER_MOST_WORK / 2 ** resources["qubits"]):
             theirs, vector = best_time(aer_runner(text), options.repeats)
             check_agreement(state.vector(), vector, "Aer")
@@ -194,15 +195,20 @@ def measured_alone(text):
     )
 
 
+def in_new_process(text):
+    """Numba's start-up counts, if the interpreter chooses to load it."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(measured_alone, text).result()
+
+
 def large(options):
-    """No other simulator holds these. Each runs in a new process, start-up included."""
+    """No other simulator holds these."""
     huge = (SUITE / "huge.qlc").read_text()
     smooth = huge.replace("2^40", "2^20").replace("basis(n, 0)", "ones(n)")
     print(f"{'problem':<16} {'qubits':>6} {'amplitudes':>11} {'qlc s':>8} {'GB':>6}")
     for name, problem in (("2^40, basis b", huge), ("2^20, uniform b", smooth)):
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            text = qlc.compile_text(problem, method=options.method).qasm
-            seconds, memory, qubits, amplitudes = pool.submit(measured_alone, text).result()
+        text = qlc.compile_text(problem, method=options.method).qasm
+        seconds, memory, qubits, amplitudes = in_new_process(text)
         print(f"{name:<16} {qubits:>6} {amplitudes:>11,} {seconds:>8.2f} {memory:>6.2f}", flush=True)
     return True
 

@@ -25,7 +25,7 @@ every_engine = pytest.mark.parametrize("engine", ENGINES)
 
 @pytest.fixture(params=["numpy", "compiled"])
 def kernels(request, monkeypatch):
-    for module in (engines, dense):
+    for module in (engines, dense, sparse):
         monkeypatch.setattr(module, "worth_compiling", lambda cost: request.param == "compiled")
 
 
@@ -173,7 +173,7 @@ def test_the_sparse_engine_squares_the_columns_that_are_reached(size):
 
 @pytest.mark.parametrize("entries", [8, 1 << 21])
 @pytest.mark.parametrize("seed", range(4))
-def test_remembered_columns_and_giving_them_up(monkeypatch, entries, seed):
+def test_remembered_columns_and_giving_them_up(kernels, monkeypatch, entries, seed):
     monkeypatch.setattr(engines, "worth_compiling", lambda cost: False)
     for name, value in {"_LEARNT_CALLS": 1, "_LEARNT_GATES": 1, "_LEARNT_ENTRIES": entries}.items():
         monkeypatch.setattr(sparse, name, value)

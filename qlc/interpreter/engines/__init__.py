@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from qlc.interpreter.circuit import Step, call_counts, touched
+from qlc.interpreter.engines.basis import NotSparse
 from qlc.interpreter.engines.compiling import worth_compiling
 from qlc.interpreter.engines.dense import run_plan
 from qlc.interpreter.engines.multiplexors import Fused, multiplexed
 from qlc.interpreter.engines.planner import Planner, TooWide
 from qlc.interpreter.engines.plans import Plan
-from qlc.interpreter.engines.sparse import Budget, NotSparse, run_sparse
+from qlc.interpreter.engines.shortcuts import shortened
+from qlc.interpreter.engines.sparse import Budget, run_sparse
 from qlc.interpreter.keys import WORD
 from qlc.interpreter.limits import AMPLITUDE_BYTES, REPEATED_GATES, STATE_BYTES, check_state_size
 from qlc.interpreter.state import State
@@ -24,12 +26,13 @@ ENGINES = ("auto", "dense", "sparse")
 _PLANNING = 25_000
 _DIRECT = 1
 _DIRECT_GATES = 5_000_000
-# Up to this many live qubits, the dense engine is never much the slower.
+# The dense engine is never much the slower on a small program, or on a long one with few live qubits.
+_SMALL = 13
 _NARROW = 16
 _SHORT = 20_000
 _TRIAL_AMPLITUDE_BITS = 14
 _TRIAL_NANOSECONDS = 3e9
-# A long dense run is first tried as a sparse one, for as long as one amplitude in this many is nonzero.
+# A sparse trial goes on for as long as at most one amplitude in this many is nonzero.
 _THIN = 32
 
 
@@ -49,11 +52,11 @@ class Engine:
         steps = multiplexed(steps)
         if self.name == "sparse":
             return run_sparse(state, steps, self.fused)
-        if self.name == "auto" and len(held) > _NARROW:
+        if self.name == "auto" and len(held) > _SMALL:
             if gates > _SHORT:
                 with suppress(TooWide):
                     return _run_dense(state, *self._planned(state, steps, _NARROW))
-            amplitudes = 1 << min(_TRIAL_AMPLITUDE_BITS, len(held) - 7)
+            amplitudes = min(1 << _TRIAL_AMPLITUDE_BITS, 2 ** len(held) // _THIN)
             budget = Budget(amplitudes, _TRIAL_NANOSECONDS + _PLANNING * len(steps))
             with suppress(NotSparse):
                 return run_sparse(state, steps, self.fused, budget)
@@ -70,7 +73,8 @@ class Engine:
         """A dense run, and the qubits that it holds."""
         fitting = (STATE_BYTES.value // AMPLITUDE_BYTES).bit_length() - 1
         live = state.live()
-        return Planner(self.fused, steps, min(most_qubits, fitting)).plan(state.qubits, live), sorted(live)
+        plan = Planner(self.fused, steps, min(most_qubits, fitting)).plan(state.qubits, live)
+        return shortened(plan, len(live)), sorted(live)
 
     def _run_too_wide(self, state: State, steps: Sequence[Step], width: int) -> State:
         if self.name == "dense":
@@ -79,7 +83,9 @@ class Engine:
             return run_sparse(state, steps, self.fused)
         except LimitError as error:
             size = figure(AMPLITUDE_BYTES << width)
-            error.notes += (Note(f"a full state vector of the {width} qubits in use would take {size} bytes"),)
+            error.notes += (
+                Note(f"a full state vector of the {width} qubits in use would take {size} bytes"),
+            )
             raise
 
 
@@ -95,8 +101,10 @@ def _run_unfused(state: State, steps: Sequence[Step], held: list[int], gates: in
     planning = _PLANNING * (len(steps) + sum(len(routine.body) for routine in call_counts(steps)))
     # The wider the program, the dearer the other engines.
     most_amplitudes = (planning << min(4, max(0, len(held) - 18))) // (_DIRECT * gates)
-    if most_amplitudes < 2 ** min(len(held), 6) or not worth_compiling(planning):
+    if most_amplitudes < max(len(state.amplitudes), 2 ** min(len(held), 6)) or not worth_compiling(planning):
         raise NotSparse
-    from qlc.interpreter.engines.direct import run_direct
+    from qlc.interpreter.engines.direct import Unfused
 
-    return run_direct(state, steps, held, most_amplitudes)
+    wire_of = {qubit: wire for wire, qubit in enumerate(held)}
+    keys, amplitudes = Unfused(steps, wire_of).run(*state.entries(wire_of), None, most_amplitudes)
+    return State(state.qubits, held, amplitudes, keys)

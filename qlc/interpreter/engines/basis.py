@@ -12,6 +12,10 @@ from qlc.interpreter.keys import Keys, distinct, flip_bits, read_bits
 _CACHED_KEYS = 1 << 14
 
 
+class NotSparse(Exception):
+    """A trial run went past its budget."""
+
+
 def permute(keys: Keys, amplitudes: Amplitudes, gate: Gate, wires: Wires) -> None:
     """Apply, in place, a gate that takes basis states to basis states."""
     flips, phases = gate.moves

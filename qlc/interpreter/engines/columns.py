@@ -57,7 +57,9 @@ class Columns:
         kept = sizes > _NEGLIGIBLE * sizes.max()
         placed = np.zeros((len(keys), self.matrix.shape[0]), np.int64)
         _copy_bits(self.outputs.keys, range(self.width), placed, wires)
-        return others.take(result.col[kept], axis=1) | placed.take(result.row[kept], axis=1), result.data[kept]
+        return others.take(result.col[kept], axis=1) | placed.take(result.row[kept], axis=1), result.data[
+            kept
+        ]
 
     def _learn(self) -> None:
         """Runs all the new basis states at once, with extra wires to tell them apart."""

@@ -8,35 +8,49 @@ from itertools import chain
 
 import numpy as np
 
-from qlc.interpreter.circuit import Gate, Indices, Operator, Routine, Step
-from qlc.interpreter.engines.sparse import NotSparse
+from qlc.interpreter.circuit import Amplitudes, Gate, Indices, Operator, Routine, Step, Wires
+from qlc.interpreter.engines.basis import NotSparse
 from qlc.interpreter.engines.sparse_kernel import UNUSED, WIRES, run_gates
-from qlc.interpreter.state import State
+from qlc.interpreter.keys import Keys
 from qlc.model.diagnostics.progress import report_progress
 
 _WORK_BETWEEN_REPORTS = 1 << 26
 
 
-def run_direct(state: State, steps: Sequence[Step], held: Sequence[int], most_amplitudes: int) -> State:
-    wire_of = {qubit: wire for wire, qubit in enumerate(held)}
-    if len(state.amplitudes) > most_amplitudes:
-        raise NotSparse
-    encoder = _Encoder()
-    rows = encoder.rows(steps, wire_of)
-    shapes = np.array([(gate.controls, gate.targets) for gate in encoder.numbers], np.int64).reshape(-1, 2)
-    tables = np.concatenate(
-        [np.zeros(0, np.complex128), *[gate.table for gate in encoder.numbers]], axis=None
-    )
-    (keys,), amplitudes = state.entries(wire_of)
-    stride = max(1, _WORK_BETWEEN_REPORTS // most_amplitudes)
-    for start in range(0, len(rows), stride):
-        report_progress("simulating", start / len(rows))
-        keys, amplitudes = run_gates(
-            keys, amplitudes, rows[start : start + stride], shapes, tables, most_amplitudes
-        )
-        if len(keys) > most_amplitudes:
+class Unfused:
+    """Steps, unrolled into the arrays that the kernel reads."""
+
+    def __init__(self, steps: Sequence[Step], wire_of: Mapping[int, int] | range) -> None:
+        encoder = _Encoder()
+        self.rows = encoder.rows(steps, wire_of)
+        gates = list(encoder.numbers)
+        self.shapes = np.array([(gate.controls, gate.targets) for gate in gates], np.int64).reshape(-1, 2)
+        self.tables = np.concatenate([np.zeros(0, np.complex128), *[gate.table for gate in gates]], axis=None)
+
+    def run(
+        self, keys: Keys, amplitudes: Amplitudes, wires: Wires | None, most: int
+    ) -> tuple[Keys, Amplitudes]:
+        """Raises `NotSparse` past `most` amplitudes, and leaves its arguments as they were."""
+        if len(keys) > 1 or len(amplitudes) > most or keys.max() >> UNUSED or UNUSED in (wires or ()):
             raise NotSparse
-    return State(state.qubits, held, amplitudes, keys[None])
+        rows = self.rows if wires is None else _moved(self.rows, wires)
+        words, amplitudes = keys[0].copy(), amplitudes.copy()
+        stride = max(1, _WORK_BETWEEN_REPORTS // most)
+        for start in range(0, len(rows), stride):
+            if wires is None:
+                report_progress("simulating", start / len(rows))
+            words, amplitudes = run_gates(
+                words, amplitudes, rows[start : start + stride], self.shapes, self.tables, most
+            )
+            if len(words) > most:
+                raise NotSparse
+        return words[None], amplitudes
+
+
+def _moved(rows: Indices, wires: Sequence[int]) -> Indices:
+    rows = rows.copy()
+    rows[:, 1:] = np.array([*wires, *[UNUSED] * (UNUSED + 1 - len(wires))]).take(rows[:, 1:])
+    return rows
 
 
 class _Encoder:
@@ -71,12 +85,13 @@ class _Encoder:
                 )
                 places.append((-len(gates), 1))
             else:
-                rows = self.unrolled(operator).copy()
-                rows[:, 1:] = np.array(wires + [UNUSED] * (UNUSED + 1 - len(wires))).take(rows[:, 1:])
+                rows = _moved(self.unrolled(operator), wires)
                 calls.append(rows)
                 places.append((unrolled, len(rows)))
                 unrolled += len(rows)
-        pool: Indices = np.concatenate([*calls, np.fromiter(chain(*reversed(gates)), np.int64).reshape(-1, 1 + WIRES)])
+        pool: Indices = np.concatenate(
+            [*calls, np.fromiter(chain(*reversed(gates)), np.int64).reshape(-1, 1 + WIRES)]
+        )
         starts, lengths = np.array(places, np.int64).reshape(-1, 2)[[distinct[step] for step in steps]].T
         return pool.take(
             np.arange(lengths.sum()) + np.repeat(starts + lengths - np.cumsum(lengths), lengths), axis=0

@@ -13,7 +13,6 @@ from qlc.interpreter.algebra import with_fewest_targets, with_zero_controls
 from qlc.interpreter.circuit import Gate, Routine, Step, Wires, call_counts, rewired
 from qlc.interpreter.engines.multiplexors import Fused
 from qlc.interpreter.engines.plans import Action, Plan
-from qlc.interpreter.engines.shortcuts import cheapest
 from qlc.interpreter.engines.transfers import Tracer, simplest
 from qlc.interpreter.limits import STATE_BYTES
 from qlc.model.diagnostics.progress import report_progress
@@ -21,6 +20,7 @@ from qlc.model.diagnostics.progress import report_progress
 _OFTEN = 4
 _TRACED_STATES = 1 << 25
 _TRACED_GATES = 50_000
+_TRACED_ENTRIES = 1 << 23
 _ENTRY_BYTES = 24
 # Outside definitions, nothing says that a qubit will return to 0, so less is spent on finding out.
 _LOOSE_ENTRIES = 1 << 19
@@ -29,7 +29,6 @@ _LOOSE_STAGES = 16
 _FEW_QUBITS = 14
 # A whole program on so few qubits gains nothing from leaving some out.
 _TINY = 11
-_REMEMBERED_BYTES = 1 << 29
 
 
 class TooWide(Exception):
@@ -61,7 +60,6 @@ class Planner:
         self.calls = call_counts(steps)
         self.all_live = most_qubits <= _TINY
         self.planned: dict[tuple[Routine, Wires], _Planned] = {}
-        self.matrices: dict[tuple[Routine, Wires], int] = {}
         self.spare_entries = STATE_BYTES.value // 2 // _ENTRY_BYTES
 
     def plan(self, width: int, live: set[int]) -> Plan:
@@ -77,7 +75,7 @@ class Planner:
             operator, wires = steps[position]
             position += 1
             if isinstance(operator, Routine):
-                actions += self._call(operator, wires, scope)
+                actions.append(self._call(operator, wires, scope))
                 continue
             if not live.issuperset(wires):
                 operator, wires = _on_live_controls(operator, wires, live)
@@ -109,9 +107,11 @@ class Planner:
         Failing that, the wires that are never returned, or the likeliest if it is too costly to find out.
         """
         tracer = Tracer(scope.width, scope.live)
-        most_entries = _LOOSE_ENTRIES if scope.outside is None else self.spare_entries // 3
+        most_entries = min(self.spare_entries // 3, max(_TRACED_ENTRIES, 16 << len(scope.live)))
+        most_stages = _TRACED_GATES
+        if scope.outside is None:
+            most_entries, most_stages = _LOOSE_ENTRIES, _LOOSE_STAGES
         most_states = min(_TRACED_STATES, self.spare_entries // 3, 1 << self.most_qubits + 2)
-        most_stages = _LOOSE_STAGES if scope.outside is None else _TRACED_GATES
         gates = 0
         for position in range(start, len(steps)):
             gates += steps[position][0].size
@@ -129,14 +129,12 @@ class Planner:
                 return simplest(transfer, wires), position + 1
         return set(tracer.dirty)
 
-    def _call(self, routine: Routine, wires: Wires, scope: _Scope) -> list[Action]:
+    def _call(self, routine: Routine, wires: Wires, scope: _Scope) -> Action:
         live = tuple([local for local, wire in enumerate(wires) if wire in scope.live])
         plan, used = self._definition(routine, live, scope.qubits - len(live))
         onto = rewired(used, wires)
         self._make_live(scope, onto)
-        if len(plan.actions) <= 1 or self.calls[routine] == 1:
-            return [(operator, rewired(on, onto)) for operator, on in plan.actions]
-        return [(plan, onto)]
+        return plan, onto
 
     def _definition(self, routine: Routine, live: Wires, outside: int) -> _Planned:
         if (routine, live) in self.planned:
@@ -152,19 +150,9 @@ class Planner:
             used = tuple(sorted({wire for _, wires in actions for wire in wires}))
             local = {wire: index for index, wire in enumerate(used)}
             plan = Plan([(operator, rewired(on, local)) for operator, on in actions])
-            planned = _Planned(cheapest(plan, len(used), self.calls[routine], scope.qubits), used)
-        self._remember((routine, live), planned)
+            planned = _Planned(plan, used)
+        self.planned[routine, live] = planned
         return planned
-
-    def _remember(self, key: tuple[Routine, Wires], planned: _Planned) -> None:
-        """Forgets the oldest matrices, which are mostly steps on the way to a high power."""
-        self.planned[key] = planned
-        size = sum(gate.table.nbytes for gate, _ in planned.plan.actions if isinstance(gate, Gate))
-        if size >= _REMEMBERED_BYTES >> 10:
-            self.matrices[key] = size
-            while sum(self.matrices.values()) > _REMEMBERED_BYTES and len(self.matrices) > 2:
-                oldest = next(iter(self.matrices))
-                del self.matrices[oldest], self.planned[oldest]
 
 
 def _on_live_controls(gate: Gate, wires: Wires, live: set[int]) -> tuple[Gate, Wires]:

@@ -21,7 +21,11 @@ class Plan:
     def __init__(self, actions: Sequence[Action]) -> None:
         self.actions = actions
         self.count: int = sum(operator.count if isinstance(operator, Plan) else 1 for operator, _ in actions)
+        self.depth: int = 1 + max((inner.depth for inner in self.callees()), default=0)
         self._costs: dict[int, float] = {}
+
+    def callees(self) -> list[Plan]:
+        return [operator for operator, _ in self.actions if isinstance(operator, Plan)]
 
     def cost(self, qubits: int) -> float:
         if qubits not in self._costs:

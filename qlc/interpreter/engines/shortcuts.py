@@ -2,20 +2,53 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 import numpy as np
 
 from qlc.interpreter.algebra import with_fewest_targets
-from qlc.interpreter.circuit import ROUNDING, Amplitudes, Gate, GateStep
+from qlc.interpreter.circuit import ROUNDING, Amplitudes, Gate, GateStep, Wires, rewired
 from qlc.interpreter.engines.dense import run_plan
-from qlc.interpreter.engines.plans import CALL, Plan, gate_cost, transfer_cost
+from qlc.interpreter.engines.plans import CALL, Action, Plan, gate_cost, transfer_cost
 from qlc.interpreter.engines.transfers import Transfer, chained, changed_wires
+from qlc.model.diagnostics.progress import report_progress
 
 _MATRIX_BITS = 23
 _CHAIN_ENTRIES = 1 << 23
 _LEAVES = 100_000
 
 
-def cheapest(plan: Plan, width: int, calls: int, qubits: int) -> Plan:
+def shortened(plan: Plan, qubits: int) -> Plan:
+    """The plan with each definition in its cheapest form, for a state of `qubits` qubits."""
+    calls, mentions = Counter([plan]), Counter([plan])
+    for depth in range(plan.depth, 1, -1):
+        for caller in [caller for caller in calls if caller.depth == depth]:
+            for callee in caller.callees():
+                calls[callee] += calls[caller]
+                mentions[callee] += 1
+    made: dict[Plan, Plan] = {}
+
+    def shorten(plan: Plan, width: int) -> Plan:
+        if plan not in made:
+            report_progress("shortening repetitions")
+            actions = [action for operator, wires in plan.actions for action in placed(operator, wires)]
+            made[plan] = _cheapest(Plan(actions), width, calls[plan], qubits)
+        mentions[plan] -= 1
+        # Most matrices are only steps on the way to a high power, and are let go at once.
+        return made[plan] if mentions[plan] else made.pop(plan)
+
+    def placed(operator: Gate | Transfer | Plan, wires: Wires) -> list[Action]:
+        if not isinstance(operator, Plan):
+            return [(operator, wires)]
+        short = shorten(operator, len(wires))
+        if len(short.actions) > 1 and calls[operator] > 1:
+            return [(short, wires)]
+        return [(inner, rewired(on, wires)) for inner, on in short.actions]
+
+    return shorten(plan, qubits)
+
+
+def _cheapest(plan: Plan, width: int, calls: int, qubits: int) -> Plan:
     """The form that is quickest to make and then run `calls` times on a state of `qubits` qubits."""
     if calls < 2 or not 0 < plan.count <= _LEAVES:
         return plan

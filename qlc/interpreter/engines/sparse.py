@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from qlc.interpreter.circuit import Amplitudes, Gate, Routine, Step, Wires, call_counts, rewired, touched
-from qlc.interpreter.engines.basis import mix, permute
+from qlc.interpreter.engines.basis import NotSparse, mix, permute
+from qlc.interpreter.engines.compiling import worth_compiling
 from qlc.interpreter.engines.multiplexors import Fused
 from qlc.interpreter.keys import Keys
 from qlc.interpreter.limits import SPARSE_AMPLITUDES
@@ -20,6 +21,7 @@ from qlc.model.diagnostics.progress import report_progress
 
 if TYPE_CHECKING:
     from qlc.interpreter.engines.columns import Columns
+    from qlc.interpreter.engines.direct import Unfused
 
 # Beside the largest amplitude, this much is what rounding has already lost.
 _NEGLIGIBLE = 1e-15
@@ -28,15 +30,15 @@ _LEARNT_CALLS = 8
 _LEARNT_GATES = 30_000
 _LEARNT_ENTRIES = 1 << 21
 _REPORT_EVERY = 5e7
+# Nanoseconds that NumPy takes for a gate on however few amplitudes, and the compiled loop does not.
+_NUMPY_CALLS = 40_000
+# The compiled loop takes a definition with up to this many gates for each fused one.
+_UNFUSED_GATES = 50
 
 
 class Budget(NamedTuple):
     amplitudes: float = math.inf
     nanoseconds: float = math.inf
-
-
-class NotSparse(Exception):
-    """A trial run went past its budget."""
 
 
 class _TooSpread(Exception):
@@ -60,6 +62,7 @@ class _Runner:
         self.most_gates, self.most_amplitudes = UNROLLED_GATES.value, SPARSE_AMPLITUDES.value
         self.total = sum(operator.size for operator, _ in steps)
         self.done = self.gates = self.learning = 0
+        self.unfused: dict[Routine, Unfused] = {}
         self.spent = self.reported = 0.0
         self.columns: dict[Routine, Columns | None] = {
             routine: None
@@ -84,11 +87,15 @@ class _Runner:
                 self.done = done
         return keys, amplitudes
 
-    def call(self, routine: Routine, wires: Wires, keys: Keys, amplitudes: Amplitudes) -> tuple[Keys, Amplitudes]:
+    def call(
+        self, routine: Routine, wires: Wires, keys: Keys, amplitudes: Amplitudes
+    ) -> tuple[Keys, Amplitudes]:
         if routine in self.columns:
             from qlc.interpreter.engines.columns import Columns
 
-            columns = self.columns[routine] = self.columns[routine] or Columns(routine.width, partial(self.learn, routine))
+            columns = self.columns[routine] = self.columns[routine] or Columns(
+                routine.width, partial(self.learn, routine)
+            )
             try:
                 keys, amplitudes = columns.apply(keys, amplitudes, wires, self.check_size)
             except _TooSpread:
@@ -96,12 +103,34 @@ class _Runner:
             else:
                 self.spend(500_000 + 200 * keys.size + columns.matrix.nnz * 20)
                 return keys, amplitudes
-        return self.run([(inner, rewired(on, wires)) for inner, on in self.fused.body(routine)], keys, amplitudes)
+        return self.run_body(routine, wires, keys, amplitudes)
+
+    def run_body(
+        self, routine: Routine, wires: Wires, keys: Keys, amplitudes: Amplitudes
+    ) -> tuple[Keys, Amplitudes]:
+        body = self.fused.body(routine)
+        saving = _NUMPY_CALLS * len(body)
+        most = saving // routine.size
+        short = routine.size <= _UNFUSED_GATES * len(body) and len(amplitudes) <= most
+        if short and len(keys) == 1 and worth_compiling(saving):
+            from qlc.interpreter.engines.direct import Unfused
+
+            try:
+                if routine not in self.unfused:
+                    self.unfused[routine] = Unfused(routine.body, range(routine.width))
+                keys, amplitudes = self.unfused[routine].run(keys, amplitudes, wires, most)
+            except NotSparse:
+                pass
+            else:
+                self.check_size(keys.size)
+                self.spend(100_000 + routine.size * (30 + 2 * keys.size))
+                return keys, amplitudes
+        return self.run([(inner, rewired(on, wires)) for inner, on in body], keys, amplitudes)
 
     def learn(self, routine: Routine, keys: Keys, amplitudes: Amplitudes) -> tuple[Keys, Amplitudes]:
         self.learning += 1
         try:
-            return self.run(self.fused.body(routine), keys, amplitudes)
+            return self.run_body(routine, tuple(range(routine.width)), keys, amplitudes)
         finally:
             self.learning -= 1
 
