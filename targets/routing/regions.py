@@ -9,8 +9,8 @@ from qlc.targets.coupling import distances_from
 Neighbours = Mapping[int, list[int]]
 
 # Chips are regular, so a few centres show every shape that there is.
-_MOST_CENTRES = 40
-_MOST_VISITS = 200_000
+_MOST_CENTRES = 24
+_MOST_VISITS = 20_000
 
 
 def compact_regions(neighbours: Neighbours, size: int) -> list[list[int]]:

@@ -19,7 +19,7 @@ _MOST_REGIONS = 4
 _MOST_TRIALS = 16
 
 # Effort is counted in gates given to SABRE, not in seconds, so that the result is reproducible.
-_EFFORT_PER_GATE = 12
+_EFFORT_PER_GATE = 8
 _MOST_EFFORT = 200_000
 
 # The first placement is chosen for this much of the circuit.

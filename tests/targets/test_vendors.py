@@ -9,6 +9,7 @@ import pytest
 from qiskit import qasm2, qasm3, transpile
 from qiskit.quantum_info import Statevector
 
+import qlc
 from qlc.ir import gates
 from qlc.ir.routine import CX, Invoke, Routine, Single
 from qlc.model.diagnostics import QlcError
@@ -252,3 +253,16 @@ def test_a_fully_connected_braket_device():
 def test_bad_braket_properties(properties):
     with pytest.raises(QlcError):
         device_from_braket(properties)
+
+
+@pytest.mark.parametrize(
+    ("target", "simulator"),
+    [("generic", in_cirq), ("ibm-eagle", in_aer), ("ionq-aria", in_braket), ("qasm2", in_qiskit_2)],
+)
+def test_a_routed_solver_gives_the_solution_with_its_sign_and_norm(target, simulator):
+    A, b = np.array([[4, 1j, 0], [-1j, 3, 0.5], [0, 0.5, 5]]), np.array([1, -2, 0.5])
+    compiled = qlc.compile_system(A, b, target=target, coupling="grid", precision=0.05, measure=False)
+    report, exact = compiled.report, np.linalg.solve(A, b)
+    found = simulator(compiled.qasm)[positions(report["solution_qubits"], 3)]
+    error = np.linalg.norm(report["scale"] * np.exp(1j * report["phase"]) * found - exact)
+    assert error < 0.05 * np.linalg.norm(exact)
