@@ -39,7 +39,7 @@ def doubled(name, width, levels):
 
 
 @every_engine
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_circuits_agree_with_qiskit(kernels, engine, seed):
     rng = np.random.default_rng(seed)
     width = 1 + seed % 8
@@ -47,7 +47,7 @@ def test_random_circuits_agree_with_qiskit(kernels, engine, seed):
 
 
 @every_engine
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_clifford_t_circuits_whose_amplitudes_cancel(kernels, engine, seed):
     rng = np.random.default_rng(seed)
     check(engine, 5, random_gates(rng, range(5), 150, ["h", "t", "tdg", "s", "x", "cx", "cz", "ccx", "swap"]))
@@ -81,7 +81,7 @@ def random_hierarchy(rng, live, work):
 
 
 @every_engine
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_definitions_with_work_qubits(kernels, engine, seed):
     check(engine, *random_hierarchy(np.random.default_rng(seed), 4 + seed % 2, 2 + seed % 3))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-_LOADING_NANOSECONDS = 4e8
+_LOADING_NANOSECONDS = 6e8
 _forgone = 0.0
 
 

@@ -19,10 +19,9 @@ from qlc.model.diagnostics.progress import report_progress
 _PIECE_BITS = 14
 _MATRIX_ROW_BITS = 9
 _LARGE_TARGETS = 5
-_COMPILED_QUBITS = 9
 _TILED_WIRES = 18
-# NumPy takes about this many times longer than the kernels.
-_NUMPY_EXTRA = 10
+# The time that the kernels save, as a multiple of a plan's cost: with tiles, and on smaller states.
+_TILES_SAVE, _STAGES_SAVE = 10, 0.3
 _REPORT_EVERY = 5e7
 
 # Something to do to the vector, and its cost.
@@ -30,16 +29,19 @@ Task = tuple[Callable[[], None], float]
 
 
 def run_plan(plan: Plan, positions: Mapping[int, int], vector: Amplitudes, activity: str) -> None:
-    runner = _Runner(vector, plan.cost(len(vector).bit_length() - 1), activity)
+    runner = _Runner(vector, plan, activity)
     runner.run(runner.tasks(plan, positions))
 
 
 class _Runner:
-    def __init__(self, vector: Amplitudes, total: float, activity: str) -> None:
+    def __init__(self, vector: Amplitudes, plan: Plan, activity: str) -> None:
         self.vector = vector
         self.qubits = len(vector).bit_length() - 1
-        self.compiled = self.qubits >= _COMPILED_QUBITS and worth_compiling(_NUMPY_EXTRA * total)
-        self.total = total
+        self.total = plan.cost(self.qubits)
+        arithmetic = max(0.0, self.total - plan.cost(0))
+        self.compiled = worth_compiling(
+            arithmetic * (_TILES_SAVE if self.qubits >= KERNEL_QUBITS else _STAGES_SAVE)
+        )
         self.activity = activity
         self.done = self.reported = 0.0
         self.bound: dict[Action, Task] = {}

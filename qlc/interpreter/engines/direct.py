@@ -67,6 +67,7 @@ class _Encoder:
 
     def rows(self, steps: Sequence[Step], wire_of: Mapping[int, int] | range) -> Indices:
         distinct = {step: index for index, step in enumerate(dict.fromkeys(steps))}
+        # The pool has the calls' rows from its start, and the gates' from its end backwards.
         gates: list[tuple[int, ...]] = []
         calls: list[Indices] = []
         places = []
@@ -93,6 +94,5 @@ class _Encoder:
             [*calls, np.fromiter(chain(*reversed(gates)), np.int64).reshape(-1, 1 + WIRES)]
         )
         starts, lengths = np.array(places, np.int64).reshape(-1, 2)[[distinct[step] for step in steps]].T
-        return pool.take(
-            np.arange(lengths.sum()) + np.repeat(starts + lengths - np.cumsum(lengths), lengths), axis=0
-        )
+        order: Indices = np.arange(lengths.sum()) + np.repeat(starts + lengths - np.cumsum(lengths), lengths)
+        return pool.take(order, axis=0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from cmath import exp
 from collections.abc import Callable
-from functools import lru_cache, partial, reduce
+from functools import lru_cache, partial
 from math import cos, pi, sin, sqrt
 from typing import NamedTuple
 
@@ -82,8 +82,10 @@ def _zz(angle: float) -> Gate:
 
 def _in_parts(*parts: GateStep) -> Gate:
     """A two-qubit gate that remembers its parts."""
-    gate, _ = reduce(product, parts, (_dense(np.eye(4)), (0, 1)))
-    whole = Gate(gate.table)
+    step: GateStep = (_dense(np.eye(4)), (0, 1))
+    for part in parts:
+        step = product(step, part)
+    whole = Gate(step[0].table)
     whole.parts = parts
     return whole
 
