@@ -35,6 +35,8 @@ def rebased(routine: Routine, inverse: bool, device: Device) -> list[Native]:
     """The steps but for the routine's phase, with at most one matrix between two gates on a wire."""
     steps = inlined(Invoke(routine, tuple(range(routine.width)), inverse=inverse))
     fixed, continuous = device.entangler, device.continuous_entangler
+    if not continuous and fixed != "iswap":
+        return _fused(_gate_by_gate(steps, fixed))
     native: list[Native] = []
     for item in _blocks(steps):
         if isinstance(item, _Pair):
@@ -108,13 +110,14 @@ def _count(steps: Iterable[Native | Step]) -> int:
     return sum(type(step) is not Single for step in steps)
 
 
-def _gate_by_gate(block: Block, name: str) -> list[Native]:
+def _gate_by_gate(steps: Iterable[Step], name: str) -> list[Native]:
     native: list[Native] = []
-    for step in block:
+    for step in steps:
         native += _cx(*step, name) if isinstance(step, CX) else (step,)
     return native
 
 
+@lru_cache(maxsize=4096)
 def _cx(control: int, target: int, name: str) -> list[Native]:
     if name == "cx":
         return [Entangler(control, target, name)]

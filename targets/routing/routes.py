@@ -2,25 +2,17 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 # The physical qubit of each logical one.
 Placement = tuple[int, ...]
 
-
-class Move(NamedTuple):
-    """The next so many CX gates between the occupants of two coupled qubits, then perhaps their swap.
-
-    The order of the two makes no difference, so the reversed moves route the reversed circuit.
-    """
-
-    low: int
-    high: int
-    gates: int
-    swaps: bool
+# (low, high, gates, swaps): the next so many CX gates between the occupants of two coupled qubits, then
+# perhaps their swap. Their order makes no difference, so reversed moves route the reversed circuit.
+Move = tuple[int, int, int, bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +24,7 @@ class Route:
     @cached_property
     def cost(self) -> int:
         """In CX gates. A swap shares one with a gate on its pair, and no run on a pair needs over three."""
-        return sum([min(3, gates + swaps if gates else 3) for _, _, gates, swaps in self.moves])
+        return sum([gates + swaps if 0 < gates < 3 else 3 for _, _, gates, swaps in self.moves])
 
     def mirrored(self) -> Route:
         return Route(self.end, self.moves[::-1], self.start)
@@ -57,17 +49,18 @@ def inverted(permutation: Iterable[int]) -> list[int]:
 def merged(moves: Iterable[Move]) -> list[Move]:
     """Join the moves that follow each other on a pair, and drop those that come to nothing."""
     joined: list[Move] = []
-    wires: dict[int, list[int]] = {}
+    wires: dict[int, list[int]] = defaultdict(lambda: [-1])
     for move in moves:
-        low, high = wires.setdefault(move[0], []), wires.setdefault(move[1], [])
-        if low and high and low[-1] == high[-1]:
-            earlier = joined[low[-1]]
-            joined[low[-1]] = Move(move[0], move[1], earlier[2] + move[2], earlier[3] != move[3])
-            if not earlier[2] and not move[2]:
+        a, b, gates, swaps = move
+        low, high = wires[a], wires[b]
+        if low[-1] == high[-1] >= 0:
+            _, _, earlier_gates, earlier_swaps = joined[low[-1]]
+            joined[low[-1]] = a, b, earlier_gates + gates, earlier_swaps != swaps
+            if not earlier_gates + gates:
                 low.pop()
                 high.pop()
         else:
             low.append(len(joined))
-            high.append(len(joined))
+            high.append(low[-1])
             joined.append(move)
     return [move for move in joined if move[2] or move[3]]

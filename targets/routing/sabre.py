@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import rustworkx
 from qiskit.circuit import QuantumRegister
 from qiskit.circuit.library import CZGate
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import CouplingMap, Target
+from qiskit.transpiler import Target
 from qiskit.transpiler.passes import SabreLayout, SabreSwap
 
 from qlc.model.diagnostics import CompilerBug
@@ -26,36 +25,59 @@ _MATCHING_STEPS = 100_000
 _OVERHEAD = 30
 
 
+class _Circuit(NamedTuple):
+    """A skeleton's runs of gates on one pair, and the same with one gate for each run, for SABRE."""
+
+    runs: list[Move]
+    dag: Any
+
+
+class Circuits(dict[Skeleton, _Circuit]):
+    """Each skeleton is converted once, whatever regions it is tried on."""
+
+    def __missing__(self, skeleton: Skeleton) -> _Circuit:
+        runs = merged((a, b, 1, False) for a, b in skeleton)
+        register = QuantumRegister(max((b + 1 for _, b, _, _ in runs), default=0))
+        dag, gate, qubits = DAGCircuit(), CZGate(), list(register)
+        dag.add_qreg(register)
+        for a, b, _, _ in runs:
+            dag.apply_operation_back(gate, (qubits[a], qubits[b]), check=False)
+        self[skeleton] = _Circuit(runs, dag)
+        return self[skeleton]
+
+
 class Router:
     """Routes on a connected region whose qubits are numbered from 0. `effort` counts gates searched."""
 
-    def __init__(self, size: int, pairs: Sequence[Pair]) -> None:
-        self._size, self._pairs = size, {(min(pair), max(pair)) for pair in pairs}
-        self._graph = _graph(sorted(self._pairs))
-        both_ways = CouplingMap([pair for a, b in sorted(self._pairs) for pair in ((a, b), (b, a))])
-        self._target = Target.from_configuration(basis_gates=["cz"], coupling_map=both_ways)
+    def __init__(self, size: int, pairs: Sequence[Pair], circuits: Circuits) -> None:
+        self._size, self._circuits, self._graph = size, circuits, _graph(pairs)
+        self._pairs = {pair for a, b in pairs for pair in ((a, b), (b, a))}
+        self._target = Target(num_qubits=size)
+        self._target.add_instruction(CZGate(), dict.fromkeys(sorted(self._pairs)))
         self._register = QuantumRegister(size, "q")
         self._qubits = list(self._register)
         self._index = {qubit: k for k, qubit in enumerate(self._qubits)}
         self._swapper = SabreSwap(self._target, "decay", trials=_TRIALS)
-        self._runs = cache(_runs)
         self.effort = 0
 
     def placement(self, skeleton: Skeleton, seed: int) -> Placement:
         search = SabreLayout(
             self._target, seed=seed, max_iterations=2, swap_trials=1, layout_trials=_TRIALS, skip_routing=True
         )
-        search.run(self._dag(self._runs(skeleton), range(self._size)))
+        search.run(self._dag(self._circuits[skeleton], range(self._size)))
         return tuple(search.property_set["layout"][qubit] for qubit in self._qubits)
 
     def route(self, skeleton: Skeleton, start: Placement, seed: int) -> Route:
-        runs = self._runs(skeleton)
-        direct = [_move(start[a], start[b], gates, False) for a, b, gates, _ in runs]
-        if all(move[:2] in self._pairs for move in direct):
-            return Route(start, direct, start)
+        circuit = self._circuits[skeleton]
+        if all((start[a], start[b]) in self._pairs for a, b, _, _ in circuit.runs):
+            return Route(
+                start, [_move(start[a], start[b], gates, False) for a, b, gates, _ in circuit.runs], start
+            )
         self._swapper.seed = seed
         self._swapper.property_set.clear()
-        return route_from(start, self._moves(self._swapper.run(self._dag(runs, start)), direct))
+        return route_from(
+            start, self._moves(self._swapper.run(self._dag(circuit, start)), circuit.runs, start)
+        )
 
     def transfer(self, start: Placement, goals: Mapping[int, int]) -> Route:
         """Swaps that take some logical qubits to the given physical ones."""
@@ -70,20 +92,19 @@ class Router:
             raise CompilerBug(f"token swapping did not carry out {mapping}")
         return route
 
-    def _dag(self, runs: list[Move], place: Sequence[int]) -> Any:
-        dag, gate, qubits = DAGCircuit(), CZGate(), [self._qubits[site] for site in place]
+    def _dag(self, circuit: _Circuit, place: Sequence[int]) -> Any:
+        dag = DAGCircuit()
         dag.add_qreg(self._register)
-        for a, b, _, _ in runs:
-            dag.apply_operation_back(gate, (qubits[a], qubits[b]), check=False)
-        self.effort += len(runs) + _OVERHEAD
+        dag.compose(circuit.dag, [self._qubits[site] for site in place[: circuit.dag.num_qubits()]])
+        self.effort += len(circuit.runs) + _OVERHEAD
         return dag
 
-    def _moves(self, dag: Any, unrouted: list[Move]) -> list[Move]:
+    def _moves(self, dag: Any, runs: list[Move], start: Placement) -> list[Move]:
         """Read SABRE's result. Each gate in it is the next run on the qubits that it acts on."""
         upcoming: list[list[int]] = [[] for _ in range(self._size)]
-        for low, high, gates, _ in reversed(unrouted):
-            upcoming[low].append(gates)
-            upcoming[high].append(gates)
+        for a, b, gates, _ in reversed(runs):
+            upcoming[start[a]].append(gates)
+            upcoming[start[b]].append(gates)
         moves, index = [], self._index
         for node in dag.topological_op_nodes():
             first, second = node.qargs
@@ -115,9 +136,5 @@ def _graph(pairs: Sequence[Pair]) -> Any:
     return graph
 
 
-def _runs(skeleton: Skeleton) -> list[Move]:
-    return merged(Move(a, b, 1, False) for a, b in skeleton)
-
-
 def _move(a: int, b: int, gates: int, swaps: bool) -> Move:
-    return Move(a, b, gates, swaps) if a < b else Move(b, a, gates, swaps)
+    return (a, b, gates, swaps) if a < b else (b, a, gates, swaps)

@@ -13,7 +13,7 @@ from qlc.targets.routing.pieces import Chain, Skeleton, skeleton_of
 from qlc.targets.routing.planning import Plan, Planner
 from qlc.targets.routing.regions import compact_regions, grown
 from qlc.targets.routing.routes import Placement
-from qlc.targets.routing.sabre import Router, perfect_match
+from qlc.targets.routing.sabre import Circuits, Router, perfect_match
 
 _MOST_REGIONS = 4
 _MOST_TRIALS = 16
@@ -53,6 +53,7 @@ class _Search:
         self._uses, self._width, self._pairs, self._fixed = chain.uses, width, pairs, fixed
         self._neighbours = neighbours_of(pairs)
         self._routers: dict[tuple[int, ...], Router] = {}
+        self._circuits = Circuits()
         numbers: dict[Skeleton, int] = {}
         self._glue = [numbers.setdefault(skeleton_of(steps), len(numbers)) for steps in chain.glue]
         self._skeletons = list(numbers)
@@ -115,7 +116,7 @@ class _Search:
         if tuple(region) not in self._routers:
             site = {label: k for k, label in enumerate(region)}
             pairs = [(site[a], site[b]) for a, b in self._pairs_within(region)]
-            self._routers[tuple(region)] = Router(len(region), pairs)
+            self._routers[tuple(region)] = Router(len(region), pairs, self._circuits)
         return self._routers[tuple(region)]
 
     def _found(self, region: list[int], start: Placement, seed: int) -> Found:
