@@ -19,6 +19,8 @@ _CHEAP_TO_LIST = 200_000
 def check_vector(vector: Vector, name: str) -> None:
     if vector.norm == 0:
         raise QlcError(f"{name} is zero, and a zero vector has no quantum state")
+    if vector.norm < 1e-300:
+        raise QlcError(f"{name} is too near zero to normalise", hint="multiply it by a large number")
     if not math.isfinite(vector.norm):
         raise overflow()
 

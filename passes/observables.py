@@ -24,7 +24,7 @@ from qlc.model.stencils import Stencil
 from qlc.model.vectors import DenseVector, InputVector, KronVector, UniformVector, Vector
 from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.structure import simplified
-from qlc.passes.analysis.system import _rough_size
+from qlc.passes.analysis.system import rough_size
 from qlc.passes.encodings.choice import encode
 from qlc.passes.solution import Solution
 from qlc.passes.synthesis.states import prepare_state
@@ -79,7 +79,7 @@ def _overlap(probe: Vector, problem: Problem, solution: Solution) -> HadamardTes
 
 def _expectation(matrix: Matrix, problem: Problem, solution: Solution) -> HadamardTests:
     """Solve, and then apply a block encoding of M under control."""
-    size = _rough_size(matrix)
+    size = rough_size(matrix)
     scaled, _ = simplified(matrix.scaled(1 / size), _ROUNDING)
     if not scaled.entry_count:
         raise QlcError("this matrix is zero, so the expectation is 0")

@@ -20,7 +20,7 @@ from qlc.model.options import Options
 from qlc.model.problem import Evolve, Problem
 from qlc.model.vectors import InputVector, Vector
 from qlc.passes.amplification import GROVER, amplified_block, fixed_point_rounds
-from qlc.passes.analysis.system import _rough_size
+from qlc.passes.analysis.system import rough_size
 from qlc.passes.encodings.choice import encode
 from qlc.passes.lowering import lower
 from qlc.passes.optimiser import Boundary, optimiser_passes
@@ -153,7 +153,7 @@ def singular_value_estimation(A: Any, vector: Any, resolution: float, *, restore
     checks.check_matrix(matrix, "`A`")
     if state.size != matrix.shape[1]:
         raise QlcError(f"the vector has {state.size:,} entries, but `A` has {matrix.shape[1]:,} columns")
-    size = _rough_size(matrix)
+    size = rough_size(matrix)
     encoding = encode(matrix.scaled(1 / size), Options())
     found = estimate_singular_values(
         encoding, state, _finite(resolution, "resolution") / size, restore=restore

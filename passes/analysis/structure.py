@@ -105,7 +105,7 @@ def _structured_forms(matrix: Explicit, allowance: float) -> Iterator[Matrix]:
 
 def _grids(matrix: Explicit) -> Iterator[tuple[int, ...]]:
     """Sizes of up to three axes. An axis' stride shows as an offset, give or take a diagonal neighbour."""
-    size, offsets = matrix.shape[0], np.unique(np.abs(matrix.columns - matrix.rows)).tolist()
+    size, offsets = matrix.shape[0], set(np.abs(matrix.columns - matrix.rows).tolist())
     if len(offsets) > _MOST_OFFSETS:
         return
     near = {offset + step for offset in offsets for step in (-1, 0, 1)}

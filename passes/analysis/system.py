@@ -114,7 +114,7 @@ class Evolution:
 
 
 def linear_system(problem: Problem, task: Solve, precision: float) -> LinearSystem:
-    options, size = problem.options, _rough_size(task.matrix)
+    options, size = problem.options, rough_size(task.matrix)
     matrix = task.matrix.scaled(1 / size)
     try:
         sigma_min = options.sigma_min and options.sigma_min / size
@@ -145,7 +145,7 @@ def linear_system(problem: Problem, task: Solve, precision: float) -> LinearSyst
 
 
 def evolution(problem: Problem, task: Evolve, precision: float) -> Evolution:
-    size = _rough_size(task.matrix)
+    size = rough_size(task.matrix)
     time = task.time * size
     allowance = min(1e-3, _TIDYING_SHARE * precision / max(abs(time), 1e-9))
     matrix, change = simplified(task.matrix.scaled(1 / size), allowance)
@@ -157,15 +157,15 @@ def evolution(problem: Problem, task: Evolve, precision: float) -> Evolution:
     return Evolution(matrix, task.vector, time, interval, problem.options, precision - spent, spent)
 
 
-def _rough_size(matrix: Matrix) -> float:
+def rough_size(matrix: Matrix) -> float:
     """A power of two near the largest entry: dividing by it is exact, and keeps squares in range."""
     match matrix:
         case Stencil() | PauliSum():
             largest = max(map(abs, matrix.terms.values()), default=0)
         case Sum(terms):
-            largest = max(map(_rough_size, terms))
+            largest = max(map(rough_size, terms))
         case Product(left, right) | Kron(left, right):
-            largest = _rough_size(left) * _rough_size(right)
+            largest = rough_size(left) * rough_size(right)
         case _:
             largest = np.abs(matrix.entries().values).max(initial=0)
     return math.ldexp(1, min(1000, max(-1000, math.frexp(largest)[1])))

@@ -80,7 +80,7 @@ def _encode(matrix: Explicit, routing: Routing, alpha: float, fixed: Array | Non
         row_side = _side((1, shape[1]), np.zeros(len(fixed), int), np.arange(len(fixed)), fixed, None)
     loaded = matrix.values * wiring.signs / unloaded / alpha
     column_side = _side(shape, matrix.columns, routing.slots, loaded, wiring.before)
-    spare_slots = np.setdiff1d(np.arange(shape[1]), routing.slots).tolist()
+    spare_slots = np.flatnonzero(np.bincount(routing.slots, minlength=shape[1]) == 0).tolist()
     sides = [_with_slack_in(side, spare_slots) for side in (column_side, row_side)]
 
     loading, unloading = sides

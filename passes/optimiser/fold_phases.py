@@ -1,8 +1,7 @@
 """Add up the phase gates that act on the same parity of qubits (Amy, Maslov and Mosca, arXiv:1303.2042).
 
 Each wire carries a parity of earlier values, and a gate that mixes 0 with 1 starts a new value. A value is a
-random 128-bit label and a parity is their XOR, so a step takes
-constant time however long the circuit is.
+random 128-bit label and a parity is their XOR, so a step takes constant time.
 """
 
 from __future__ import annotations
@@ -14,8 +13,14 @@ from qlc.ir.routine import CX, Routine, Single, Step
 from qlc.passes.optimiser.cancel_gates import cancel_gates
 from qlc.passes.optimiser.rewriting import NOISE, qubits_of, with_steps
 
+# Moving a phase out of a Toffoli can leave its target in superposition for long, and a wide circuit
+# can be verified only while its state is sparse.
+_WIDEST = 26
+
 
 def fold_phases(routine: Routine) -> Routine:
+    if routine.width > _WIDEST:
+        return routine
     labels = random.Random(0)
     # The lowest bit says that the wire holds the parity's complement.
     parities = [labels.getrandbits(128) for _ in range(routine.width)]

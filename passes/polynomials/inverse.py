@@ -29,9 +29,11 @@ def residual(x: Array, gap: float, order: int) -> Array:
     """
     gap = min(gap, 1 - 1e-12)
     size = np.abs(x)
-    root = np.sqrt(np.abs((size - gap) * (size + gap)) / (1 - gap**2))
+    root = np.sqrt(np.abs((size - gap) * (size + gap)) / ((1 - gap) * (1 + gap)))
     inside = np.cosh(2 * order * np.arcsinh(root * (size < gap)))
-    beyond = np.cos(2 * order * np.arctan2(root, np.sqrt(np.abs((1 - size) * (1 + size)) / (1 - gap**2))))
+    beyond = np.cos(
+        2 * order * np.arctan2(root, np.sqrt(np.abs((1 - size) * (1 + size)) / ((1 - gap) * (1 + gap))))
+    )
     return np.asarray(np.where(size < gap, inside, beyond) * residual_size(gap, order))
 
 

@@ -124,6 +124,6 @@ def _why(winner: Report, built: list[Report], goal: str) -> str:
     if ratio >= 1:
         return f"{opening}: the next best, {rival['method']}, needs {ratio:.3g} times the {measure}."
     return (
-        f"{opening}, by counts made before optimisation; "
-        f"but here {rival['method']} needs only {ratio:.3g} times the {measure}."
+        f"{opening}, the cheapest that it weighs, by counts made before optimisation and without the answer; "
+        f"for this vector, {rival['method']} needs only {ratio:.3g} times the {measure}."
     )

@@ -16,7 +16,7 @@ from qlc.model.vectors import DenseVector, KronVector, UniformVector, Vector
 from qlc.passes.analysis import classical
 from qlc.passes.analysis.classical import Entries
 from qlc.passes.analysis.spectrum import Spectrum, analyse, eigenvalue_interval
-from qlc.passes.analysis.system import _rough_size
+from qlc.passes.analysis.system import rough_size
 
 
 class Reference:
@@ -47,7 +47,7 @@ class Reference:
     def _scaled(self) -> tuple[Matrix, float]:
         """Dividing by a power of two changes no digit."""
         assert isinstance(self.problem.task, Solve | Evolve)
-        size = _rough_size(self.problem.task.matrix)
+        size = rough_size(self.problem.task.matrix)
         return self.problem.task.matrix.scaled(1 / size), size
 
     @cached_property

@@ -15,7 +15,7 @@ from qlc.model.problem import Prepare, Problem
 from qlc.model.stencils import Stencil
 from qlc.passes.analysis.classical import Entries
 from qlc.passes.analysis.structure import simplified
-from qlc.passes.analysis.system import _rough_size
+from qlc.passes.analysis.system import rough_size
 
 try:
     from matplotlib.figure import Figure
@@ -57,7 +57,7 @@ def _grid(problem: Problem) -> tuple[int, ...] | None:
         return None
     matrix = problem.task.matrix
     if not isinstance(matrix, Stencil):
-        matrix, _ = simplified(matrix.scaled(1 / _rough_size(matrix)), 1e-9)
+        matrix, _ = simplified(matrix.scaled(1 / rough_size(matrix)), 1e-9)
     sizes = tuple(axis.size for axis in matrix.axes if axis.size > 1) if isinstance(matrix, Stencil) else ()
     return sizes if len(sizes) > 1 and min(sizes[-2:]) > 2 else None
 

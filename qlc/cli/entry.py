@@ -24,8 +24,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _guarded(arguments)
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     if sys.argv[1:2] in (["compile"], ["estimate"], ["check"]):
-        # Idle BLAS threads then sleep at once, where they would spin beside the compiler.
-        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+        # The compiler's matrices are small, and on a busy machine BLAS threads slow them tenfold.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = _guarded(sys.argv[1:])
     # This skips the last collection, at exit.
     gc.freeze()

@@ -109,3 +109,10 @@ def test_the_estimated_shots_reach_the_accuracy(compiled):
 def test_a_seed_repeats_the_shots(compiled):
     first, again, other = (compiled.run(shots=500, seed=seed).report for seed in (1, 1, 2))
     assert first == again != other
+
+
+def test_a_hadamard_test_on_a_huge_system_stays_verifiable():
+    text = "solve tridiagonal(2^40, 1, 5, 1) * x = basis(2^40, 2^39)\nobserve e = expectation(laplacian(2^40), x)"
+    near = np.linalg.solve(5 * np.eye(41) + np.eye(41, k=1) + np.eye(41, k=-1), np.eye(41)[20])
+    found = qlc.compile_text(text).run().observables["e"]
+    assert found.value == pytest.approx(np.sum(np.diff(near) ** 2), rel=0.02)
