@@ -23,7 +23,6 @@ from statistics import geometric_mean, median
 import numpy as np
 import scipy.sparse
 from peer_runs import DRIVERS, run_peers
-from qiskit import qasm3, transpile
 
 import qlc
 from qlc.grammar import parse_file
@@ -56,6 +55,8 @@ def verified_cost(path, **options):
 
 
 def costs(arguments):
+    from qiskit import qasm3, transpile
+
     lines, leads, norm_leads, removed = [], [], [], []
     for name, peer in RECORDED.items():
         compiled, plain = verified_cost(SUITE / f"{name}.qlc")

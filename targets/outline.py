@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from qlc.ir.gates import Unitary, dagger
 from qlc.ir.routine import CX, Invoke, Routine, Single
@@ -13,6 +14,8 @@ from qlc.targets.program import Definition, Instruction
 
 # The heads of the gates that make a matrix, and the turns of phase that they lack.
 Speller = Callable[[Unitary], tuple[Sequence[str], float]]
+
+_REMEMBERED = 4096
 
 
 def outline(routine: Routine, spell: Speller, cx: str) -> Definition:
@@ -32,9 +35,8 @@ def _uses(top: Routine) -> Counter[tuple[Routine, bool]]:
 
 class _Outliner:
     def __init__(self, top: Routine, spell: Speller, cx: str) -> None:
-        self._uses, self._spell, self._cx = _uses(top), spell, cx
+        self._uses, self._spell, self._cx = _uses(top), lru_cache(_REMEMBERED)(spell), cx
         self._definitions: dict[tuple[Routine, bool, int], Definition] = {}
-        self._spellings: dict[bool, dict[Unitary, tuple[Sequence[str], float]]] = {False: {}, True: {}}
 
     def definition(self, routine: Routine, inverse: bool, doublings: int) -> Definition:
         key = routine, inverse, doublings
@@ -56,23 +58,27 @@ class _Outliner:
         self, routine: Routine, place: Sequence[int], inverse: bool, body: list[Instruction]
     ) -> Fraction:
         """Add the routine's instructions to `body`, and return the turns that they lack."""
-        spellings, cx, add = self._spellings[inverse], self._cx, body.append
-        alone = [(qubit,) for qubit in place]
         own, called = [(-routine.phase if inverse else routine.phase) / math.tau], Fraction(0)
+        # A long routine repeats a few distinct gates, so each one's instructions are stored once.
+        written: dict[Single | CX, tuple[tuple[Instruction, ...], float]] = {}
         for step in reversed(routine.steps) if inverse else routine.steps:
-            if type(step) is CX:
-                add((cx, (place[step[0]], place[step[1]])))
-            elif type(step) is Single:
-                qubit, matrix = step
-                spelling = spellings.get(matrix)
-                if spelling is None:
-                    spelling = spellings[matrix] = self._spell(dagger(matrix) if inverse else matrix)
-                for head in spelling[0]:
-                    add((head, alone[qubit]))
-                own.append(spelling[1])
-            elif type(step) is Invoke and step.times:
+            if not isinstance(step, Invoke):
+                if (known := written.get(step)) is None:
+                    known = written[step] = self._gate(step, place, inverse)
+                body += known[0]
+                own.append(known[1])
+            elif step.times:
                 called += self._call(step, [place[q] for q in step.qubits], step.inverse != inverse, body)
         return called + exact_sum(own)
+
+    def _gate(
+        self, gate: Single | CX, place: Sequence[int], inverse: bool
+    ) -> tuple[tuple[Instruction, ...], float]:
+        if isinstance(gate, CX):
+            return ((self._cx, (place[gate.control], place[gate.target])),), 0.0
+        heads, turns = self._spell(dagger(gate.matrix) if inverse else gate.matrix)
+        qubits = (place[gate.qubit],)
+        return tuple([(head, qubits) for head in heads]), turns
 
     def _call(self, call: Invoke, place: Sequence[int], inverse: bool, body: list[Instruction]) -> Fraction:
         if self._uses[call.routine, inverse] == 1:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
+from itertools import starmap
 
 from qlc.ir.circuit import Qubits
 from qlc.model.diagnostics import printable
@@ -13,6 +14,7 @@ from qlc.targets.dialects import Dialect
 from qlc.targets.program import Definition, Instruction
 
 _LONGEST_STEM = 60
+_REMEMBERED = 1 << 14
 
 
 def printed(
@@ -33,7 +35,7 @@ def printed(
         lines.append(dialect.include)
     lines += preamble
     for definition in names:
-        lines += _definition(definition, names)
+        lines.append("\n".join(_definition(definition, names)))
     if not dialect.has_physical_qubits:
         lines.append(dialect.qubit_register.format(max(labels) + 1))
     if measured:
@@ -76,10 +78,12 @@ def _statements(
     body: list[Instruction], names: dict[Definition, str], operand: Callable[[int], str], indent: str
 ) -> list[str]:
     operands = _operands(operand)
-    return [
-        f"{indent}{names[head] if type(head) is Definition else head} {operands(qubits)};"
-        for head, qubits in body
-    ]
+
+    @lru_cache(_REMEMBERED)
+    def statement(head: str | Definition, qubits: Qubits) -> str:
+        return f"{indent}{names[head] if type(head) is Definition else head} {operands(qubits)};"
+
+    return list(starmap(statement, body))
 
 
 def _unrolled(body: list[Instruction], operand: Callable[[int], str]) -> list[str]:

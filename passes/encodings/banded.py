@@ -104,7 +104,7 @@ class _Grid:
         return Layout(terms, Port(self._system, flags, frame if frame.operations else None))
 
     def _leak_flags(self) -> dict[tuple[int, str], int]:
-        """A flag for each axis and kind. Two leaks on one flag would cancel, so only those apart share one."""
+        """By axis and kind. Two leaks on one flag would cancel, so only axes that move apart share."""
         move_together = any(len(move.axes) > 1 for move in self._moves)
         flags: dict[tuple[int, int], int] = defaultdict(self._c.qubit)
         return {

@@ -34,6 +34,8 @@ QueryPrice = Callable[[float, float], float]
 
 # Estimates are good to about this factor, so nothing further behind is built.
 _SHORTLIST = 1.3
+# A second encoding is built for comparison only below this size.
+_QUICK_CX = 20_000
 _MOST_LISTED_ENTRIES = 1 << 21
 _MOST_SLOT_CX = 1 << 19
 _MOST_PAULI_TERMS = 1 << 13
@@ -50,8 +52,8 @@ def cheapest(candidates: list[Recipe], options: Options, price: QueryPrice, more
     estimates = [price(recipe.alpha, recipe.cx + 1) for recipe in candidates]
     best, best_rank, counted = None, None, math.inf
     for estimate, recipe in sorted(zip(estimates, candidates, strict=True), key=lambda pair: pair[0]):
-        margin = _SHORTLIST if recipe.cx < 20_000 else 1
-        if estimate > max(counted, margin * min(counted, *estimates)) and not goal.needs_every_candidate:
+        is_near = estimate <= max(counted, _SHORTLIST * min(counted, *estimates)) and recipe.cx < _QUICK_CX
+        if best and not is_near and not goal.needs_every_candidate:
             break
         built = recipe.build()
         actual = price(built.alpha, goal.effort(built.block) + built.phase_cx + 1)

@@ -33,7 +33,7 @@ def tree_cx(selects: int, targets: int, is_complex: bool) -> int:
 
 
 def sparse_tree_cx(lines: Array, addresses: Array, selects: int, targets: int, is_complex: bool) -> float:
-    """An estimate for a table with these nonzero places. Rotations need only set the nodes that are reached."""
+    """An estimate for a table with these nonzero places. Rotations set only the nodes that are reached."""
     full = tree_cx(selects, targets, is_complex)
     if len(lines) * 3 > 1 << selects + targets:
         return full

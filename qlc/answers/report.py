@@ -60,7 +60,12 @@ def build_report(compiled: Compiled, measurements: Sequence[Measurement], settin
 def warnings_of(compiled: Compiled, settings: Settings) -> list[str]:
     synthesis = compiled.synthesis
     spectrum = synthesis.system.spectrum.warnings if synthesis.system else ()
-    warnings = [*synthesis.problem.warnings, *spectrum, *synthesis.solution.warnings]
+    warnings = [
+        *synthesis.problem.warnings,
+        *spectrum,
+        *synthesis.solution.warnings,
+        *compiled.placed.warnings,
+    ]
     if (rate := settings.two_qubit_error) is not None:
         fidelity = estimated_fidelity(compiled.placed.resources, rate)
         if fidelity < _LEAST_USEFUL_FIDELITY:

@@ -112,7 +112,8 @@ def test_a_seed_repeats_the_shots(compiled):
 
 
 def test_a_hadamard_test_on_a_huge_system_stays_verifiable():
-    text = "solve tridiagonal(2^40, 1, 5, 1) * x = basis(2^40, 2^39)\nobserve e = expectation(laplacian(2^40), x)"
+    text = """solve tridiagonal(2^40, 1, 5, 1) * x = basis(2^40, 2^39)
+    observe e = expectation(laplacian(2^40), x)"""
     near = np.linalg.solve(5 * np.eye(41) + np.eye(41, k=1) + np.eye(41, k=-1), np.eye(41)[20])
     found = qlc.compile_text(text).run().observables["e"]
     assert found.value == pytest.approx(np.sum(np.diff(near) ** 2), rel=0.02)
