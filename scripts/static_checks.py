@@ -25,7 +25,7 @@ def link_package(tree: Path) -> None:
 def main() -> int:
     config = ROOT / "pyproject.toml"
     mypy = [TOOLS / "mypy", "--strict", "--config-file", config, "--cache-dir", ROOT / ".mypy_cache"]
-    commands = [[*mypy, "-p", "qlc"], [TOOLS / "lint-imports", "--no-cache", "--config", config]]
+    commands = [[*mypy, "-p", "qlc"], [TOOLS / "lint-imports", "--no-cache", config]]
     with tempfile.TemporaryDirectory() as tree:
         link_package(Path(tree))
         environment = {**os.environ, "PYTHONPATH": tree}

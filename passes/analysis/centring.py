@@ -30,6 +30,16 @@ def centred(matrix: Matrix) -> tuple[float, Matrix]:
     return centre, algebra.shifted(matrix, -centre)
 
 
+def frobenius_centre(matrix: Explicit, lowest: float) -> float:
+    """The best centre c where alpha is the Frobenius norm, for eigenvalues from `lowest` up.
+
+    A polynomial's degree follows alpha^2 - (c - lowest)^2, which is least a little above the mean diagonal.
+    """
+    size = matrix.shape[0]
+    mean = float(matrix.values[matrix.rows == matrix.columns].real.sum()) / size
+    return mean + (mean - lowest) / max(1, size - 1)
+
+
 def _disc_centre(matrix: Explicit) -> float:
     """The middle of Gershgorin's discs leaves the least absolute row sums."""
     size, on_diagonal = matrix.shape[0], matrix.rows == matrix.columns

@@ -119,7 +119,7 @@ def _gauss_quadrature(matrix: Explicit, start: Array, steps: int, hermitian: boo
     diagonal: list[float] = []
     while len(diagonal) < (steps if hermitian else steps // 2 + 1):
         image = matrix.apply(adjoint.apply(current) if adjoint else current)
-        diagonal.append(np.vdot(current, image).real)
+        diagonal.append(float(np.vdot(current, image).real))
         image = image - diagonal[-1] * current - couplings[-1] * previous
         couplings.append(norm(image))
         if couplings[-1] < 1e-12:

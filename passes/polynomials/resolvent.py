@@ -79,7 +79,7 @@ class Resolvent:
 
         def function(x: Array) -> Array:
             root = inverse.near_inverse(np.sqrt((x - self.pole) / span), root_gap, order)
-            return root * root / span
+            return np.asarray(root * root / span)
 
         def build(_: Price) -> Reciprocal:
             return fitting.bounded(chebyshev.interpolate(function, 2 * order - 1), error)

@@ -6,8 +6,7 @@ range, the degree grows as the square root of the condition number.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -16,13 +15,14 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array, qubits_for
 from qlc.model.composites import Sum
-from qlc.model.matrices import Explicit, Matrix
+from qlc.model.matrices import Explicit
 from qlc.model.paulis import PauliSum
 from qlc.model.stencils import Stencil
-from qlc.passes.analysis.centring import centred, less_identity
+from qlc.passes.analysis.centring import centred, frobenius_centre, less_identity
 from qlc.passes.analysis.system import LinearSystem
 from qlc.passes.encodings.choice import cheapest, recipes
 from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.encodings.qram import qram_recipes
 from qlc.passes.encodings.recipe import Recipe
 from qlc.passes.polynomials import chebyshev
 from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
@@ -50,39 +50,18 @@ def plans(system: LinearSystem) -> list[Plan]:
             f"`shifted` needs a definite matrix, and this is not {lack}", hint="`qsvt` takes any matrix"
         )
     sign = 1 if spectrum.interval[0] > 0 else -1
-    found = []
-    for centre, rest, kind in _splits(system.matrix.scaled(sign), system.options.encoding):
-        if not rest.entry_count:
-            return [Plan(0, partial(_scalar, system, sign * centre))]
-        split = _Split(system, sign, centre)
-        try:
-            candidates = recipes(rest, replace(system.options, encoding=kind))
-        except NotApplicable:
-            if kind == system.options.encoding:
-                raise
-            continue
-        found.append(
-            Plan(
-                min(split.estimate(each.alpha, each.cx) for each in candidates),
-                partial(split.build, candidates),
-            )
-        )
-    return found
-
-
-def _splits(matrix: Matrix, kind: str) -> Iterator[tuple[float, Matrix, str]]:
-    """Centres with what is left, and the kind of encoding that each suits."""
+    matrix, options = system.matrix.scaled(sign), system.options
     if not isinstance(matrix, Stencil | PauliSum | Sum) and max(matrix.shape) <= _MOST_LISTED_ROWS:
         matrix = matrix.entries()
     centre, rest = centred(matrix)
-    if kind != "qram" or not isinstance(matrix, Explicit):
-        yield centre, rest, kind
-    if isinstance(matrix, Explicit) and kind in ("auto", "qram"):
-        # The mean of the diagonal leaves the least Frobenius norm.
-        mean = float(matrix.values[matrix.rows == matrix.columns].real.mean())
-        is_same = abs(mean - centre) < 1e-9 * centre
-        if kind == "qram" or not is_same:
-            yield (centre, rest, "qram") if is_same else (mean, less_identity(matrix, mean), "qram")
+    if not rest.entry_count:
+        return [Plan(0, partial(_scalar, system, sign * centre))]
+    found = [_Split(system, sign, centre).plan(recipes(rest, options))]
+    if isinstance(matrix, Explicit) and options.encoding in ("auto", "qram"):
+        centre = frobenius_centre(matrix, spectrum.smallest)
+        if candidates := list(qram_recipes(less_identity(matrix, centre))):
+            found.append(_Split(system, sign, centre).plan(candidates))
+    return found
 
 
 def _scalar(system: LinearSystem, value: float) -> Solution:
@@ -99,6 +78,11 @@ class _Split:
     system: LinearSystem
     sign: int
     centre: float
+
+    def plan(self, candidates: list[Recipe]) -> Plan:
+        return Plan(
+            min(self.estimate(each.alpha, each.cx) for each in candidates), partial(self.build, candidates)
+        )
 
     def estimate(self, alpha: float, query_cx: float) -> float:
         return min(self._price(alpha, query_cx, each.degree, each.gain) for each in self._forecasts(alpha))
