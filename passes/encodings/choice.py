@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
@@ -18,6 +19,7 @@ from qlc.model.options import Options
 from qlc.model.paulis import PauliSum
 from qlc.model.stencils import Stencil
 from qlc.passes.analysis.bounds import schur_bound
+from qlc.passes.analysis.composition import as_composites
 from qlc.passes.analysis.structure import as_pauli_sum
 from qlc.passes.encodings import compose, routing
 from qlc.passes.encodings.banded import banded_recipes
@@ -97,11 +99,10 @@ def _structured(matrix: Matrix, options: Options) -> Iterator[Recipe]:
             yield from _renamed(banded_recipes(matrix, Goal(options).counts_qubits), options)
         case PauliSum():
             yield from _renamed(pauli_recipes(matrix), options)
-        case Sum() | Product() | Kron():
-            try:
-                yield _composite(matrix, options)
-            except NotApplicable:
-                return
+        case _:
+            for composite in as_composites(matrix) if isinstance(matrix, Explicit) else [matrix]:
+                with suppress(NotApplicable):
+                    yield _composite(composite, options)
 
 
 def _renamed(found: Iterator[Recipe], options: Options) -> Iterator[Recipe]:
@@ -115,7 +116,8 @@ def _renamed(found: Iterator[Recipe], options: Options) -> Iterator[Recipe]:
     return (recipe._replace(name="colouring", build=partial(build, recipe)) for recipe in found)
 
 
-def _composite(matrix: Sum | Product | Kron, options: Options) -> Recipe:
+def _composite(matrix: Matrix, options: Options) -> Recipe:
+    assert isinstance(matrix, Sum | Product | Kron)
     is_sum = isinstance(matrix, Sum)
     children = matrix.terms if isinstance(matrix, Sum) else (matrix.left, matrix.right)
     children = tuple(child for child in children if child.entry_count)

@@ -15,12 +15,12 @@ import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
-from qlc.model.arrays import Array, qubits_for, summed_by
+from qlc.model.arrays import Array, qubits_for
 from qlc.model.matrices import Explicit
 from qlc.passes.analysis.bounds import schur_bound
 from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.encodings.recipe import Recipe, flag_cx
-from qlc.passes.encodings.routing import Routing
+from qlc.passes.encodings.routing import Routing, Wiring
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.permutations import Relabelling
 from qlc.passes.synthesis.trees import load_states, sparse_tree_cx
@@ -39,7 +39,6 @@ def slot_recipes(matrix: Explicit, routing: Routing) -> Iterator[Recipe]:
     """Fixed weights on the row side cost half as much. Square roots on both sides give the least alpha."""
     bits, width = (routing.slot_count - 1).bit_length(), qubits_for(max(matrix.shape))
     spare = (1 << bits) - routing.slot_count
-
     loading = sparse_tree_cx(matrix.columns, routing.slots, width, bits, np.iscomplexobj(matrix.values))
 
     def cx(sides: int) -> float:
@@ -69,11 +68,12 @@ def _slot_weights(matrix: Explicit, routing: Routing) -> tuple[Array, float]:
 
 
 def _encode(matrix: Explicit, routing: Routing, alpha: float, fixed: Array | None) -> Encoding:
-    wiring, width = routing.wire(), qubits_for(max(matrix.shape))
-    shape = 1 << width, 1 << (routing.slot_count - 1).bit_length()
+    """`fixed` has the row side's amplitude for each slot, if that does not depend on the row."""
+    wiring = routing.wire()
+    shape = 1 << qubits_for(max(matrix.shape)), 1 << (routing.slot_count - 1).bit_length()
     if fixed is None:
         unloaded = np.sqrt(np.abs(matrix.values))
-        unloaded /= math.sqrt(summed_by(matrix.rows, unloaded**2, 0).max())
+        unloaded /= math.sqrt(np.bincount(matrix.rows, unloaded**2).max())
         row_side = _side(shape, matrix.rows, routing.slots, unloaded, wiring.after)
     else:
         unloaded = fixed[routing.slots]
@@ -81,40 +81,50 @@ def _encode(matrix: Explicit, routing: Routing, alpha: float, fixed: Array | Non
     loaded = matrix.values * wiring.signs / unloaded / alpha
     column_side = _side(shape, matrix.columns, routing.slots, loaded, wiring.before)
     spare_slots = np.flatnonzero(np.bincount(routing.slots, minlength=shape[1]) == 0).tolist()
-    sides = [_with_slack_in(side, spare_slots) for side in (column_side, row_side)]
+    loading, unloading = (_with_slack_in(side, spare_slots) for side in (column_side, row_side))
+    query = _Query(routing.name, wiring, loading, unloading)
+    columns, rows = query.port(wiring.before), query.port(wiring.after)
+    return Encoding(routing.name, query.plain(), alpha, columns, rows, query.gated)
 
-    loading, unloading = sides
-    c = Builder(routing.name)
-    system, index = c.register(width), c.register(shape[1].bit_length() - 1)
-    load_slack, unload_slack = (c.register(bool(side.slack.any())) for side in sides)
-    unload = Builder("unload", c.width)
-    with unload.inverted():
-        _load(unload, unloading, system if fixed is None else (), index, unload_slack)
-    _load(c, loading, system, index, load_slack)
-    wiring.permute(c, index, ())
-    c.call(unload.block())
 
-    def gate() -> Block:
-        """Where it is off, each line loads just what the row side will unload."""
-        gated = Builder(f"gated_{routing.name}", c.width)
-        selects = (*system, enabled := gated.qubit())
-        lines = np.arange(shape[0]) * (fixed is None)
-        if wiring.before and wiring.after and fixed is None:
-            lines[wiring.before.places] = wiring.after.places
-        table = np.concatenate([unloading.table[lines], loading.table])
-        _load(gated, _Side(table, np.concatenate([0 * lines, loading.slack])), selects, index, load_slack)
-        off = _Side(
-            np.concatenate([table[: len(lines)], np.ones_like(loading.table)]),
-            np.concatenate([unloading.slack[lines], 0 * lines]),
+class _Query:
+    def __init__(self, name: str, wiring: Wiring, loading: _Side, unloading: _Side) -> None:
+        self._name, self._wiring, self._loading, self._unloading = name, wiring, loading, unloading
+        c = Builder("unload")
+        self._system, self._index = (c.register(size.bit_length() - 1) for size in loading.table.shape)
+        self._load_slack, self._unload_slack = (
+            c.register(bool(side.slack.any())) for side in (loading, unloading)
         )
-        _load_slack(gated, off, selects, unload_slack)
-        wiring.permute(gated, index, (enabled,))
-        gated.call(unload.block())
-        return gated.block()
+        self._by_row = len(unloading.table) > 1
+        with c.inverted():
+            _load(c, unloading, self._system * self._by_row, self._index, self._unload_slack)
+        self._unload = c.block()
 
-    flags = index + load_slack + unload_slack
-    columns, rows = (Port(system, flags, *(frame or ())) for frame in (wiring.before, wiring.after))
-    return Encoding(routing.name, c.block(), alpha, columns, rows, gate)
+    def port(self, frame: Relabelling | None) -> Port:
+        return Port(self._system, self._index + self._load_slack + self._unload_slack, *(frame or ()))
+
+    def plain(self) -> Block:
+        c = Builder(self._name, self._unload.width)
+        _load(c, self._loading, self._system, self._index, self._load_slack)
+        self._wiring.permute(c, self._index, ())
+        c.call(self._unload)
+        return c.block()
+
+    def gated(self) -> Block:
+        """Where it is off, each line loads just what the row side will unload."""
+        c = Builder(f"gated_{self._name}", self._unload.width)
+        selects = (*self._system, enabled := c.qubit())
+        on, (before, after) = self._loading, (self._wiring.before, self._wiring.after)
+        rows = np.arange(len(on.table)) * self._by_row
+        if before and after and self._by_row:
+            rows[before.places] = after.places
+        table, none = np.concatenate([self._unloading.table[rows], on.table]), np.zeros(len(rows))
+        _load(c, _Side(table, np.append(none, on.slack)), selects, self._index, self._load_slack)
+        row_slack = np.append(self._unloading.slack[rows], none)
+        _load_slack(c, row_slack, np.sqrt(1 - row_slack), selects, self._unload_slack)
+        self._wiring.permute(c, self._index, (enabled,))
+        c.call(self._unload)
+        return c.block()
 
 
 def _side(
@@ -134,17 +144,17 @@ def _with_slack_in(side: _Side, spare_slots: list[int]) -> _Side:
     return _Side(side.table, 0 * side.slack)
 
 
-def _load(c: Builder, side: _Side, selects: Qubits, index: Qubits, slack: Qubits) -> None:
-    if slack and not index and not np.iscomplexobj(side.table):
-        _load_slack(c, side, selects, slack, kept=side.table[:, 0])
-    else:
-        _load_slack(c, side, selects, slack)
-        # The gated form must load the same state for an empty line.
-        empty = ~side.table.any(axis=1, keepdims=True) & (np.arange(side.table.shape[1]) == 0)
-        load_states(c, side.table + empty, selects, index)
+def _load(c: Builder, side: _Side, selects: Qubits, index: Qubits, flags: Qubits) -> None:
+    if flags and not index and not np.iscomplexobj(side.table):
+        _load_slack(c, side.slack, side.table[:, 0], selects, flags)
+        return
+    _load_slack(c, side.slack, np.linalg.norm(side.table, axis=1), selects, flags)
+    # The gated form must load the same state for an empty line.
+    empty = ~side.table.any(axis=1, keepdims=True) & (np.arange(side.table.shape[1]) == 0)
+    load_states(c, side.table + empty, selects, index)
 
 
-def _load_slack(c: Builder, side: _Side, selects: Qubits, slack: Qubits, kept: Array | None = None) -> None:
-    for flag in slack:
-        kept = np.linalg.norm(side.table, axis=1) if kept is None else kept
-        multiplex(c, "y", 2 * np.arctan2(np.sqrt(side.slack), kept), selects, flag, zero_target=True)
+def _load_slack(c: Builder, slack: Array, kept: Array, selects: Qubits, flags: Qubits) -> None:
+    """Leave the amplitude `kept` on 0. There is one flag, or none if no line has slack."""
+    for flag in flags:
+        multiplex(c, "y", 2 * np.arctan2(np.sqrt(slack), kept), selects, flag, zero_target=True)

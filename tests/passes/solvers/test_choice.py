@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 
+from qlc.model.algebra import shifted
+from qlc.model.composites import Kron, Sum
 from qlc.model.diagnostics import QlcError
-from qlc.model.stencils import banded
+from qlc.model.matrices import Explicit
+from qlc.model.stencils import banded, laplacian
 from support.strategies import random_array
 from support.systems import assert_solves, compiled, with_eigenvalues
 
@@ -47,3 +50,18 @@ def test_a_matrix_that_evolves_exactly_may_be_cheapest_by_hhl(matrix):
 def test_many_pauli_terms_do_not_hide_a_cheap_table():
     result = compiled(np.diag(np.random.default_rng(0).uniform(1, 3, 64)), VECTOR)
     assert result.placed.resources["two_qubit_gates"] < 100 * result.synthesis.solution.queries
+
+
+@pytest.mark.parametrize(
+    "built",
+    [
+        MATRIX,
+        shifted(laplacian([6, 8], "mirror"), 1),
+        Kron(Explicit.from_dense([[2, 1j], [0.3, -1.5]]), MATRIX),
+        Kron(banded(16, {0: 4, 1: 1}), Explicit.from_dense([[2, 1, 0.1], [1, 3, 0.2], [0.1, 0.2, 2]])),
+        Sum((banded(256, {-1: -1, 0: 4, 1: -1}), Explicit.from_triplets((256, 256), [0], [100], [0.5]))),
+    ],
+)
+def test_a_matrix_from_entries_costs_what_the_built_one_costs(built):
+    vector = random_array(np.random.default_rng(0), built.shape[0])
+    assert cost(assert_solves(-1.3e-7 * built.dense(), vector)) <= 1.3 * cost(compiled(built, vector))

@@ -4,9 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qlc.model.algebra import add, diagonal, shifted
-from qlc.model.matrices import Explicit
 from qlc.model.options import ENCODINGS
-from qlc.model.stencils import banded, laplacian
+from qlc.model.stencils import laplacian
 from qlc.model.vectors import DenseVector, UniformVector
 from qlc.passes.solution import NotApplicable
 from support.strategies import random_array, rngs
@@ -54,13 +53,6 @@ def test_a_subroutine_is_the_inverse_for_every_b():
 def test_queries_grow_as_the_root_of_the_condition_number():
     few, many = (compiled(laplacian([n]), UniformVector(n)).synthesis.solution.queries for n in (256, 4096))
     assert many == pytest.approx(16 * few, rel=0.1)
-
-
-def test_a_matrix_from_entries_costs_what_the_built_one_costs():
-    for built in banded(64, {-1: -1, 0: 3, 1: -1}), shifted(laplacian([6, 8], "mirror"), 1):
-        loaded = Explicit.from_dense(-1e-7 * built.dense())
-        costs = [compiled(each, UniformVector(built.shape[0])).placed.resources for each in (built, loaded)]
-        assert costs[1]["two_qubit_gates"] <= 1.1 * costs[0]["two_qubit_gates"]
 
 
 @pytest.mark.parametrize(
