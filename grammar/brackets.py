@@ -152,7 +152,7 @@ def _check_signs(item: Node, bracket: Node) -> None:
     if item.kind != "sum":
         return
     for left, right in pairwise(item.parts):
-        is_imaginary = right.kind == "literal" and isinstance(right.value, complex)
+        is_imaginary = right.kind == "literal" and "." in right.text and right.text.endswith("j")
         if is_imaginary and left.text[-1] not in "ij" and ";" not in bracket.value:
             continue  # NumPy prints a complex number as `1. +2.j`.
         if _SIGN_AFTER_SPACE.fullmatch(with_plain_symbols(item.source.text[left.end : right.start])):

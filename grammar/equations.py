@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -42,9 +43,9 @@ def system(equations: list[Node], evaluator: Evaluator) -> Solve:
     forms = [_moved_left(equation, evaluator) for equation in equations]
     evaluator.in_equations = False
     names = list(dict.fromkeys(name for form in forms for name in form.coefficients))
-    for unit in {"i", "j", "J"}.intersection(names):
+    if confusable := {name for name in names if re.fullmatch("[ijJ]|[eEdD][0-9]*", name)}:
         for equation in equations:
-            _refuse_imaginary(equation, unit)
+            _refuse_ambiguous_numbers(equation, confusable)
     column_of = {name: column for column, name in enumerate(names)}
     rows = [row for row, form in enumerate(forms) for _ in form.coefficients]
     columns = [column_of[name] for form in forms for name in form.coefficients]
@@ -65,14 +66,15 @@ def _moved_left(equation: Node, evaluator: Evaluator) -> Linear:
     return form
 
 
-def _refuse_imaginary(node: Node, unit: str) -> None:
-    if node.kind == "literal" and isinstance(node.value, complex) and node.text.endswith(unit):
-        hint = f"write `{node.text[:-1]}*{unit}` for the unknown, or give the unknown another name"
-        raise QlcError(
-            f"{node.quoted} is an imaginary number, but `{unit}` is also an unknown", node.span, hint=hint
-        )
+def _refuse_ambiguous_numbers(node: Node, unknowns: set[str]) -> None:
+    """`2i` and `2e1` are numbers, though `2u` is twice an unknown."""
+    for found in re.finditer("[ijJ]$|[eEdD][0-9]*", node.text) if node.kind == "literal" else ():
+        if (name := found[0]) in unknowns:
+            kind = "an imaginary number" if name in "ijJ" else "a number with an exponent"
+            hint = f"write `{node.text[: found.start()]}*{name}` for the unknown, or rename the unknown"
+            raise QlcError(f"{node.quoted} is {kind}, but `{name}` is also an unknown", node.span, hint=hint)
     for part in node.parts:
-        _refuse_imaginary(part, unit)
+        _refuse_ambiguous_numbers(part, unknowns)
 
 
 def _means_option(name: str) -> bool:

@@ -39,6 +39,7 @@ def find_numbers(grid: Grid) -> tuple[list[Row], range]:
 def _header_and_data(grid: Grid) -> tuple[Row | None, list[Row]]:
     options = grid.file.options
     rows = [row for row in grid.rows if any(row.cells)]
+    _refuse_common_factor(grid, rows[:3])
     start = _first_data_row(grid, rows) if rows else 0
     if options.header:
         start += not (0 < start < len(rows) and _spans(rows[start - 1], rows[-1]))
@@ -53,6 +54,13 @@ def _header_and_data(grid: Grid) -> tuple[Row | None, list[Row]]:
         first = data[0].line if is_sheet else header.line + 1 if header else 0
         data = [row for row in grid.rows if first <= row.line and not (is_sheet and row.line > rows[-1].line)]
     return header, data
+
+
+def _refuse_common_factor(grid: Grid, rows: list[Row]) -> None:
+    for row in rows:
+        if re.fullmatch(r"1\.0e[-+][0-9]+ ?\*", factor := " ".join(row.cells).strip()):
+            hint = f"write `{factor} load(..., skip = {row.line})`"
+            raise grid.error("MATLAB printed this factor for all the entries below", row, hint=hint)
 
 
 def _spans(header: Row, row: Row) -> bool:

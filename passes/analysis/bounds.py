@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections import Counter
+from collections.abc import Hashable
 from functools import reduce
 from typing import NamedTuple
 
@@ -43,11 +45,13 @@ def bounds(matrix: Matrix) -> Bounds:
             found = _of_pauli_sum(matrix)
         case Sum(terms):
             found = _of_sum([bounds(term) for term in terms])
+            found = found._replace(hermitian=found.hermitian or _mirrors_itself(matrix))
         case Product(left, right):
             first, second = bounds(left), bounds(right)
             is_square = len({*left.shape, *right.shape}) == 1
             largest = first.largest * second.largest
             found = Bounds(first.smallest * second.smallest * is_square, largest, -largest, largest, False)
+            found = found._replace(hermitian=_mirrors_itself(matrix))
         case Kron(left, right):
             found = _of_kron(bounds(left), bounds(right))
         case _:
@@ -74,6 +78,26 @@ def is_hermitian(matrix: Matrix) -> bool:
             mirrored = matrix.adjoint()
             return matrix.shape == mirrored.shape and not matrix.plus(mirrored.scaled(-1)).entry_count
     return bounds(matrix).hermitian
+
+
+def _mirrors_itself(matrix: Matrix) -> bool:
+    """As B + adjoint(B) and adjoint(B) * B do."""
+    return _form(matrix) == _form(matrix.adjoint())
+
+
+def _form(matrix: Matrix) -> Hashable:
+    """Equal for matrices that are written alike, up to the order of terms."""
+    match matrix:
+        case Stencil(axes, terms):
+            return axes, frozenset(terms.items())
+        case PauliSum(qubits, strings):
+            return qubits, frozenset(strings.items())
+        case Sum(parts):
+            return frozenset(Counter(map(_form, parts)).items())
+        case Product(left, right) | Kron(left, right):
+            return type(matrix), _form(left), _form(right)
+    listed = matrix.entries()
+    return listed.shape, *((array + 0).tobytes() for array in (listed.rows, listed.columns, listed.values))
 
 
 def closed_form_eigenvalues(matrix: Matrix) -> Array | None:

@@ -18,6 +18,10 @@ _MOST_ITERATED_ENTRIES = 2_000_000
 _ROUNDING = float(np.finfo(float).eps)
 
 
+class UnboundedSpectrum(QlcError):
+    """No lower bound on the singular values is known."""
+
+
 @dataclass(frozen=True)
 class Spectrum:
     """Each singular value is zero, or at most `dropped` and filtered out, or in [smallest, largest].
@@ -151,7 +155,7 @@ def _from_bounds(known: Bounds, singular: bool, kappa: float | None, sigma_min: 
         )
         return Spectrum(largest / kappa, largest, interval, singular, largest / kappa / 2, (warning,))
     if smallest <= 4 * _ROUNDING * largest:
-        raise QlcError(
+        raise UnboundedSpectrum(
             "no lower bound was found on the singular values of this large matrix; "
             "it may be singular, or have a condition number above 1e15",
             hint="if you know a lower bound on the nonzero ones, promise it with the option `sigma_min`",

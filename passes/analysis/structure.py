@@ -14,7 +14,7 @@ from qlc.model.composites import Sum
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import POWERS_OF_I, Pauli, PauliSum
 from qlc.model.stencils import Axis, Stencil
-from qlc.passes.analysis.bounds import bounds, schur_bound
+from qlc.passes.analysis.bounds import bounds, is_hermitian, schur_bound
 
 _MOST_OFFSETS = 128
 _MOST_PAULI_WORK = 1 << 22
@@ -33,7 +33,9 @@ def simplified(matrix: Matrix, allowance: float) -> tuple[Matrix, float]:
     for found in _structured_forms(listed, allowance - spent):
         if (distance := _distance(found.entries(), listed)) <= allowance - spent:
             return found, spent + distance
-    return (listed if spent > 1e-3 * allowance or isinstance(matrix, Explicit) else matrix), spent
+    # A composite keeps its parts, unless listing it has changed it or shown it to be Hermitian.
+    is_as_good = spent <= 1e-3 * allowance and is_hermitian(matrix) == is_hermitian(listed)
+    return (matrix if is_as_good and not isinstance(matrix, Explicit) else listed), spent
 
 
 def as_pauli_sum(matrix: Explicit, allowance: float = 0.0) -> PauliSum | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -141,6 +141,12 @@ def linear_system(problem: Problem, task: Solve, precision: float) -> LinearSyst
         raise QlcError(
             f"the vector has no part in {where}, so x is zero and has no state", problem.vector_span
         )
+    if task.names and weight is not None and weight < 1 - 1e-12 and not spectrum.dropped:
+        warning = (
+            "the equations contradict each other: the answer is their least-squares fit, "
+            f"with the relative residual {math.sqrt(1 - weight):.3g}"
+        )
+        return replace(system, spectrum=replace(spectrum, warnings=(*spectrum.warnings, warning)))
     return system
 
 

@@ -24,6 +24,8 @@ from qlc.passes.optimiser.rewriting import (
 
 # Each callee costs a walk through the caller, so only the costliest are tried.
 _MOST_CALLEES = 8
+# A cut can leave a qubit in superposition across the gap. A wide circuit is verifiable with only a few such.
+_NARROW, _FEW_MIXED = 20, 6
 
 
 class _Gap(NamedTuple):
@@ -92,10 +94,16 @@ def _cut(
     typical = gaps[len(gaps) // 2].roles(range(callee.width))
     roles = typical | dict.fromkeys(fixed_qubits(callee), BLOCKED)
     cut, blocked = set(), sum(role == BLOCKED for role in roles.values())
+    mixed: set[int] = set()
+    most_mixed = callee.width if callee.width <= _NARROW else _FEW_MIXED
     for index in inwards:
         step = callee.steps[index]
-        if index not in taken and _passes(step, roles):
+        mixes = (
+            {step.qubit} if type(step) is Single and abs(step.matrix[0] * step.matrix[1]) > NOISE else set()
+        )
+        if index not in taken and _passes(step, roles) and len(mixed | mixes) <= most_mixed:
             cut.add(index)
+            mixed |= mixes
             continue
         # What stays behind is a new obstacle for the steps further in.
         for qubit, role in roles_in(step):

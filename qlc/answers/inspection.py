@@ -11,7 +11,7 @@ from qlc.model.paulis import PauliSum
 from qlc.model.problem import Evolve, Problem, Solve
 from qlc.model.stencils import Stencil
 from qlc.model.vectors import InputVector
-from qlc.passes.analysis.spectrum import Spectrum
+from qlc.passes.analysis.spectrum import Spectrum, UnboundedSpectrum
 from qlc.passes.analysis.system import evolution, linear_system
 
 _MOST_COUNTED = 1 << 21
@@ -22,11 +22,16 @@ def inspect(problem: Problem) -> Report:
     report: Report = {"format": FORMAT, "task": type(task).__name__.lower(), "dimension": task.dimension}
     warnings = problem.warnings
     if isinstance(task, Solve):
-        system = linear_system(problem, task, precision)
-        spectrum, unit = system.spectrum, task.vector.norm / system.unit
-        report |= _matrix(task.matrix, system.matrix) | {"kind": _kind(spectrum, task.matrix)}
-        report["singular_values"] = [spectrum.smallest * unit, spectrum.largest * unit]
-        report["kappa"], warnings = spectrum.kappa, warnings + spectrum.warnings
+        try:
+            system = linear_system(problem, task, precision)
+        except UnboundedSpectrum as refusal:
+            report |= _matrix(task.matrix, task.matrix) | {"kind": "with an unknown condition number"}
+            warnings += (f"{refusal.message}; {refusal.hint}",)
+        else:
+            spectrum, unit = system.spectrum, task.vector.norm / system.unit
+            report |= _matrix(task.matrix, system.matrix) | {"kind": _kind(spectrum, task.matrix)}
+            report["singular_values"] = [spectrum.smallest * unit, spectrum.largest * unit]
+            report["kappa"], warnings = spectrum.kappa, warnings + spectrum.warnings
     elif isinstance(task, Evolve):
         report |= _matrix(task.matrix, evolution(problem, task, precision).matrix) | {"kind": "Hermitian"}
     report["vector_norm"] = None if isinstance(task.vector, InputVector) else task.vector.norm

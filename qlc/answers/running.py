@@ -60,7 +60,7 @@ def run(
         values = observed(scaled, sampled.tally, tallies)
     estimates = {name: value._replace(expected=expected[name]) for name, value in values.items()}
     result = Result(problem, trial, tried, report, estimates, sampled, _ill_weight(compiled, trial))
-    return replace(result, _other_faults=tuple(faults))
+    return replace(result, _other_faults=tuple(faults), _notes=backend.notes)
 
 
 def _given(b: Any, problem: Problem, report: Report) -> Input:

@@ -32,6 +32,11 @@ class Backend(NamedTuple):
     name: str = "qlc"
     options: Mapping[str, Any] = {}
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        note = "Under noise every figure is of one random trajectory; `simulate` with shots samples many."
+        return (note,) if self.options.get("noise_model") else ()
+
 
 @dataclass(frozen=True)
 class Readout:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import cmath
 import os
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral
@@ -18,7 +19,7 @@ from qlc.answers.header import DEFINING_OPTIONS, read_header
 from qlc.answers.result import Result
 from qlc.answers.saved_report import checked_report
 from qlc.answers.statistics import check_sampling
-from qlc.answers.trials import Backend, Examiner, Readout
+from qlc.answers.trials import Backend, Examiner, Readout, Trial
 from qlc.grammar import parse_file
 from qlc.interpreter import Program, read
 from qlc.model.arrays import qubits_for
@@ -62,7 +63,26 @@ def judge(examiner: Examiner, seed: int | None, notes: list[str]) -> Result:
         notes = [*notes, "No scale came with the program, so its norm and sign are fitted, not checked."]
     elif not examiner.readout.has_phase:
         notes = [*notes, "A rewritten program may lose its global phase, so the sign is fitted, not checked."]
-    return Result(examiner.problem, trial, tried, _notes=tuple(notes))
+    faults, notes = _measurement_faults(examiner.program, trial), [*notes, *examiner.backend.notes]
+    if trial.error > examiner.problem.options.precision and not (
+        examiner.readout.has_phase or examiner.program.measured
+    ):
+        notes.append("If a router moved the solution, `--solution-qubits` says where it went.")
+    return Result(examiner.problem, trial, tried, _other_faults=faults, _notes=tuple(notes))
+
+
+def _measurement_faults(program: Program, trial: Trial) -> tuple[str, ...]:
+    """A program that measures must show the solution, and every way of failing, at its end."""
+    if not program.has_results or trial.state is None:
+        return ()
+    times, solution = Counter(program.measured.values()), trial.readout.qubits
+    for qubit in solution:
+        if times[qubit] != 1:
+            return (f"the solution qubit {qubit} is measured at the end {times[qubit]} times, not once",)
+    looks_successful = trial.state.probability(dict.fromkeys(times.keys() - set(solution), 0))
+    if looks_successful > trial.success * (1 + 1e-6):
+        return ("a qubit that shows failure is not measured at the end, so failed runs look successful",)
+    return ()
 
 
 def problem_for(
@@ -116,7 +136,7 @@ def readout_for(
     if not (
         isinstance(scale, float) and isinstance(phase, float) and scale > 0 and cmath.isfinite(scale + phase)
     ):
-        return Readout(qubits, inputs, None)
+        return Readout(qubits, inputs, None, has_phase=False)
     return Readout(qubits, inputs, cmath.rect(scale, phase), has_phase=bool(header))
 
 

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from textwrap import shorten
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,16 @@ def aer_state(program: Program, start: State, options: Mapping[str, Any]) -> Sta
         raise QlcError(
             "Aer gives only counts for a program that branches on a measurement", hint="ask for shots"
         )
+    if options.get("method") not in (
+        None,
+        "automatic",
+        "statevector",
+        "matrix_product_state",
+        "tensor_network",
+    ):
+        raise QlcError(
+            f"Aer's method `{options['method']}` gives no state vector", hint="simulate with shots"
+        )
     final = program.final_measurements
     instructions = [step for position, step in enumerate(program.instructions) if position not in final]
     held = _qubits_to_simulate(program, touched(instructions).union(start.held), options)
@@ -56,7 +67,7 @@ def aer_counts(program: Program, shots: int, options: Mapping[str, Any]) -> dict
             found = _run(_imported(program), shots, options).get_counts()
         return dict(sorted((bits.replace(" ", ""), count) for bits, count in found.items()))
     instructions, bits = list(program.instructions), list(program.bits)
-    if not any(isinstance(bit, Outcome) for bit in bits):
+    if not program.has_results:
         bits = [Outcome(len(instructions) + qubit) for qubit in range(program.qubits)]
         instructions += [(Collapse.MEASURE, (qubit,)) for qubit in range(program.qubits)]
     held = _qubits_to_simulate(program, touched(instructions), options)
@@ -162,4 +173,4 @@ def _refusals() -> Iterator[None]:
         raise
     except Exception as error:
         # Aer's errors, from Python and from C++, have no common class.
-        raise QlcError(f"Aer could not run the program: {error}") from error
+        raise QlcError(f"Aer could not run the program: {shorten(str(error), 200)}") from error

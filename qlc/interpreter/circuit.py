@@ -102,6 +102,11 @@ class Program:
     resume: Callable[[dict[int, int]], Program] | None = None
 
     @cached_property
+    def has_results(self) -> bool:
+        """Whether shots give its bits. If not, they read every qubit."""
+        return bool(self.bits) and any(operator is Collapse.MEASURE for operator, _ in self.instructions)
+
+    @cached_property
     def final_measurements(self) -> dict[int, int]:
         """Position to qubit, for the measurements that nothing later depends on."""
         if self.resume:

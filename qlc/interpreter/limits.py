@@ -22,7 +22,7 @@ STATEMENTS = Limit("statements", 1_000_000, "statements to evaluate")
 REPEATED_GATES = Limit("repeated_gates", 10**15, "gates")
 POWER_QUBITS = Limit("power_qubits", 8, "qubits")
 STATE_BYTES = Limit("state_bytes", _half_of_memory(), "bytes")
-SPARSE_AMPLITUDES = Limit("sparse_amplitudes", 2**24, "nonzero amplitudes")
+SPARSE_AMPLITUDES = Limit("sparse_amplitudes", 2**23, "nonzero amplitudes")
 
 
 def check_state_size(qubits: int) -> None:

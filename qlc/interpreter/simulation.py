@@ -80,6 +80,8 @@ def simulate(
     name: str = "<program>",
 ) -> Simulation:
     """Run OpenQASM text. Shots of a program that measures nothing read every qubit."""
+    if not isinstance(text, str):
+        raise QlcError(f"`simulate` takes a program's text, not a {type(text).__name__}")
     _check_choices(engine, backend, backend_options)
     if shots is not None and not (isinstance(shots, int | np.integer) and 0 < shots <= _MOST_SHOTS):
         raise QlcError(f"the number of shots must be a whole number from 1 to 2^62, not {shots}")
@@ -105,7 +107,7 @@ def simulate(
 
 def _counts(branch: Branch, rng: np.random.Generator) -> Counter[str]:
     program = branch.program
-    if any(isinstance(bit, Outcome) for bit in program.bits) or (program.bits and branch.outcomes):
+    if program.has_results:
         measured = program.measured
         known = [
             branch.outcomes.get(bit.position, 0) if isinstance(bit, Outcome) else bit for bit in program.bits

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import cast
 
 from qlc.ir import gates
 from qlc.ir.circuit import (
+    FIRST_WORK_QUBIT,
     And,
     Block,
     Call,
@@ -29,7 +32,14 @@ def adjoint_block(block: Block) -> Block:
 
 def control(operations: Iterable[Operation], qubit: int) -> tuple[Operation, ...]:
     """The operations where `qubit` holds, and the identity elsewhere."""
-    return tuple(new for operation in operations for new in _control(operation, qubit))
+    result: list[Operation] = []
+    for shared, grouped in groupby(operations, lambda each: each.controls if type(each) is Gate else ()):
+        run = list(grouped)
+        if len(shared) == 1 and len(run) > 2:
+            result.append(_fan_out(cast("list[Gate]", run), qubit, shared[0]))
+        else:
+            result += (new for operation in run for new in _control(operation, qubit))
+    return tuple(result)
 
 
 def controlled_block(block: Block) -> Block:
@@ -76,6 +86,18 @@ def _control(operation: Operation, qubit: int) -> Iterator[Operation]:
             yield operation._replace(act=control(operation.act, qubit))
         case Scaffold():
             yield operation
+
+
+def _fan_out(run: list[Gate], first: int, second: int) -> Within:
+    """Gates with the same two controls share one Toffoli.
+
+    Its work qubit is numbered down from the builder's, and below either control that came about this way.
+    """
+    taken = [qubit for qubit in map(qubit_of, (first, second)) if qubit > FIRST_WORK_QUBIT // 2]
+    both = min([FIRST_WORK_QUBIT, *taken]) - 1
+    return Within(
+        (And(first, second, both),), tuple(gate._replace(controls=(both,)) for gate in run), (both,)
+    )
 
 
 def _controlled_multiplexor(operation: Multiplexor, qubit: int) -> Iterator[Operation]:

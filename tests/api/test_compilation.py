@@ -97,3 +97,8 @@ def test_a_grid_is_drawn_as_a_heat_map():
 def test_bad_keywords(options, message):
     with pytest.raises(qlc.QlcError, match=message):
         qlc.compile_system(A, B, **options)
+
+
+def test_contradictory_equations_get_a_warning():
+    assert "least-squares" in qlc.compile_text("solve { u + v = 1; u - v = 0; u = 5 }").warnings[0]
+    assert not qlc.compile_text("solve { u + v = 1; u - v = 0; u = 0.5 }").warnings

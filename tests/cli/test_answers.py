@@ -123,3 +123,9 @@ def test_a_terminal_shows_progress_until_ctrl_c(qlc):
     assert b"interrupted" in os.read(terminal, 100_000)
     os.close(terminal)
     os.close(child_side)
+
+
+def test_check_describes_a_matrix_whose_spectrum_it_cannot_bound(qlc):
+    Path("p.qlc").write_text("solve laplacian(2^40) * x = ones(2^40)")
+    done = qlc("check p.qlc")
+    assert done.status == 0 and "3 constant bands" in done.out and "sigma_min" in done.err

@@ -76,3 +76,17 @@ def test_a_program_that_qiskit_rewrote(qlc):
     assert qlc("verify a.qasm small.qlc --solution-qubits", ",".join(qubits[::-1])).status == 1
     for wrong in ("0", "0,0", "0,99", "a,b"):
         assert qlc("verify a.qasm small.qlc --solution-qubits", wrong).status == 2
+
+
+@pytest.mark.parametrize("role", ["solution", "flag"])
+@pytest.mark.parametrize("change", ["drop", "early", "redirect"])
+def test_broken_measurements_fail(qlc, role, change):
+    text = qlc("compile small.qlc --report r.json").out
+    report = json.loads(Path("r.json").read_text())
+    solution = report["solution_qubits"]
+    qubit = solution[0] if role == "solution" else min(set(report["measured_qubits"]) - set(solution))
+    line, register = f"c[{qubit}] = measure q[{qubit}];\n", f"bit[{report['resources']['qubits']}] c;\n"
+    assert line in text and register in text
+    text = text.replace(line, f"c[{qubit}] = measure q[{solution[-1]}];\n" * (change == "redirect"))
+    Path("a.qasm").write_text(text.replace(register, register + line * (change == "early")))
+    assert qlc("verify a.qasm small.qlc").status in ((1, 2) if change == "redirect" else (1,))

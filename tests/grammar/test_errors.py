@@ -169,3 +169,22 @@ def test_files_that_cannot_be_read(tmp_path):
     ):
         with pytest.raises(QlcError, match=words):
             parse_file(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("prepare [1 -1i]", "one entry or two"),
+        ("solve { 2e1 + e2 = 3; e1 - e2 = 5 }", "`e1` is also an unknown"),
+        ("solve { 2e+3 = f; e - f = 5 }", "`e` is also an unknown"),
+    ],
+)
+def test_numbers_with_two_readings(text, message):
+    with pytest.raises(QlcError, match=message):
+        parse_text(text)
+
+
+def test_matlabs_common_factor_is_never_dropped_unawares(tmp_path):
+    (tmp_path / "b.txt").write_text("   1.0e-03 *\n\n    0.5\n    2.0\n")
+    with pytest.raises(QlcError, match=r"1.0e-03 \* load"):
+        parse_text('prepare load("b.txt")', folder=tmp_path)

@@ -195,3 +195,9 @@ def test_repeat_until_success():
 def test_a_seed_fixes_the_counts():
     runs = [simulate(TELEPORT, shots=500, seed=seed).counts for seed in (1, 1, 2)]
     assert runs[0] == runs[1] != runs[2]
+
+
+@pytest.mark.parametrize(("overwrite", "expected"), [("c[0] = 0;", "10"), ('c = "01";', "01")])
+def test_a_measured_bit_can_be_overwritten(overwrite, expected):
+    text = f'include "stdgates.inc"; qubit[2] q; bit[2] c; x q; c = measure q; {overwrite}'
+    assert simulate(text, shots=5).counts == {expected: 5}

@@ -1,4 +1,5 @@
 import contextlib
+import sys
 
 import pytest
 from hypothesis import given, settings
@@ -99,7 +100,7 @@ def test_limits_name_the_way_to_raise_them(text, variable, monkeypatch):
 @pytest.mark.parametrize("repeated", ["-", "~-", "1+"])
 def test_an_expression_too_deep_without_brackets(repeated):
     with pytest.raises(LimitError, match="too deeply"):
-        read(f"qubit q; rx({repeated * 3000}1) q;")
+        read(f"qubit q; rx({repeated * 3 * sys.getrecursionlimit()}1) q;")
 
 
 @pytest.mark.parametrize("engine", ["auto", "dense"])

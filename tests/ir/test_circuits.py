@@ -101,3 +101,12 @@ def test_phases_form_the_diagonal():
     c = Builder("phases", 3)
     apply_phases(c, phases, (0, 1, 2))
     assert np.allclose(unitary(c.block()), np.diag(np.exp(1j * phases)))
+
+
+def test_a_controlled_fan_out_shares_one_toffoli():
+    c = Builder("fan", 4)
+    for target in 1, 2, 3:
+        c.x(target, ~0)
+    twice = controlled_block(controlled_block(c.block()))
+    assert cost(twice).cx == 6 + 6 + 3
+    assert np.allclose(unitary(twice), block_diag(np.eye(48), unitary(c.block())))

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
+import qlc
 from qlc.ir.costs import cost
 from qlc.ir.transforms import controlled_block
 from qlc.model import algebra
@@ -136,9 +137,8 @@ def test_a_given_vector_evolves_under_control(simulation):
 
 def test_auto_takes_the_cheaper():
     for precision in 0.1, 1e-9:
-        prices = {
-            way: solved(ising(4), 2, precision, simulation=way).price for way in ("auto", "trotter", "qsp")
-        }
+        found = {way: solved(ising(4), 2, precision, simulation=way) for way in ("auto", "trotter", "qsp")}
+        prices = {way: cost(each.block).cx * abs(each.scale) ** 2 for way, each in found.items()}
         assert prices["auto"] == min(prices.values())
 
 
@@ -185,3 +185,11 @@ def test_the_search_finds_the_least_count():
     assert least_steps(lambda steps: (17.5 / steps) ** 2, 2, 1000) == 18
     assert least_steps(lambda steps: np.inf if steps < 30 else 0.0, 4, 1000) == 30
     assert least_steps(lambda steps: 17.5 / steps, 1, 17) is None
+
+
+@pytest.mark.parametrize("simulation", ["trotter", "qsp"])
+@pytest.mark.parametrize("inner", ['pauli("Z")', "[[1, 2i, 0], [0, 1, 3], [1, 0, 0]]", "laplacian(2^21)"])
+def test_a_matrix_plus_its_adjoint_is_hermitian(inner, simulation):
+    text = f"""matrix B = kron([[0, 1], [0, 0]], {inner})
+    evolve basis(rows(B), 1) under (B + adjoint(B)) / 2 for 0.5"""
+    assert qlc.compile_text(text, simulation=simulation).run().passed
