@@ -113,7 +113,12 @@ def test_a_terminal_shows_progress_until_ctrl_c(qlc):
     terminal, child_side = os.openpty()
     command, waiting = [sys.executable, "-m", "qlc", "compile", "-"], subprocess.PIPE
     with subprocess.Popen(
-        command, stdin=waiting, stderr=child_side, env=os.environ | {"TERM": "xterm"}
+        command,
+        stdin=waiting,
+        stderr=child_side,
+        env=os.environ | {"TERM": "xterm"},
+        # A job started in the background inherits an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as child:
         shown = b""
         while b"parse" not in shown and select.select([terminal], [], [], 60)[0]:

@@ -1,5 +1,6 @@
 import contextlib
 import sys
+from functools import partial
 
 import pytest
 from hypothesis import given, settings
@@ -98,9 +99,12 @@ def test_limits_name_the_way_to_raise_them(text, variable, monkeypatch):
 
 
 @pytest.mark.parametrize("repeated", ["-", "~-", "1+"])
-def test_an_expression_too_deep_without_brackets(repeated):
+def test_an_expression_too_deep_without_brackets(repeated, request):
+    # Other packages raise the limit when they are imported.
+    request.addfinalizer(partial(sys.setrecursionlimit, sys.getrecursionlimit()))
+    sys.setrecursionlimit(1000)
     with pytest.raises(LimitError, match="too deeply"):
-        read(f"qubit q; rx({repeated * 3 * sys.getrecursionlimit()}1) q;")
+        read(f"qubit q; rx({repeated * 3000}1) q;")
 
 
 @pytest.mark.parametrize("engine", ["auto", "dense"])
