@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import partial
 
-from qlc.ir.routine import Routine
-from qlc.passes.optimiser.rewriting import BLOCKED, roles_in, with_steps
+from qlc.ir.routine import Routine, Step
+from qlc.passes.optimiser.rewriting import BLOCKED, qubits_of, roles_in, with_steps
 
 
 @dataclass
@@ -37,4 +38,15 @@ def reorder_gates(routine: Routine) -> Routine:
         for wire in own:
             wire.filled.add(layer)
         layers.append(layer)
-    return with_steps(routine, [routine.steps[k] for k in sorted(range(len(layers)), key=layers.__getitem__)])
+    steps = [routine.steps[k] for k in sorted(range(len(layers)), key=layers.__getitem__)]
+    # Taking the first free layer is greedy, and can lose.
+    return with_steps(routine, min(routine.steps, steps, key=partial(_depth, routine.width)))
+
+
+def _depth(width: int, steps: list[Step]) -> int:
+    free = [0] * width
+    for qubits in map(qubits_of, steps):
+        end = max(map(free.__getitem__, qubits), default=0) + 1
+        for qubit in qubits:
+            free[qubit] = end
+    return max(free, default=0)
