@@ -132,8 +132,10 @@ def linear_system(problem: Problem, task: Solve, precision: float) -> LinearSyst
     unit = task.vector.norm / size
     if not 1e-300 < unit < 1e300:
         raise QlcError("the solution's size is beyond the range of floating-point numbers", problem.span)
-    # Rounding grows with the degree, and counts against amplitudes as small as 1 / kappa.
-    rounding = min(precision / 2, 1e-11 + 1e-15 * spectrum.kappa * min(6 * spectrum.kappa, DEGREE.value))
+    # Rounding grows with the degree, and counts against amplitudes as small as 1 / kappa. A filter is
+    # longer, and its errors count up to kappa times more again.
+    degree = DEGREE.value if spectrum.dropped else min(6 * spectrum.kappa, DEGREE.value)
+    rounding = min(precision / 2, 1e-11 + 1e-15 * degree * spectrum.kappa ** (2 if spectrum.dropped else 1))
     system = LinearSystem(matrix, task.vector, spectrum, options, precision - spent - rounding, unit, spent)
     weight = None if spectrum.invertible else system.weight_in_range
     if weight is not None and weight < _LEAST_PART_IN_RANGE**2:

@@ -88,7 +88,7 @@ def check_degree(system: LinearSystem, degree: float, query_cx: float) -> None:
     cause = f"the condition number is {spectrum.kappa:.3g}"
     remedy = (
         "precondition the system (scaling its rows and columns to equal size often helps); or set `kappa`, "
-        f"say to {_round_down(min(1000, spectrum.kappa * DEGREE.value / degree / 10))}, "
+        f"say to {_round_down(min(100, spectrum.kappa * DEGREE.value / degree / 100))}, "
         "to solve for the well-conditioned part alone"
     )
     if spectrum.dropped > spectrum.smallest / 2:

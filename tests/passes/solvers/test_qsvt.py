@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -75,3 +77,11 @@ def test_a_vast_condition_number_is_refused_with_its_cost():
 def test_a_vector_outside_the_range_is_refused():
     with pytest.raises(QlcError, match="no part in the matrix's range"):
         compiled(np.array([[1.0, 2], [2, 4]]), np.array([2.0, -1]))
+
+
+def test_the_kappa_that_a_refusal_suggests_compiles():
+    matrix = with_singular_values(np.random.default_rng(0), (4, 4), [1, 2e-2, 1e-4, 1e-9])
+    with pytest.raises(LimitError) as refusal:
+        compiled(matrix, np.ones(4))
+    kappa = int(re.search(r"say to (\d+)", refusal.value.hint)[1])
+    assert_solves(matrix, np.ones(4), np.linalg.pinv(matrix, rcond=1 / kappa) @ np.ones(4), kappa=kappa)
