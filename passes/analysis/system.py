@@ -76,9 +76,8 @@ class LinearSystem:
         if self.is_subroutine:
             raise QlcError("`norm` belongs to one b, so it cannot go with `input(n)`")
         if self.options.norm != "auto":
-            least = (
-                1 if self.spectrum.invertible else self.weight_in_range or 1e-6
-            ) ** 0.5 / self.spectrum.largest
+            in_range = 1 if self.spectrum.invertible else self.weight_in_range or 1e-6
+            least = math.sqrt(in_range) / self.spectrum.largest
             return min(max(self.options.norm / self.unit, least), 1 / self.spectrum.smallest)
         unit_vector = self.vector.scaled(1 / self.vector.norm)
         return norm(classical.solution(self.matrix, unit_vector, self.spectrum).values)

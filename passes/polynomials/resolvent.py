@@ -58,9 +58,9 @@ class Resolvent:
         def function(x: Array) -> Array:
             x = np.where(np.abs(x - self.pole) < 1e-7 * self.gap, self.pole + 1e-7 * self.gap, x)
             y = (high + low - 2 * x) / (high - low)
-            with np.errstate(over="ignore", invalid="ignore"):
+            with np.errstate(all="ignore"):
                 ratio = np.cos(order * np.arccos(y + 0j)).real * error
-            return np.asarray((1 - ratio) / (x - self.pole))
+                return np.asarray((1 - ratio) / (x - self.pole))
 
         def build(_: Price) -> Reciprocal:
             return fitting.bounded(chebyshev.interpolate(function, order - 1), error)

@@ -62,6 +62,8 @@ def exact_plan(system: LinearSystem) -> Plan:
     if not splitting.commutes:
         raise NotApplicable("the matrix's colour classes do not commute")
     bits = max(1, math.ceil(math.log2(ClockSearch(planner.bands, planner.tolerance).likely_readings)))
+    if bits > CLOCK_BITS.value:
+        raise NotApplicable("the clock would be too long")
     cx = planner.run_cx(bits, bits * (splitting.directed_sweep_cx + 1))
     return Plan(circuit_price(system, cx, 1.1 / system.spectrum.smallest), partial(solve, system))
 

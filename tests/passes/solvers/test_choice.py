@@ -65,3 +65,8 @@ def test_many_pauli_terms_do_not_hide_a_cheap_table():
 def test_a_matrix_from_entries_costs_what_the_built_one_costs(built):
     vector = random_array(np.random.default_rng(0), built.shape[0])
     assert cost(assert_solves(-1.3e-7 * built.dense(), vector)) <= 1.3 * cost(compiled(built, vector))
+
+
+def test_a_refusal_speaks_of_the_method_that_would_have_served():
+    with pytest.raises(QlcError, match=r"condition number is 1e\+09, so precision 0.01 takes"):
+        compiled(np.diag([1, -1e-9]), np.ones(2))
