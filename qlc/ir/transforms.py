@@ -36,7 +36,7 @@ def control(operations: Iterable[Operation], qubit: int) -> tuple[Operation, ...
     for shared, grouped in groupby(operations, lambda each: each.controls if type(each) is Gate else ()):
         run = list(grouped)
         if len(shared) == 1 and len(run) > 2:
-            result.append(_fan_out(cast("list[Gate]", run), qubit, shared[0]))
+            result.append(_fan_out(cast("list[Gate]", run), qubit, *shared))
         else:
             result += (new for operation in run for new in _control(operation, qubit))
     return tuple(result)
