@@ -20,6 +20,8 @@ from qlc.passes.solution import Solution
 # Fixed-point amplification fails with at most this probability.
 _FIXED_POINT_FAILURE = 0.05
 
+UNCHECKED_NORM = "the norm given could not be checked, and `scale` is only as right as it is"
+
 Round = tuple[float, float]
 """The phases on success and on the initial state."""
 
@@ -106,7 +108,7 @@ def _amplified(solution: Solution, system: LinearSystem, rounds: Sequence[Round]
         before = math.sqrt(predicted)
     elif system.norm:
         before = min(1.0, system.norm / abs(solution.scale))
-        warnings += ("the norm given could not be checked, and `scale` is only as right as it is",)
+        warnings += (UNCHECKED_NORM,)
     else:
         raise QlcError(
             "this system is too large to predict what amplification does to the solution's scale",

@@ -51,7 +51,7 @@ def vector_entries(vector: Vector) -> Entries:
 
 def solution(matrix: Matrix, vector: Vector, spectrum: Spectrum) -> Entries:
     """pinv(matrix) vector, without the singular values that `spectrum` filters out."""
-    if is_small(matrix) or (spectrum.dropped and max(matrix.shape) <= DENSE_DIMENSION.value):
+    if _takes_dense_algebra(matrix, spectrum):
         cutoff = (spectrum.smallest + spectrum.dropped) / 2 / spectrum.largest
         return Entries(
             np.arange(matrix.shape[1]), np.linalg.pinv(matrix.dense(), rcond=cutoff) @ vector.dense()
@@ -89,7 +89,7 @@ def evolution(matrix: Matrix, vector: Vector, time: float, spread: float) -> Ent
 def spectral_measure(matrix: Matrix, vector: Vector, spectrum: Spectrum, most_work: float) -> Measure | None:
     """Exact for a small matrix, by Gauss quadrature for a large one, and None past `most_work` products."""
     vector = vector.scaled(1 / vector.norm)
-    if is_small(matrix) or (spectrum.dropped and max(matrix.shape) <= DENSE_DIMENSION.value):
+    if _takes_dense_algebra(matrix, spectrum):
         if spectrum.hermitian:
             values, basis = np.linalg.eigh(matrix.dense())
         else:
@@ -104,6 +104,11 @@ def spectral_measure(matrix: Matrix, vector: Vector, spectrum: Spectrum, most_wo
     except QlcError:
         return None
     return _gauss_quadrature(listed.matrix, listed.vector, steps, spectrum.hermitian)
+
+
+def _takes_dense_algebra(matrix: Matrix, spectrum: Spectrum) -> bool:
+    """Where that is quick, or where only it can filter singular values out."""
+    return is_small(matrix) or bool(spectrum.dropped and max(matrix.shape) <= DENSE_DIMENSION.value)
 
 
 def _krylov_steps(spectrum: Spectrum, tolerance: float) -> int:

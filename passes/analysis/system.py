@@ -83,15 +83,18 @@ class LinearSystem:
         return norm(classical.solution(self.matrix, unit_vector, self.spectrum).values)
 
     @cached_property
-    def leak(self) -> float:
-        """A filter that lets through e / smallest of the dropped part adds at most `leak` * e to the error.
+    def outside_range(self) -> float:
+        """How large b's part outside the inverted range may be, over its part inside.
 
-        That holds for every b with no less than this one's share, or else half, on the inverted part.
+        It covers this b, and every b with at least half of its weight inside.
         """
-        if not self.spectrum.dropped:
-            return 0.0
-        kept = min(0.5, self.weight_in_range or 0.5)
-        return self.spectrum.kappa * math.sqrt((1 - kept) / kept)
+        kept = 1.0 if self.spectrum.invertible else min(0.5, self.weight_in_range or 0.5)
+        return math.sqrt((1 - kept) / kept)
+
+    @property
+    def leak(self) -> float:
+        """A filter that lets e / smallest of the dropped part through adds at most `leak` * e of error."""
+        return self.spectrum.kappa * self.outside_range if self.spectrum.dropped else 0.0
 
     @property
     def weight_in_range(self) -> float | None:

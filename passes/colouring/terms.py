@@ -11,6 +11,7 @@ from typing import NamedTuple
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Call, Multiplexor, Qubits, qubit_of
 from qlc.ir.costs import cost
+from qlc.model.arrays import gray_rank
 from qlc.model.matrices import Explicit
 from qlc.model.paulis import Pauli
 from qlc.model.stencils import identity
@@ -182,17 +183,10 @@ def _rotate_parities(c: Builder, target: int, angles: dict[int, float], controls
                 act()
                 c.rz(angle, target, *controls)
         return
-    masks = sorted(angles, key=_gray_rank)
+    masks = sorted(angles, key=gray_rank)
     selects = tuple(qubit for qubit in range(max(masks).bit_length()) if qubit != target)
     squeezed = tuple(mask >> target + 1 << target | mask & (1 << target) - 1 for mask in masks)
     c.add(Multiplexor("z", target, selects, squeezed, tuple(map(angles.__getitem__, masks))))
-
-
-def _gray_rank(code: int) -> int:
-    shift = 1
-    while code >> shift:
-        code, shift = code ^ code >> shift, 2 * shift
-    return code
 
 
 def _moved(monomial: Monomial, low: int) -> Monomial:

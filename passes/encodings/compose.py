@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Block, Qubits
+from qlc.ir.circuit import Block, Qubits, qubit_of
 from qlc.model.matrices import Shape
 from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.encodings.lcu import Layout, Term, combination
@@ -27,7 +27,7 @@ def encode_sum(terms: Sequence[Encoding]) -> Encoding:
                 if control < 0:
                     c.x(~control)
                 act()
-                c.call(block, (*system[:size], *flags[: block.width - 1 - size], max(control, ~control)))
+                c.call(block, (*system[:size], *flags[: block.width - 1 - size], qubit_of(control)))
 
         weighted = [Term(term.alpha, partial(run, *part)) for term, part in zip(terms, parts, strict=True)]
         return Layout(weighted, Port(system, flags))

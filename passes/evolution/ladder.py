@@ -82,19 +82,10 @@ class Simulator:
     def index(self, register: Qubits) -> Qubits:
         return register[self.is_dilated :]
 
-    @cached_property
-    def outside_range(self) -> float:
-        """How large b's part outside the inverted range may be, over its part inside.
-
-        It covers this b, and every b with at least half of its weight inside.
-        """
-        kept = 1.0 if self.system.spectrum.invertible else min(0.5, self.system.weight_in_range or 0.5)
-        return math.sqrt((1 - kept) / kept)
-
     @property
     def amplification(self) -> float:
         """An operator within e of pinv(A) has a relative error of at most this times e."""
-        return self.system.spectrum.largest * math.hypot(1, self.outside_range)
+        return self.system.spectrum.largest * math.hypot(1, self.system.outside_range)
 
     def ladder(self, time: float, bits: int, error: float) -> Ladder:
         """The cheapest that the options allow."""

@@ -74,7 +74,7 @@ class _Planner:
     def __init__(self, system: LinearSystem) -> None:
         self.system, self.simulator = system, Simulator(system)
         self.tolerance = _SHARE * relative_tolerance(system.precision)
-        self.bands = Bands(system.spectrum, self.simulator.outside_range)
+        self.bands = Bands(system.spectrum, system.outside_range)
         self.judge, self.preparation = TrotterJudge(self.simulator), prepare_state(system.vector)
 
     def by_trotter(self) -> Design:

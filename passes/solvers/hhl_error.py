@@ -27,7 +27,7 @@ class TrotterJudge:
         if len(values) == len(left):
             return error
         leak = operator_norm(inverse - inverse @ left @ left.conj().T)
-        return error + leak * self._system.spectrum.largest * self._simulator.outside_range
+        return error + leak * self._system.spectrum.largest * self._system.outside_range
 
     def operator(self, chosen: Filter, generator: Generator) -> Array | None:
         """What a successful run applies to b, if the matrix is small."""
@@ -51,7 +51,7 @@ class TrotterJudge:
             return error
         overlap = (1 + (spectrum.dropped + distance) / chosen.gain) * distance / (gap - distance)
         leak = chosen.steepness * distance / chosen.gain
-        return error + overlap + leak * spectrum.largest * self._simulator.outside_range
+        return error + overlap + leak * spectrum.largest * self._system.outside_range
 
     @cached_property
     def _kept(self) -> tuple[Array, Array, Array]:

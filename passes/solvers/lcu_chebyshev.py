@@ -15,23 +15,26 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array
 from qlc.passes.analysis.system import LinearSystem
-from qlc.passes.encodings.choice import cheapest, recipes
+from qlc.passes.encodings.choice import recipes
 from qlc.passes.encodings.encoding import Encoding
 from qlc.passes.polynomials import chebyshev, inverse, series
 from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
 from qlc.passes.solution import Solution
-from qlc.passes.solvers.parts import check_degree, load_input, price, read_out
+from qlc.passes.solvers.parts import (
+    affordable_encoding,
+    load_input,
+    odd_degree,
+    price,
+    read_out,
+)
 from qlc.passes.synthesis.states import load_vector
 from qlc.passes.synthesis.walk import Walk
 
 
 def solve(system: LinearSystem) -> Solution:
     candidates = recipes(system.matrix, system.options)
-    least = min(candidates, key=lambda recipe: recipe.alpha)
-    check_degree(system, _degree(system, least.alpha), least.cx)
-    encoding = cheapest(candidates, system.options, partial(_price, system))
+    encoding = affordable_encoding(system, candidates, partial(_degree, system), partial(_price, system))
     alpha = encoding.alpha
-    check_degree(system, _degree(system, alpha), encoding.query_cx)
     polynomial = _series(system, encoding)
 
     c = Builder("lcu_chebyshev", encoding.width)
@@ -59,10 +62,7 @@ def _tolerance(system: LinearSystem) -> float:
 
 
 def _degree(system: LinearSystem, alpha: float) -> int:
-    gap, dropped = system.spectrum.smallest / alpha, system.spectrum.dropped / alpha
-    if dropped:
-        return inverse.filtered_degree(dropped, gap, _tolerance(system))
-    return inverse.inverse_degree(gap, _tolerance(system))
+    return odd_degree(system, alpha, _tolerance(system))
 
 
 def _price(system: LinearSystem, alpha: float, query_cx: float) -> float:

@@ -16,7 +16,10 @@ from qlc.model.diagnostics.limits import DEGREE, LimitError, figure
 from qlc.model.vectors import DenseVector
 from qlc.passes.amplification import amplified_cx
 from qlc.passes.analysis.system import LinearSystem
-from qlc.passes.encodings.encoding import Port
+from qlc.passes.encodings.choice import QueryPrice, cheapest
+from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.encodings.recipe import Recipe
+from qlc.passes.polynomials import inverse
 from qlc.passes.solution import Solution
 from qlc.passes.synthesis.logic import flip_flag, rearrange
 from qlc.passes.synthesis.states import prepare_state
@@ -78,6 +81,25 @@ def read_out(c: Builder, system: LinearSystem, start: Port, end: Port, *flags: i
         flip_flag(c, guard := c.qubit(), reading(qubits[column_bits:]))
         c.x(guard)
     return qubits, tuple(qubit for qubit in range(c.width) if qubit not in qubits)
+
+
+def odd_degree(system: LinearSystem, alpha: float, tolerance: float) -> int:
+    """Of the odd polynomial that inverts the matrix over alpha. With a filter it is an estimate."""
+    gap, dropped = system.spectrum.smallest / alpha, system.spectrum.dropped / alpha
+    if dropped:
+        return inverse.filtered_degree(dropped, gap, tolerance)
+    return inverse.inverse_degree(gap, tolerance)
+
+
+def affordable_encoding(
+    system: LinearSystem, candidates: list[Recipe], degree: Callable[[float], float], query_price: QueryPrice
+) -> Encoding:
+    """The cheapest, unless the degree for its alpha is past the limit. A hopeless one is never built."""
+    least = min(candidates, key=lambda recipe: recipe.alpha)
+    check_degree(system, degree(least.alpha), least.cx)
+    encoding = cheapest(candidates, system.options, query_price)
+    check_degree(system, degree(encoding.alpha), encoding.query_cx)
+    return encoding
 
 
 def check_degree(system: LinearSystem, degree: float, query_cx: float) -> None:

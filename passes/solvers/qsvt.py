@@ -9,13 +9,21 @@ from functools import partial
 
 from qlc.ir.builder import Builder
 from qlc.passes.analysis.system import LinearSystem
-from qlc.passes.encodings.choice import cheapest, recipes
+from qlc.passes.encodings.choice import recipes
 from qlc.passes.encodings.recipe import Recipe
 from qlc.passes.polynomials import chebyshev, inverse
 from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
 from qlc.passes.polynomials.phases import find_phases
 from qlc.passes.solution import Solution
-from qlc.passes.solvers.parts import PHASE_SHARE, Plan, check_degree, load_input, price, read_out
+from qlc.passes.solvers.parts import (
+    PHASE_SHARE,
+    Plan,
+    affordable_encoding,
+    load_input,
+    odd_degree,
+    price,
+    read_out,
+)
 from qlc.passes.synthesis.signal import apply_polynomial
 
 
@@ -34,12 +42,7 @@ def _tolerance(system: LinearSystem) -> float:
 
 
 def _degree(system: LinearSystem, alpha: float) -> int:
-    spectrum = system.spectrum
-    if spectrum.dropped:
-        return inverse.filtered_degree(
-            spectrum.dropped / alpha, spectrum.smallest / alpha, _tolerance(system)
-        )
-    return inverse.inverse_degree(spectrum.smallest / alpha, _tolerance(system))
+    return odd_degree(system, alpha, _tolerance(system))
 
 
 def _price(system: LinearSystem, alpha: float, query_cx: float) -> float:
@@ -59,11 +62,8 @@ def _polynomial(system: LinearSystem, alpha: float, query_cx: float) -> Reciproc
 
 
 def _build(system: LinearSystem, candidates: list[Recipe]) -> Solution:
-    least = min(candidates, key=lambda recipe: recipe.alpha)
-    check_degree(system, _degree(system, least.alpha), least.cx)
-    encoding = cheapest(candidates, system.options, partial(_price, system))
+    encoding = affordable_encoding(system, candidates, partial(_degree, system), partial(_price, system))
     alpha = encoding.alpha
-    check_degree(system, _degree(system, alpha), encoding.query_cx)
     polynomial = _polynomial(system, alpha, encoding.query_cx)
     least_amplitude = polynomial.gain * alpha / system.spectrum.largest
     phases = find_phases(polynomial.coefficients, PHASE_SHARE * _tolerance(system) * least_amplitude / 2)

@@ -16,9 +16,10 @@ from functools import partial
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Block, Qubits, reading
+from qlc.ir.circuit import Block, Qubits, qubit_of, reading
 from qlc.ir.costs import cost
 from qlc.model.arrays import Array, qubits_for
+from qlc.passes.amplification import UNCHECKED_NORM
 from qlc.passes.analysis.system import LinearSystem
 from qlc.passes.encodings.choice import cheapest, recipes
 from qlc.passes.encodings.encoding import Encoding, Port
@@ -103,7 +104,6 @@ class _Reflection:
             system, encoding, phases.angles.tolist(), 1 / (self.estimate * encoding.alpha)
         )
         true_norm = self._true_norm()
-        warning = "the norm given could not be checked, and `scale` is only as right as it is"
         return Solution(
             block,
             qubits,
@@ -115,7 +115,7 @@ class _Reflection:
             encoding=encoding.name,
             queries=2 * order - 1,
             details={"degree": 2 * order, "alpha": encoding.alpha},
-            warnings=() if true_norm else (warning,),
+            warnings=() if true_norm else (UNCHECKED_NORM,),
         )
 
     def _true_norm(self) -> float | None:
@@ -163,8 +163,8 @@ def _circuit(
         with c.within() as act:
             (inside,) = squeezed(c, reading((*encoding.columns.flags, extra)), 1)
             if encoding.columns.flags:
-                c.x(max(inside, ~inside), extra)
-                c.x(max(inside, ~inside), signal)
+                c.x(qubit_of(inside), extra)
+                c.x(qubit_of(inside), signal)
             act()
             projector_phase(c, (inside,) if encoding.columns.flags else (~signal,), sign, angle)
 

@@ -37,10 +37,6 @@ _MOST_LISTED_ROWS = 1 << 16
 _PARITY_CX = 2
 
 
-def solve(system: LinearSystem) -> Solution:
-    return min(plans(system), key=lambda plan: plan.price).build()
-
-
 def plans(system: LinearSystem) -> list[Plan]:
     """One for each shift worth trying."""
     spectrum = system.spectrum

@@ -14,7 +14,7 @@ from qlc.passes.analysis.system import LinearSystem
 from qlc.passes.polynomials import chebyshev, inverse
 from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance
 from qlc.passes.polynomials.steps import step_polynomial
-from qlc.passes.solvers.parts import PHASE_SHARE
+from qlc.passes.solvers.parts import PHASE_SHARE, odd_degree
 
 # A round of amplification triples the cost so far, so each stage may cost about three times the one before.
 _RATIO = 3
@@ -47,9 +47,7 @@ class Stages:
     @property
     def longest_degree(self) -> int:
         """An estimate, known before any polynomial is."""
-        if dropped := self.system.spectrum.dropped / self.alpha:
-            return inverse.filtered_degree(dropped, self.edges[-1], self._inverse_tolerance)
-        return inverse.inverse_degree(self.edges[-1], self._inverse_tolerance)
+        return odd_degree(self.system, self.alpha, self._inverse_tolerance)
 
     @cached_property
     def stops(self) -> list[Array]:

@@ -22,13 +22,13 @@ from qlc.ir.circuit import Block, Qubits, reading
 from qlc.model.arrays import Array
 from qlc.passes.analysis import classical
 from qlc.passes.analysis.system import LinearSystem
-from qlc.passes.encodings.choice import cheapest, recipes
+from qlc.passes.encodings.choice import recipes
 from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.polynomials.fitting import state_error
 from qlc.passes.polynomials.phases import Phases, find_phases
 from qlc.passes.solution import Solution
 from qlc.passes.solvers import schedule
-from qlc.passes.solvers.parts import PHASE_SHARE, check_degree, load_input, read_out
+from qlc.passes.solvers.parts import PHASE_SHARE, affordable_encoding, load_input, read_out
 from qlc.passes.solvers.schedule import Boost
 from qlc.passes.solvers.stages import Stages
 from qlc.passes.synthesis.signal import alternate, projector_phase
@@ -93,14 +93,12 @@ def solve(system: LinearSystem) -> Solution:
 
 
 def _encoding(system: LinearSystem) -> Encoding:
-    candidates = recipes(system.matrix, system.options)
-    least = min(candidates, key=lambda recipe: recipe.alpha)
-    check_degree(system, _ROUGH_OVERHEAD * Stages(system, least.alpha).longest_degree, least.cx)
-    encoding = cheapest(
-        candidates, system.options, lambda alpha, cx: Stages(system, alpha).longest_degree * (cx + 6)
+    return affordable_encoding(
+        system,
+        recipes(system.matrix, system.options),
+        lambda alpha: _ROUGH_OVERHEAD * Stages(system, alpha).longest_degree,
+        lambda alpha, cx: Stages(system, alpha).longest_degree * (cx + 6),
     )
-    check_degree(system, _ROUGH_OVERHEAD * Stages(system, encoding.alpha).longest_degree, encoding.query_cx)
-    return encoding
 
 
 def _measure(system: LinearSystem) -> classical.Measure | None:

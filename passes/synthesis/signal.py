@@ -16,7 +16,7 @@ from functools import cache
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Call, Multiplexor, Qubits, Scaffold, reading
+from qlc.ir.circuit import Call, Multiplexor, Qubits, Scaffold, qubit_of, reading
 from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.polynomials.phases import Phases
 from qlc.passes.synthesis.logic import squeezed
@@ -115,7 +115,7 @@ def projector_phase(
         inside = squeezed(c, inside, most)
         act()
         masks, weights = _projector_terms(tuple(control < 0 for control in inside))
-        selects = tuple(~control if control < 0 else control for control in inside)
+        selects = tuple(map(qubit_of, inside))
         if other_angle is None or choice is None:
             angles = tuple(angle * weight for weight in weights)
         else:

@@ -12,13 +12,14 @@ import numpy as np
 from qlc.answers.exact import observed_exactly
 from qlc.answers.report import Report
 from qlc.answers.result import Result, Sampled
-from qlc.answers.statistics import Estimate, Tally, check_sampling, observed
+from qlc.answers.statistics import Estimate, Tally, observed
 from qlc.answers.trials import Backend, Examiner, Input, Readout, Trial, interpret
 from qlc.grammar import vector_from
 from qlc.interpreter import read
 from qlc.ir.circuit import qubit_of
 from qlc.model.arrays import Array, norm
 from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics.sampling import check_sampling
 from qlc.model.problem import Observable, Problem
 from qlc.pipeline import Compiled
 

@@ -5,12 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any, NamedTuple
-
-from qlc.model.diagnostics import QlcError
-
-_MOST_SHOTS = 2**62
 
 
 class Estimate(NamedTuple):
@@ -56,13 +51,6 @@ class Tally:
             return Estimate(scale * score)
         variance = (self.successes + 2) / (self.shots + 2) - (score / (self.shots + 2)) ** 2
         return Estimate(scale * score / self.shots, scale * math.sqrt(variance / self.shots))
-
-
-def check_sampling(shots: int | None, seed: int | None) -> None:
-    if shots is not None and not (isinstance(shots, Integral) and 0 < shots <= _MOST_SHOTS):
-        raise QlcError(f"the number of shots must be a whole number from 1 to 2^62, not {shots}")
-    if seed is not None and not (isinstance(seed, Integral) and seed >= 0):
-        raise QlcError(f"the seed must be a whole number, 0 or more, not {seed}")
 
 
 def observed(report: Mapping[str, Any], main: Tally, tests: Mapping[str, Tally]) -> dict[str, Estimate]:

@@ -18,12 +18,12 @@ import numpy as np
 from qlc.answers.header import DEFINING_OPTIONS, read_header
 from qlc.answers.result import Result
 from qlc.answers.saved_report import checked_report
-from qlc.answers.statistics import check_sampling
 from qlc.answers.trials import Backend, Examiner, Readout, Trial
 from qlc.grammar import parse_file
 from qlc.interpreter import Program, read
 from qlc.model.arrays import qubits_for
 from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics.sampling import check_sampling
 from qlc.model.options import option_name
 from qlc.model.problem import Problem
 from qlc.model.vectors import InputVector

@@ -17,9 +17,9 @@ from qlc.interpreter.keys import zero_keys
 from qlc.interpreter.reading import read
 from qlc.interpreter.state import State
 from qlc.model.diagnostics import QlcError, did_you_mean
+from qlc.model.diagnostics.sampling import check_sampling
 
 BACKENDS = ("qlc", "aer")
-_MOST_SHOTS = 2**62
 
 
 class Simulation:
@@ -83,10 +83,7 @@ def simulate(
     if not isinstance(text, str):
         raise QlcError(f"`simulate` takes a program's text, not a {type(text).__name__}")
     _check_choices(engine, backend, backend_options)
-    if shots is not None and not (isinstance(shots, int | np.integer) and 0 < shots <= _MOST_SHOTS):
-        raise QlcError(f"the number of shots must be a whole number from 1 to 2^62, not {shots}")
-    if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
-        raise QlcError(f"the seed must be a whole number, 0 or more, not {seed}")
+    check_sampling(shots, seed)
     program = read(text, name)
     start = _initial_state(program, None)
     if backend == "aer":

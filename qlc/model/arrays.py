@@ -19,6 +19,14 @@ def is_power_of_two(size: int) -> bool:
     return size & (size - 1) == 0
 
 
+def gray_rank(code: int) -> int:
+    """The place of `code` in the Gray code."""
+    shift = 1
+    while code >> shift:
+        code, shift = code ^ code >> shift, 2 * shift
+    return code
+
+
 def narrowed(values: Any) -> Array:
     """`values` as doubles: real ones, unless an imaginary part is nonzero."""
     array = np.asarray(values)

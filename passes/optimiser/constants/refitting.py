@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from qlc.ir.gates import IDENTITY, Unitary, X, product, ry, rz, times_phase
 from qlc.ir.routine import Step
+from qlc.model.arrays import gray_rank
 from qlc.passes.optimiser.constants.runs import Outcome, Run, controls_of, steps_of
 from qlc.passes.optimiser.rewriting import NOISE, is_diagonal
 
@@ -101,7 +102,7 @@ def _multiplexor(
     """The terms in Gray-code order, leaving the target flipped by the parity `end`."""
     run: Run = []
     here = 0
-    for there, angle in (*sorted(terms.items(), key=lambda term: _gray_rank(term[0])), (end, 0)):
+    for there, angle in (*sorted(terms.items(), key=lambda term: gray_rank(term[0])), (end, 0)):
         run += (control for k, control in enumerate(controls) if (here ^ there) >> k & 1)
         run += [rotation(angle)] if angle else []
         here = there
@@ -110,10 +111,3 @@ def _multiplexor(
 
 def _is_y_rotation(matrix: Unitary) -> bool:
     return abs(matrix[0] - matrix[3]) < NOISE and abs(matrix[1] + matrix[2]) < NOISE
-
-
-def _gray_rank(mask: int) -> int:
-    rank = 0
-    while mask:
-        rank, mask = rank ^ mask, mask >> 1
-    return rank
