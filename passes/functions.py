@@ -23,6 +23,7 @@ from qlc.model.stencils import identity
 from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.census import Certainty
 from qlc.passes.analysis.centring import centred
+from qlc.passes.analysis.eigenvalues import MOST_EIGENVALUES, distinct_eigenvalues
 from qlc.passes.analysis.spectrum import UnboundedSpectrum, analyse, eigenvalue_interval
 from qlc.passes.analysis.structure import simplified
 from qlc.passes.encodings.choice import encode
@@ -58,7 +59,8 @@ def function_encoding(matrix: Matrix, function: Callable[[float], complex], opti
         values = centre + alpha * points
         return _values(function, size * np.where(np.abs(values) < _ROUNDING, 0, values))
 
-    points = samples(parts)
+    checks = _checked_points(matrix, centre, alpha, parts)
+    points = np.concatenate([samples(parts), checks])
     values = np.abs(scaled(points))
     if not (is_finite := np.isfinite(values)).all():
         place = size * (centre + alpha * points[np.argmin(is_finite)])
@@ -69,11 +71,11 @@ def function_encoding(matrix: Matrix, function: Callable[[float], complex], opti
     if tolerance < _FINEST_SHARE * values.max():
         message = f"`f` reaches {values.max():.3g}, so rounding alone exceeds the precision {tolerance:g}"
         raise QlcError(message, hint="divide `f` by its size, and multiply `alpha` by that")
-    if (terms := approximation(scaled, parts, tolerance)) is None:
+    if (terms := approximation(scaled, parts, tolerance, checks)) is None:
         ranges = " and ".join(f"from {size * low:.4g} to {size * high:.4g}" for low, high in spectrum)
         raise QlcError(
             f"no polynomial of degree up to {MOST_FITTED_DEGREE} follows `f` within {tolerance:g} {ranges}",
-            hint="smooth any jump or pole there, or ask for a coarser precision",
+            hint="smooth any jump, pole or narrow peak there, or ask for a coarser precision",
         )
     return polynomial_encoding(encoding, terms, tolerance).plain()
 
@@ -93,6 +95,13 @@ def _spectrum(matrix: Matrix) -> list[Interval]:
             sides = (low, -found.smallest), (found.smallest, high)
             return [side for side in sides if side[0] <= side[1]]
     return [(low, high)]
+
+
+def _checked_points(matrix: Matrix, centre: float, alpha: float, parts: list[Interval]) -> Array:
+    """Return X's eigenvalues, or a very fine grid if they cannot be listed."""
+    if (values := distinct_eigenvalues(matrix)) is None:
+        return np.concatenate([np.linspace(*part, MOST_EIGENVALUES // len(parts)) for part in parts])
+    return np.clip((values - centre) / alpha, parts[0][0], parts[-1][1])
 
 
 def _values(function: Callable[[float], complex], points: Array) -> Array:

@@ -45,17 +45,34 @@ def samples(parts: Sequence[Interval], degree: int = 0) -> Array:
     return np.concatenate([chebyshev.nodes(count, *part) for part in parts])
 
 
-def approximation(function: Function, parts: Sequence[Interval], tolerance: float) -> list[Term] | None:
-    """The terms of the cheapest polynomial found, per success. Its error is checked on a fine grid."""
-    size = float(np.abs(function(samples(parts))).max())
+def approximation(
+    function: Function, parts: Sequence[Interval], tolerance: float, checks: Array | None = None
+) -> list[Term] | None:
+    """Return the terms of the cheapest polynomial found, per success.
+
+    Its error is checked on a fine grid, and at the points `checks`. Those reject a fit and never shape one.
+    """
+    checks = np.zeros(0) if checks is None else checks
+    expected, size = function(checks), float(np.abs(function(samples(parts))).max())
+    suspects: list[int] = []
+
+    def passes_checks(coefficients: Array) -> bool:
+        # A point that rejected one fit will mostly reject the next, which spares evaluating them all.
+        for chosen in suspects, slice(None):
+            errors = np.abs(chebyshev.evaluate(coefficients, checks[chosen]) - expected[chosen])
+            if not (errors <= 0.985 * tolerance).all():
+                suspects.append(int(np.arange(len(checks))[chosen][errors.argmax()]))
+                return False
+        return True
+
     # Small parts that are dropped may take a hundredth of the error, and so may the gaps in the grid.
     allowed, floor = 0.97 * tolerance, 0.0025 * tolerance
-    series = _series(function, allowed)
+    series = next(filter(passes_checks, _series(function, allowed)), None)
     best = None if series is None else _terms(series, floor)
     for degree in _degrees():
         if (degree + 1) * size**2 >= _price(best):
             break
-        found = _fit(function, parts, degree, allowed)
+        found = next(filter(passes_checks, _fits(function, parts, degree, allowed)), None)
         terms = None if found is None else _terms(found, floor)
         if _price(terms) < _price(best):
             best = terms
@@ -75,22 +92,22 @@ def _price(terms: list[Term] | None) -> float:
     return sum(len(term.coefficients) for term in terms) * sum(term.weight for term in terms) ** 2
 
 
-def _series(function: Function, tolerance: float) -> Array | None:
+def _series(function: Function, tolerance: float) -> Iterator[Array]:
+    """Yield each Chebyshev series that seems to have converged, from ever more samples."""
     degree = _LEAST_SAMPLES
     while degree <= _MOST_SERIES_DEGREE:
         values = function(chebyshev.roots(degree))
         if not np.isfinite(values).all():
-            return None
+            return
         real, imaginary = (chebyshev.from_roots(part, degree - 1) for part in (values.real, values.imag))
         kept = chebyshev.truncated(real + 1j * imaginary, tolerance)
         if 2 * len(kept) <= degree and len(kept) <= DEGREE.value:
-            return kept
+            yield kept
         degree *= 4
-    return None
 
 
-def _fit(function: Function, parts: Sequence[Interval], degree: int, tolerance: float) -> Array | None:
-    """With the largest penalty that stays within the tolerance."""
+def _fits(function: Function, parts: Sequence[Interval], degree: int, tolerance: float) -> list[Array]:
+    """Return the two fits with the largest penalties that stay within the tolerance, or fewer."""
     nodes = np.concatenate([chebyshev.nodes(2 * degree + 16, *part) for part in parts])
     left, values, right = np.linalg.svd(chebyshev.basis(nodes, np.arange(degree + 1)), full_matrices=False)
     filters = values[:, None] / (values[:, None] ** 2 + _PENALTIES * len(nodes))
@@ -98,7 +115,7 @@ def _fit(function: Function, parts: Sequence[Interval], degree: int, tolerance: 
     points = samples(parts, degree)
     errors = np.abs(chebyshev.basis(points, np.arange(degree + 1)) @ fits - function(points)[:, None])
     good = np.flatnonzero(errors.max(axis=0) <= tolerance)
-    return fits[:, good[0]] if len(good) else None
+    return [fits[:, k] for k in good[:2]]
 
 
 def _terms(coefficients: Array, floor: float) -> list[Term]:
