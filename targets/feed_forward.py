@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
 
+from qlc.ir.circuit import Qubits
 from qlc.ir.procedure import T_GATES, Erase, FaultTolerant, Named, Procedure
 from qlc.model.diagnostics.limits import UNROLLED_GATES
 from qlc.targets.coupling import Coupling, chip_for
@@ -15,7 +16,7 @@ from qlc.targets.device import Device
 from qlc.targets.dialects import DIALECTS, Dialect
 from qlc.targets.estimates import t_figures
 from qlc.targets.placement import Placed
-from qlc.targets.printer import numbered_names, opening
+from qlc.targets.printer import numbered_names, opening, operand_list
 from qlc.targets.program import Definition, Instruction
 
 _STAY_HIERARCHICAL = "without --flat, what repeats is written only once"
@@ -102,14 +103,18 @@ class _Printer:
         if isinstance(step, Erase):
             return "\n".join(self._erasure(step))
         head = self._dialect.head((step.name, () if step.angle is None else (step.angle,)))
-        return f"{self._indent}{head} {', '.join([f'q[{qubit}]' for qubit in step.qubits])};"
+        return f"{self._indent}{head} {_operands(step.qubits)};"
 
     def _erasure(self, step: Erase) -> Iterator[str]:
         indent, qubit, bit = self._indent, f"q[{step.qubit}]", self._bit.format(step.qubit)
         yield f"{indent}h {qubit};\n{indent}{bit} = measure {qubit};\n{indent}if ({bit}) {{"
-        for first, *second in step.terms:
-            yield f"{indent}  cz q[{first}], q[{second[0]}];" if second else f"{indent}  z q[{first}];"
+        for term in step.terms:
+            yield f"{indent}  {'cz' if len(term) == 2 else 'z'} {_operands(term)};"
         yield f"{indent}  x {qubit};\n{indent}}}"
+
+
+def _operands(qubits: Qubits) -> str:
+    return operand_list([f"q[{qubit}]" for qubit in qubits])
 
 
 def _timetable(top: Procedure) -> Definition:

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from qlc.ir.circuit import Qubits
 from qlc.ir.procedure import Procedure
-from qlc.model.diagnostics import printable
+from qlc.model.diagnostics import CompilerBug, printable
 from qlc.targets.dialects import Dialect
 from qlc.targets.program import Definition, Instruction
 
@@ -79,8 +79,16 @@ def _definition(definition: Definition, names: dict[Definition, str]) -> Iterato
     yield "}"
 
 
+def operand_list(operands: Sequence[str]) -> str:
+    """Join a statement's operands, after checking that they are distinct, as OpenQASM requires."""
+    text = ", ".join(operands)
+    if len(set(operands)) < len(operands):
+        raise CompilerBug(f"a gate would get the same qubit twice: {text}")
+    return text
+
+
 def _operands(operand: Callable[[int], str]) -> Callable[[Qubits], str]:
-    return cache(lambda qubits: ", ".join(map(operand, qubits)))
+    return cache(lambda qubits: operand_list([*map(operand, qubits)]))
 
 
 def _statements(
@@ -107,6 +115,7 @@ def _unrolled(body: list[Instruction], operand: Callable[[int], str]) -> list[st
 
     @cache
     def call(definition: Definition, arguments: Qubits) -> str:
+        operands(arguments)  # The call is not printed, but its qubits must be distinct all the same.
         return "\n".join(statements(definition.on(arguments)))
 
     return statements(body)

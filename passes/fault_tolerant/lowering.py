@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import groupby
@@ -53,7 +53,7 @@ class _Lowering:
         return self._made[key]
 
     def _write(self, w: Writer, block: Block, qubits: Qubits, inverse: bool) -> None:
-        place = _Places(enumerate(qubits))
+        place = _Places(qubits)
         tables: dict[int, Table] = block.memo.setdefault("tables", {})
         operations = scopes(block, inverse).operations
         for are_tables, run in groupby(operations, lambda each: isinstance(each, Multiplexor)):
@@ -87,13 +87,14 @@ class _Lowering:
             case Open(work, turned):
                 if self._space.room < len(work):
                     w.forget(lambda _: True)
-                for qubit in work:
-                    place[qubit] = self._turned.pop() if qubit in turned else self._space.take(1)[0]
+                place.open({k: self._turned.pop() if k in turned else self._space.take(1)[0] for k in work})
             case Close(work):
-                for qubit in reversed(place.of(work)):
+                freed = place.close(work)
+                for qubit in reversed(freed):
                     w.change(qubit)
-                    self._turned += [qubit] * (qubit < self._space.first)
-                self._space.give_back(place.of(work))
+                    if qubit < self._space.first:
+                        self._turned.append(qubit)
+                self._space.give_back(freed)
 
     def _call(self, w: Writer, block: Block, qubits: Qubits, times: int, inverse: bool) -> None:
         if times == 1 and len(scopes(block, inverse).operations) <= _SHORT and not _has_tables(block):
@@ -105,6 +106,22 @@ class _Lowering:
 
 
 class _Places(dict[int, int]):
+    """The qubit that each of a block's labels stands for. An inner scope hides an outer one's labels."""
+
+    def __init__(self, arguments: Iterable[int]) -> None:
+        super().__init__(enumerate(arguments))
+        self._hidden: list[dict[int, int]] = []
+
+    def open(self, work: dict[int, int]) -> None:
+        self._hidden.append({label: self[label] for label in work if label in self})
+        self.update(work)
+
+    def close(self, work: Qubits) -> Qubits:
+        """End the innermost scope, and return the qubits that it held."""
+        freed = tuple(map(self.pop, work))
+        self.update(self._hidden.pop())
+        return freed
+
     def of(self, controls: Sequence[int]) -> Qubits:
         return tuple([self[control] if control >= 0 else ~self[~control] for control in controls])
 

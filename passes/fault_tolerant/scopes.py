@@ -28,7 +28,10 @@ _FEWEST_STAIRS = 4
 
 
 class Open(NamedTuple):
-    """Work qubits come into use. Those that are `turned` get gates that make superpositions."""
+    """Work qubits come into use. Those that are `turned` get gates that make superpositions.
+
+    An outer scope may use the same labels for other qubits, which are then hidden until the `Close`.
+    """
 
     work: Qubits
     turned: frozenset[int] = frozenset()
@@ -121,17 +124,21 @@ def _studied(operations: list[Straight]) -> Scopes:
     untouched: set[int] = set()
     turned: set[int] = set()
     deepest = [0]
+    hidden: list[tuple[set[int], set[int]]] = []
     for k in reversed(range(len(operations))):
         match operation := operations[k]:
             case Close(work):
+                hidden.append((untouched.intersection(work), turned.intersection(work)))
                 untouched.update(work)
+                turned.difference_update(work)
                 deepest.append(0)
             case Open(work):
                 own = frozenset(turned.intersection(work))
                 operations[k], inner = Open(work, own), deepest.pop()
                 deepest[-1] = max(deepest[-1], inner + len(own))
-                untouched.difference_update(work)
-                turned -= own
+                outer_untouched, outer_turned = hidden.pop()
+                untouched = untouched.difference(work) | outer_untouched
+                turned = (turned - own) | outer_turned
             case Flip(target) if target in untouched:
                 operations[k] = operation._replace(clears=True)
                 untouched.remove(target)

@@ -9,6 +9,7 @@ from qlc.interpreter import final_state, read
 from qlc.ir import gates
 from qlc.ir.builder import Builder
 from qlc.passes.fault_tolerant.lowering import lowered
+from qlc.passes.fault_tolerant.scopes import Open, scopes
 from qlc.passes.synthesis.arithmetic import add_constant
 from qlc.passes.synthesis.fourier import fourier_transform
 from qlc.passes.synthesis.multiplexors import multiplex
@@ -115,3 +116,39 @@ def test_a_fourier_transform_adds_its_phases_into_the_gradient(inverse):
     making = 18 - 3
     assert added.error == 0
     assert added.counts["rz"] - making < plain.counts["rz"] / 2
+
+
+def scope_inside_one_with_its_label(inner, outer):
+    """The builder gives both scopes the same label, since the inner one ends before the outer one asks."""
+    c = Builder("nested", 4)
+    with c.within() as outer_act:
+        with c.within() as inner_act:
+            (hiding,) = c.work(1)
+            inner(c, hiding, 0, 1)
+            inner_act()
+            c.ry(0.7, 2, hiding)
+        (hidden,) = c.work(1)
+        outer(c, hidden, 1, 2)
+        outer_act()
+        c.rx(0.4, 3, hidden, 0)
+    assert hiding == hidden
+    return c.block()
+
+
+def by_toffoli(c, work, first, second):
+    c.x(work, first, second)
+
+
+def by_half_turns(c, work, first, second):
+    c.h(work)
+    c.z(work, first, second)
+    c.h(work)
+
+
+@pytest.mark.parametrize("inner", [by_toffoli, by_half_turns])
+@pytest.mark.parametrize("outer", [by_toffoli, by_half_turns])
+def test_an_inner_scope_hides_an_outer_label_only_while_it_lasts(inner, outer):
+    block = scope_inside_one_with_its_label(inner, outer)
+    assert_acts(block, run(block, random_state(4)))
+    opened = [bool(each.turned) for each in scopes(block).operations if isinstance(each, Open)]
+    assert opened == [kind is by_half_turns for kind in (outer, inner, inner)]
