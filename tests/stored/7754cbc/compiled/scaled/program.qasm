@@ -1,0 +1,37 @@
+OPENQASM 3.0;
+// Compiled by qlc 0.1.0 from scaled.qlc: solve A x = b, with A 2 x 2.
+// Method qsvt, encoding qram, precision 0.02, target generic.
+// Solution qubits, least significant first: 1.
+// Their bits in c: 1.
+// A run succeeded when every other qubit reads 0. The solution's amplitudes in that branch,
+// times 2.59279 * exp(1.5708 i), are then the answer.
+// qlc: {"format":1,"subroutine":false,"solution_qubits":[1],"solution_bits":[1],"scale":2.592793155611328,"phase":1.5707963267948966,"precision":0.02}
+include "stdgates.inc";
+qubit[3] q;
+bit[3] c;
+ry(-1.5707963267948966) q[2];
+rz(1.93346096027142) q[2];
+ry(1.5119388208478155) q[1];
+z q[0];
+ry(-2.174874715790854) q[0];
+cx q[1], q[0];
+z q[0];
+ry(-2.999695598985629) q[0];
+cx q[0], q[2];
+rz(2.0416332023603148) q[2];
+cx q[0], q[2];
+z q[0];
+ry(-2.999695598985629) q[0];
+cx q[1], q[0];
+ry(-1.5119388208478155) q[1];
+cx q[1], q[2];
+rz(2.0416332023603148) q[2];
+cx q[1], q[2];
+ry(1.5119388208478155) q[1];
+cx q[1], q[0];
+z q[0];
+ry(-2.999695598985629) q[0];
+h q[2];
+c[0] = measure q[0];
+c[1] = measure q[1];
+c[2] = measure q[2];
