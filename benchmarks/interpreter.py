@@ -3,7 +3,9 @@
     python benchmarks/interpreter.py [suite] [random] [large] [--method M] [--repeats N]
 
 qlc is timed from the OpenQASM text to the state. The others are handed a circuit that is already built.
-OMP_NUM_THREADS sets the threads for all. `random` needs the packages qulacs and pennylane.
+`suite` times both qlc and Aer twice: warmed up, and on their first run in a new process, after the imports.
+Times are processor times on one thread, or by the clock if OMP_NUM_THREADS asks for more.
+`random` needs the packages qulacs and pennylane.
 """
 
 import argparse
@@ -16,10 +18,11 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-THREADS = os.environ.setdefault("OMP_NUM_THREADS", str(os.cpu_count()))
+THREADS = os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ["NUMBA_NUM_THREADS"] = os.environ["QULACS_NUM_THREADS"] = THREADS
 
 import numpy as np  # noqa: E402
+from tables import heading, row  # noqa: E402
 
 import qlc  # noqa: E402
 from qlc.interpreter import final_state, read  # noqa: E402
@@ -84,33 +87,54 @@ def goal(name, ratio, least):
     return ratio >= least
 
 
-def suite(options):
-    print("problem      qubits          gates   cold s    qlc s    Aer s    ratio")
-    warm_up()
-    ratios, slow = [], []
+def suite_circuits(method):
     for path in sorted(SUITE.glob("*.qlc")):
         if path.stem == "huge":
             continue
         try:
-            compiled = qlc.compile_file(
-                path, **({"method": options.method} if "\nsolve" in path.read_text() else {})
+            yield (
+                path.stem,
+                qlc.compile_file(path, **({"method": method} if "\nsolve" in path.read_text() else {})),
             )
         except qlc.QlcError as error:
-            print(f"{path.stem:<12} not compiled: {error.message}")
-            continue
-        text, resources = compiled.qasm, compiled.report["resources"]
+            row(f"`{path.stem}`", f"not compiled: {error.message}")
+
+
+def first_runs(text, repeats):
+    """The least times of qlc and of Aer in new processes. They take turns, so both meet the same load."""
+    pairs = []
+    while len(pairs) < repeats and np.sum(pairs) < LONG_SECONDS:
+        pairs.append([in_new_process(measured_alone, text)[0], in_new_process(aer_alone, text)])
+    return np.min(pairs, axis=0)
+
+
+def suite(options):
+    warm_up()
+    heading(
+        "Problem", "Qubits", "Gates", "qlc", "Aer", "Lead", "qlc, new process", "Aer, new process", "Lead"
+    )
+    warm, new, slow = [], [], []
+    for name, compiled in suite_circuits(options.method):
+        text, qubits, gates = compiled.qasm, *map(compiled.report["resources"].get, ("qubits", "gates"))
         ours, state = best_time(lambda text=text: run_qlc(text), options.repeats)
-        cold = in_new_process(text)[0]
-        line = f"{path.stem:<12} {resources['qubits']:>6} {resources['gates']:>14,} {cold:>8.3f} {ours:>8.4f}"
-        if resources["gates"] <= min(AER_MOST_GATES, AER_MOST_WORK / 2 ** resources["qubits"]):
+        cells = [f"`{name}`", qubits, f"{gates:,}", f"{ours:.4f}"]
+        if gates <= min(AER_MOST_GATES, AER_MOST_WORK / 2**qubits):
             theirs, vector = best_time(aer_runner(text), options.repeats)
             check_agreement(state.vector(), vector, "Aer")
-            ratios.append(theirs / ours)
+            our_first, their_first = first_runs(text, options.repeats)
+            warm.append(theirs / ours)
+            new.append(their_first / our_first)
             slow += [theirs / ours] if theirs > 1 else []
-            line += f" {theirs:>8.4f} {theirs / ours:>8.1f}"
-        print(line, flush=True)
-    met = goal("Geometric mean", statistics.geometric_mean(ratios), 3)
-    return (goal("Least where Aer takes over a second", min(slow), 10) if slow else True) and met
+            cells += [f"{theirs:.4f}", f"{warm[-1]:.1f}x"]
+            cells += [f"{our_first:.4f}", f"{their_first:.4f}", f"{new[-1]:.1f}x"]
+        row(*cells)
+    print()
+    met = [
+        goal("Warmed up, geometric mean", statistics.geometric_mean(warm), 3),
+        goal("In a new process, geometric mean", statistics.geometric_mean(new), 3),
+        not slow or goal("Least where Aer takes over a second", min(slow), 10),
+    ]
+    return all(met)
 
 
 def random_gates(qubits, layers, rng):
@@ -195,10 +219,14 @@ def measured_alone(text):
     )
 
 
-def in_new_process(text):
+def aer_alone(text):
+    return best_time(aer_runner(text), 1)[0]
+
+
+def in_new_process(measure, text):
     """Numba's start-up counts, if the interpreter chooses to load it."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(measured_alone, text).result()
+        return pool.submit(measure, text).result()
 
 
 def large(options):
@@ -208,7 +236,7 @@ def large(options):
     print(f"{'problem':<16} {'qubits':>6} {'amplitudes':>11} {'qlc s':>8} {'GB':>6}")
     for name, problem in (("2^40, basis b", huge), ("2^20, uniform b", smooth)):
         text = qlc.compile_text(problem, method=options.method).qasm
-        seconds, memory, qubits, amplitudes = in_new_process(text)
+        seconds, memory, qubits, amplitudes = in_new_process(measured_alone, text)
         print(f"{name:<16} {qubits:>6} {amplitudes:>11,} {seconds:>8.2f} {memory:>6.2f}", flush=True)
     return True
 
