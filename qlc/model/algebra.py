@@ -9,6 +9,7 @@ import numpy as np
 
 from qlc.model.arrays import is_power_of_two
 from qlc.model.composites import Kron, Product, Sum, combine_rows
+from qlc.model.exact import Exact
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.smooth.fields import FormulaVector, combined, grid_of, value_range
@@ -44,13 +45,27 @@ def total(terms: list[Matrix]) -> Matrix:
 def multiply(left: Matrix, right: Matrix) -> Matrix:
     for scalar, other in (left, right), (right, left):
         if isinstance(scalar, Stencil) and scalar.is_scalar:
-            return other.scaled(scalar.centre)
+            return scaled_exactly(other, sum(scalar.exact.values(), Exact()))
     if (sums := _pauli_sums(left, right)) and len(sums[0].terms) * len(sums[1].terms) <= _MOST_TERMS:
         return sums[0].times(sums[1])
     if isinstance(left, Explicit) and isinstance(right, Explicit):
         return left.times(right)
     product = Product(left, right)
     return product.entries() if is_folded(*product.shape) else product
+
+
+def has_stencil(matrix: Matrix) -> bool:
+    """Whether `scaled_exactly` has a use for more than a double."""
+    if isinstance(matrix, Sum):
+        return any(map(has_stencil, matrix.terms))
+    return isinstance(matrix, Stencil)
+
+
+def scaled_exactly(matrix: Matrix, factor: Exact) -> Matrix:
+    """A multiple in which the stencils keep every digit of the factor."""
+    if isinstance(matrix, Sum):
+        return Sum(tuple(scaled_exactly(term, factor) for term in matrix.terms))
+    return matrix.scaled(factor) if isinstance(matrix, Stencil) else matrix.scaled(factor.rounded)
 
 
 def kron(left: Matrix, right: Matrix) -> Matrix:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from itertools import accumulate, repeat
+from itertools import accumulate, repeat, starmap
 from operator import mul
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from qlc.model.exact import Exact
 from qlc.model.matrices import Explicit, Matrix, Shape
 
 Offsets = tuple[int, ...]
@@ -51,25 +52,32 @@ class Axis(NamedTuple):
 class Stencil(Matrix):
     """Entry (i, i + offsets) is `terms[offsets]`. The first axis is the most significant.
 
-    On a fine grid a small diagonal is lost when it is added to a Laplacian's. `known_sum` then still has it.
+    On a fine grid a potential or a drift is far below the rounding of a Laplacian's entries. So arithmetic
+    works on the `exact` terms, and `terms` are their nearest doubles. A stencil `is_rounded` if its terms
+    were doubles from the start, as when it was found in a listed matrix.
     """
 
     axes: tuple[Axis, ...]
     terms: Mapping[Offsets, complex]
-    known_sum: complex | None = None
+    exact: Mapping[Offsets, Exact]
+    is_rounded: bool
 
     @classmethod
-    def of(
-        cls, axes: Iterable[Axis], terms: Iterable[tuple[Offsets, complex]], known_sum: complex | None = None
-    ) -> Stencil:
+    def of(cls, axes: Iterable[Axis], terms: Iterable[tuple[Offsets, complex | Exact]]) -> Stencil:
         """Reduce the offsets, add up equal ones and drop zeros."""
+        terms = list(terms)
+        is_rounded = not all(isinstance(value, Exact | int) for _, value in terms)
+        return cls._of(axes, ((offsets, Exact.of(value)) for offsets, value in terms), is_rounded)
+
+    @classmethod
+    def _of(cls, axes: Iterable[Axis], terms: Iterable[tuple[Offsets, Exact]], is_rounded: bool) -> Stencil:
         axes = tuple(axes)
-        totals: dict[Any, complex] = defaultdict(complex)
+        totals: dict[Any, Exact] = {}
         for offsets, value in terms:
-            totals[tuple(map(Axis.reduced, axes, offsets))] += value
-        return cls(
-            axes, dict(sorted(item for item in totals.items() if item[1] and None not in item[0])), known_sum
-        )
+            if None not in (reduced := tuple(map(Axis.reduced, axes, offsets))):
+                totals[reduced] = totals[reduced] + value if reduced in totals else value
+        doubles = {offsets: double for offsets in sorted(totals) if (double := complex(totals[offsets]))}
+        return cls(axes, doubles, {offsets: totals[offsets] for offsets in doubles}, is_rounded)
 
     @property
     def shape(self) -> Shape:
@@ -90,43 +98,44 @@ class Stencil(Matrix):
 
     @property
     def term_sum(self) -> complex:
-        """Zero for a Laplacian, whatever the rounding of its coefficients."""
-        if self.known_sum is not None:
-            return self.known_sum
-        values = self.terms.values()
-        if not math.isfinite(sum(abs(value.real) + abs(value.imag) for value in values)):
-            return math.inf
-        total = complex(math.fsum(value.real for value in values), math.fsum(value.imag for value in values))
-        return total if abs(total.real) + abs(total.imag) > _ROUNDING * abs(self.centre.real) else 0
+        """The sum of a row far from the walls. It is zero for a Laplacian."""
+        total = complex(sum(self.exact.values(), Exact()))
+        is_noise = self.is_rounded and abs(total.real) + abs(total.imag) <= _ROUNDING * abs(self.centre.real)
+        return 0 if is_noise else total
 
     @property
     def is_scalar(self) -> bool:
         return not any(map(any, self.terms))
 
-    @property
+    @cached_property
     def is_hermitian(self) -> bool:
-        return self.terms == self.adjoint().terms
+        return self.exact == self.adjoint().exact
 
     def on_axes(self, chosen: Sequence[int]) -> Stencil:
         """The same stencil without the other axes, along which it must not move."""
-        terms = ((tuple(offsets[k] for k in chosen), value) for offsets, value in self.terms.items())
-        return Stencil(tuple(self.axes[k] for k in chosen), dict(terms), self.known_sum)
+        terms = ((tuple(offsets[k] for k in chosen), value) for offsets, value in self.exact.items())
+        return Stencil._of((self.axes[k] for k in chosen), terms, self.is_rounded)
 
     @property
     def moving(self) -> list[int]:
         """The axes along which some term steps."""
         return [k for k in range(len(self.axes)) if any(offsets[k] for offsets in self.terms)]
 
-    def scaled(self, factor: complex) -> Stencil:
-        terms = ((offsets, value * factor) for offsets, value in self.terms.items())
-        return Stencil.of(self.axes, terms, self.known_sum and self.known_sum * factor)
+    def scaled(self, factor: complex | Exact) -> Stencil:
+        exact = Exact.of(factor)
+        return self._mapped(lambda offsets, value: (offsets, value * exact))
 
     def adjoint(self) -> Stencil:
-        terms = self.conjugate().terms.items()
-        return Stencil.of(self.axes, ((tuple(-step for step in offsets), value) for offsets, value in terms))
+        return self._mapped(lambda offsets, value: (tuple(-step for step in offsets), value.conjugate()))
 
     def conjugate(self) -> Stencil:
-        return Stencil(self.axes, {offsets: value.conjugate() for offsets, value in self.terms.items()})
+        return self._mapped(lambda offsets, value: (offsets, value.conjugate()))
+
+    def alternated(self, chosen: Sequence[int]) -> Stencil:
+        """The same operator for vectors whose signs alternate along the chosen axes."""
+        return self._mapped(
+            lambda steps, value: (steps, -value if sum(steps[k] for k in chosen) % 2 else value)
+        )
 
     def row(self, index: int) -> dict[int, complex]:
         result: dict[int, complex] = defaultdict(complex)
@@ -142,31 +151,31 @@ class Stencil(Matrix):
         if grid is None:
             return None
         terms = [*self._terms_on(grid), *other._terms_on(grid)]
-        return Stencil.of([axis for _, axis in grid], terms, self.term_sum + other.term_sum)
+        return Stencil._of([axis for _, axis in grid], terms, self.is_rounded or other.is_rounded)
 
     def on_grid(self, axes: tuple[Axis, ...]) -> Stencil | None:
         """The same matrix on these axes, if it moves along no others."""
-        grid = list(zip(Stencil(axes, {}).strides, axes, strict=True))
-        return (
-            Stencil.of(axes, self._terms_on(grid), self.known_sum)
-            if self._moving_axes() <= set(grid)
-            else None
-        )
+        grid = list(zip(_strides(axes), axes, strict=True))
+        fits = self._moving_axes() <= set(grid)
+        return Stencil._of(axes, self._terms_on(grid), self.is_rounded) if fits else None
 
     def kron(self, other: Stencil) -> Stencil:
-        pairs = ((a + b, u * v) for a, u in self.terms.items() for b, v in other.terms.items())
-        return Stencil.of(self.axes + other.axes, pairs)
+        pairs = ((a + b, u * v) for a, u in self.exact.items() for b, v in other.exact.items())
+        return Stencil._of(self.axes + other.axes, pairs, self.is_rounded or other.is_rounded)
 
     @cached_property
     def strides(self) -> list[int]:
-        return list(accumulate((axis.size for axis in self.axes[:0:-1]), mul, initial=1))[::-1]
+        return _strides(self.axes)
+
+    def _mapped(self, change: Callable[[Offsets, Exact], tuple[Offsets, Exact]]) -> Stencil:
+        return Stencil._of(self.axes, starmap(change, self.exact.items()), self.is_rounded)
 
     def _moving_axes(self) -> set[tuple[int, Axis]]:
         return {(self.strides[k], self.axes[k]) for k in self.moving}
 
-    def _terms_on(self, grid: list[tuple[int, Axis]]) -> Iterable[tuple[Offsets, complex]]:
+    def _terms_on(self, grid: list[tuple[int, Axis]]) -> Iterable[tuple[Offsets, Exact]]:
         places = list(zip(self.strides, self.axes, strict=True))
-        for offsets, value in self.terms.items():
+        for offsets, value in self.exact.items():
             steps = dict(zip(places, offsets, strict=True))
             yield tuple(steps.get(place, 0) for place in grid), value
 
@@ -184,6 +193,10 @@ class Stencil(Matrix):
             columns, inside = self._step(rows, offsets)
             bands.append(Explicit(self.shape, rows, columns, np.full(len(rows), value)).where(inside))
         return Explicit.plus(*bands)
+
+
+def _strides(axes: Sequence[Axis]) -> list[int]:
+    return list(accumulate((axis.size for axis in axes[:0:-1]), mul, initial=1))[::-1]
 
 
 def _common_grid(moving: set[tuple[int, Axis]], size: int) -> list[tuple[int, Axis]] | None:
@@ -204,7 +217,7 @@ def identity(size: int) -> Stencil:
     return banded(size, {0: 1})
 
 
-def banded(size: int, bands: Mapping[int, complex], wrap: Wrap = "none") -> Stencil:
+def banded(size: int, bands: Mapping[int, complex | Exact], wrap: Wrap = "none") -> Stencil:
     """The keys are column minus row."""
     return Stencil.of([Axis(size, wrap)], (((offset,), value) for offset, value in bands.items()))
 
@@ -214,8 +227,8 @@ def laplacian(sizes: Iterable[int], wrap: Wrap | Sequence[Wrap] = "none") -> Ste
 
     def kronecker_sum(left: Stencil, right: Stencil) -> Stencil:
         still_left, still_right = (0,) * len(left.axes), (0,) * len(right.axes)
-        terms = [(offsets + still_right, value) for offsets, value in left.terms.items()]
-        terms += [(still_left + offsets, value) for offsets, value in right.terms.items()]
+        terms = [(offsets + still_right, value) for offsets, value in left.exact.items()]
+        terms += [(still_left + offsets, value) for offsets, value in right.exact.items()]
         return Stencil.of(left.axes + right.axes, terms)
 
     walls = zip(sizes, repeat(wrap) if isinstance(wrap, str) else wrap, strict=False)

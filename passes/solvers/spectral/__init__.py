@@ -81,10 +81,7 @@ def _diffusive(stencil: Stencil) -> tuple[Stencil, list[int]]:
         and (stencil.terms.get(tuple(int(k == j) for j in range(len(stencil.axes))), 0) * stencil.centre).real
         > 0
     ]
-    terms = (
-        (steps, value * (-1) ** sum(steps[k] % 2 for k in chosen)) for steps, value in stencil.terms.items()
-    )
-    return Stencil.of(stencil.axes, terms) if chosen else stencil, chosen
+    return stencil.alternated(chosen) if chosen else stencil, chosen
 
 
 def _may_table(modes: Modes) -> bool:
