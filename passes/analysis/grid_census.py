@@ -8,16 +8,22 @@ from __future__ import annotations
 
 import cmath
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from qlc.model.arrays import Array
+from qlc.model.exact import Exact
 from qlc.model.stencils import Axis, Stencil
-from qlc.passes.analysis.census import EPSILON, Census, Gap
+from qlc.passes.analysis.census import EPSILON, BlockCensus, Census, DiagonalBlock, Gap, rank_cutoff
 
 # All axes but the longest are listed, as far as they reach the level that is asked about.
 _MOST_LISTED_SUMS = 1 << 22
+# An eigenvalue may count as zero up to these shares of the lowest mode's: if the entries came rounded, or
+# if a negative shift cancels it.
+_ROUNDED_SHARE, _RESONANT_SHARE = 1e-2, 1e-9
+_CLEAR_GAP = 1e3
 
 
 class AngleRun(NamedTuple):
@@ -70,21 +76,24 @@ class GridCensus(Census):
         moving = sorted(((a, hop) for a, hop in zip(stencil.axes, hops, strict=True) if hop), key=_size)
         self._axes = [angle_runs(axis, self.sign * hop) for axis, hop in moving]
         self._size, self._copies = stencil.shape[0], stencil.shape[0] // math.prod(map(_size, moving))
-        centre = abs(stencil.centre.real)
-        floor = math.fsum([centre, *(-runs[0].height / 2 for runs in self._axes)])
-        # A Laplacian's floor is zero, but for the rounding of its coefficients.
-        self.floor = floor if abs(floor) > 4 * EPSILON * centre else 0.0
-        if all(not hop.imag and self.sign * hop.real < 0 for _, hop in moving):
-            self.floor = float(self.sign * stencil.term_sum.real)
+        self._is_rounded = stencil.is_rounded or any(hop.real and hop.imag for hop in hops)
+        self.floor = _floor(stencil, self._is_rounded)
         low, high = (self.floor + sum(end(_ends(runs)) for runs in self._axes) for end in (min, max))
         self.interval = (low, high) if self.sign > 0 else (-high, -low)
         self.largest = self.attained = max(-low, high)
-        self.rounding = 8 * EPSILON * self.largest * (self.floor < 0)
+        self.rounding = 16 * EPSILON * max(0, -self.floor)
 
     def zero_level(self, shape: tuple[int, int]) -> float:
-        """What the grid itself adds to the floor is exact, so it is never taken for zero."""
+        """It follows the grid's lowest mode, not its highest, so refining the grid makes nothing vanish."""
         usual = super().zero_level(shape)
-        return min(usual, self.floor) if self.floor >= 0 else usual
+        step = min((runs[0].height * math.sin(runs[0].step / 2) ** 2 for runs in self._axes), default=0)
+        if self._is_rounded:
+            level = _ROUNDED_SHARE * step
+        elif self.floor < 0:
+            level = _RESONANT_SHARE * min(step, -self.floor)
+        else:
+            level = 8 * EPSILON * step
+        return min(usual, level + self.rounding, self.floor if self.floor >= 0 else math.inf)
 
     def gap_at(self, level: float) -> Gap | None:
         upper, lower = self._eigenvalue_gap(level), self._eigenvalue_gap(-level - 1e-300)
@@ -92,7 +101,11 @@ class GridCensus(Census):
             return None
         dropped = lower.kept - upper.kept
         below = max(abs(upper.below), abs(lower.above)) if dropped else 0.0
-        return Gap(self._size - dropped, below, min(upper.above, -lower.below))
+        above = min(upper.above, -lower.below)
+        # Where the modes crowd together, one that rounding hides need not be zero.
+        if dropped and above < _CLEAR_GAP * self.rounding and below <= 2 * self.rounding:
+            return None
+        return Gap(self._size - dropped, below, above)
 
     def _eigenvalue_gap(self, level: float) -> Gap | None:
         """Like `gap_at`, for the eigenvalues with their signs."""
@@ -113,6 +126,30 @@ class GridCensus(Census):
             below = (sums + run.at(counts_at - 1))[counts_at > 0].max(initial=below)
             above = (sums + run.at(counts_at))[counts_at < run.length].min(initial=above)
         return Gap(self._size - reached * self._copies, float(self.floor + below), float(self.floor + above))
+
+
+class RepeatedGridCensus(BlockCensus):
+    """Of a Kronecker product with a grid, whose lowest modes count however fine the grid is."""
+
+    def __init__(self, blocks: list[DiagonalBlock], hermitian: bool) -> None:
+        self._grid, self._factor = blocks[0].census, max(abs(block.factor) for block in blocks)
+        least = rank_cutoff((len(blocks), 1)) * self._factor
+        super().__init__(
+            [each if abs(each.factor) > least else each._replace(factor=0) for each in blocks], hermitian
+        )
+
+    def zero_level(self, shape: tuple[int, int]) -> float:
+        return self._factor * self._grid.zero_level(shape)
+
+
+def _floor(stencil: Stencil, is_rounded: bool) -> float:
+    """The size of the centre, less the sizes of all steps."""
+    sizes = {
+        offsets: Fraction(abs(complex(value))) if value.real and value.imag else abs(value.real + value.imag)
+        for offsets, value in stencil.exact.items()
+    }
+    floor = Exact(sum(-size if any(offsets) else size for offsets, size in sizes.items())).rounded.real
+    return 0.0 if is_rounded and abs(floor) <= 4 * EPSILON * abs(stencil.centre) else floor
 
 
 def _size(moving: tuple[Axis, complex]) -> int:

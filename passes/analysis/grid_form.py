@@ -9,15 +9,19 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from qlc.model.composites import Kron, Sum
+from qlc.model.diagnostics import QlcError
+from qlc.model.exact import Exact
 from qlc.model.matrices import Explicit, Matrix
-from qlc.model.smooth.fields import combined, value_range
+from qlc.model.smooth.fields import combined, grid_of, value_range
 from qlc.model.smooth.operators import Diagonal, Diffusion
 from qlc.model.smooth.pieces import along
 from qlc.model.stencils import Axis, Stencil
 from qlc.model.vectors import DenseVector, KronVector, UniformVector, Vector
-from qlc.passes.analysis.census import Interval
+from qlc.passes.analysis.census import EPSILON, Interval
 
 _MOST_LISTED_ROWS = 1 << 23
+# The share of the lowest eigenvalue by which rounding may move a potential.
+_MOST_ROUNDING = 1e-4
 
 
 @dataclass(frozen=True)
@@ -152,7 +156,21 @@ def grid_form(matrix: Matrix) -> GridForm | None:
         if value_range(field)[2] or (potential := _added(form.potential, field)) is None:
             return None
         form = replace(form, potential=potential)
-    return next((each for each in (_mirrored(form), _mirrored(_negated(form))) if _diffuses(each)), None)
+    found = next((each for each in (_mirrored(form), _mirrored(_negated(form))) if _diffuses(each)), None)
+    if found and found.potential and grid_of(found.potential):
+        _check_potential(found)
+    return found
+
+
+def _check_potential(form: GridForm) -> None:
+    """A formula that holds the Laplacian's own diagonal has too few digits left for the rest of it."""
+    soft = form.frozen(0)
+    least = max(soft.lowest, replace(soft, mass=0.0).lowest_nonzero)
+    if -form.mass * EPSILON > _MOST_ROUNDING * max(least, -soft.mass):
+        raise QlcError(
+            "on a grid this fine, rounding in the diagonal's formula would hide its smaller terms",
+            hint="keep them apart from the Laplacian's diagonal: `laplacian(n) / h^2 + diagonal(v)`",
+        )
 
 
 def _mirrored(form: GridForm) -> GridForm:
@@ -172,10 +190,10 @@ def _of_stencil(stencil: Stencil) -> GridForm | None:
         return None
     hops, drifts = [], []
     for axis, step in zip(stencil.axes, np.eye(len(stencil.axes), dtype=int), strict=True):
-        up, down = (stencil.terms.get(tuple((sign * step).tolist()), 0).real for sign in (1, -1))
-        hops.append(-(up + down) / 2)
+        up, down = (stencil.exact.get(tuple((sign * step).tolist()), Exact()).real for sign in (1, -1))
+        hops.append(float(-(up + down) / 2))
         # Round a ring of two points, the steps up and down are one term.
-        drifts.append(0.0 if axis == Axis(2, "cyclic") else (up - down) / 2)
+        drifts.append(0.0 if axis == Axis(2, "cyclic") else float((up - down) / 2))
     return GridForm(1, stencil.axes, tuple(hops), tuple(drifts), float(stencil.term_sum.real))
 
 

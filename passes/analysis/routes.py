@@ -12,7 +12,7 @@ from qlc.model.matrices import Explicit, Matrix
 from qlc.model.stencils import Stencil, banded
 from qlc.passes.analysis.bounds import bounds, is_hermitian
 from qlc.passes.analysis.census import BlockCensus, Census, DiagonalBlock, ListedCensus, rank_cutoff
-from qlc.passes.analysis.grid_census import GridCensus, unit_hops
+from qlc.passes.analysis.grid_census import GridCensus, RepeatedGridCensus, unit_hops
 
 # Dense algebra on this many rows takes under a second.
 ALWAYS_DENSE = 1024
@@ -102,7 +102,8 @@ def _of_kron(matrix: Kron, thorough: bool) -> Census | None:
     else:
         outer = dense_census(simpler)
         is_real, blocks = bool(outer.interval), [DiagonalBlock(inner, each) for each in outer.values.tolist()]
-    census = BlockCensus(blocks, hermitian=is_real and inner.interval is not None)
+    kind = RepeatedGridCensus if isinstance(inner, GridCensus) else BlockCensus
+    census = kind(blocks, hermitian=is_real and inner.interval is not None)
     census.rounding += rank_cutoff(simpler.shape) * census.largest / 2
     return census
 
