@@ -10,6 +10,7 @@ from qlc.grammar.evaluation.operators import Operators
 from qlc.grammar.readers.loader import Loader
 from qlc.grammar.syntax.tree import Node
 from qlc.grammar.values.conversions import Value
+from qlc.model.exact import Exact
 
 _T = TypeVar("_T")
 
@@ -18,6 +19,7 @@ class Context(Protocol):
     """Something that evaluates the parts of an expression. `scope` has the value of each name."""
 
     scope: dict[str, Value]
+    exact_constants: dict[str, tuple[Value, Exact]]
     budget: Budget
     operators: Operators
     loader: Loader

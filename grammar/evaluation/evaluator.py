@@ -9,6 +9,7 @@ from typing import TypeVar
 from qlc.grammar.evaluation import brackets
 from qlc.grammar.evaluation.budget import Budget
 from qlc.grammar.evaluation.calls import Call
+from qlc.grammar.evaluation.coefficients import product_step
 from qlc.grammar.evaluation.functions import ALIASES, FUNCTIONS
 from qlc.grammar.evaluation.indexing import indexed
 from qlc.grammar.evaluation.operators import Operators, check_addable, first_term
@@ -28,6 +29,7 @@ from qlc.grammar.values.conversions import (
     mismatch,
 )
 from qlc.model.diagnostics import Note, QlcError, did_you_mean
+from qlc.model.exact import Exact
 from qlc.model.matrices import Matrix
 from qlc.model.vectors import DenseVector, Vector
 
@@ -49,6 +51,7 @@ class Evaluator:
         self.budget = Budget()
         self.operators = Operators(self.budget)
         self.scope: dict[str, Value] = dict(_CONSTANTS)
+        self.exact_constants: dict[str, tuple[Value, Exact]] = {}
         self.declarations: dict[str, Node] = {}
         self.in_equations = False
 
@@ -153,7 +156,7 @@ class Evaluator:
             try:
                 if symbol == "*" and DenseVector in (type(result), type(value)):
                     brackets.check_repetition(node.parts[position - 1 : position + 1], (result, value))
-                result = self.operators.binary(symbol, result, value)
+                result = product_step(self, node, position, result, value)
             except QlcError as error:
                 raise self.explained(error, first.through(part), node.parts[position - 1], part) from None
         return result

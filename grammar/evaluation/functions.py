@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from qlc.grammar.evaluation.calls import Call, located
+from qlc.grammar.evaluation.coefficients import exact_bands, exact_number
 from qlc.grammar.evaluation.loops import sequence, unrolled
 from qlc.grammar.evaluation.operators import check_addable, first_term, listing_steps
 from qlc.grammar.evaluation.stacking import Item, stacked
@@ -35,6 +36,7 @@ from qlc.grammar.values.scalars import Scalar, finite
 from qlc.model import algebra, stencils
 from qlc.model.diagnostics import QlcError, did_you_mean
 from qlc.model.diagnostics.limits import SIZE_BITS, counted
+from qlc.model.exact import Exact
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.smooth.fields import LONGEST_AXIS, FormulaVector, grid_of, value_range
@@ -176,18 +178,23 @@ def _diagonal(call: Call) -> Matrix:
 @_builtin("tridiagonal(n, below, on, above)")
 def _tridiagonal(call: Call) -> Matrix:
     size = call.get("n", as_size)
-    bands = {offset: call.get(name, as_number) for offset, name in enumerate(["below", "on", "above"], -1)}
-    return stencils.banded(size, bands)
+    names = ["below", "on", "above"]
+    bands = (exact_number(call.context, call.nodes[name], call.get(name, as_number)) for name in names)
+    return stencils.banded(size, dict(enumerate(bands, -1)))
 
 
 @_builtin("banded(n, bands)")
 def _banded(call: Call) -> Matrix:
-    return stencils.banded(call.get("n", as_size), call.get("bands", _as_bands))
+    return stencils.banded(call.get("n", as_size), _bands(call))
 
 
 @_builtin("circulant(n, bands)")
 def _circulant(call: Call) -> Matrix:
-    return stencils.banded(call.get("n", as_size), call.get("bands", _as_bands), "cyclic")
+    return stencils.banded(call.get("n", as_size), _bands(call), "cyclic")
+
+
+def _bands(call: Call) -> dict[int, Exact]:
+    return exact_bands(call.context, call.nodes["bands"], call.get("bands", _as_bands))
 
 
 @_builtin("sparse(m, n, entries)")

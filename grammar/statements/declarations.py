@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from qlc.grammar.evaluation.coefficients import exact_number
 from qlc.grammar.evaluation.evaluator import Evaluator
 from qlc.grammar.syntax.parser import parse_expression
 from qlc.grammar.syntax.tree import Node
@@ -39,6 +40,8 @@ def declare(program: Node, constants: Constants, evaluator: Evaluator) -> None:
         evaluator.budget.items = 0
         is_given = line.value in constants
         value = _override(line, constants[line.value], evaluator) if is_given else _declared(line, evaluator)
+        if isinstance(value, float | complex) and not is_given:
+            evaluator.exact_constants[line.value] = value, exact_number(evaluator, line.parts[0], value)
         evaluator.scope[line.value] = value
     evaluator.budget.items = 0
 
@@ -81,7 +84,10 @@ def _override(line: Node, value: object, evaluator: Evaluator) -> Value:
 def _given(name: str, value: object, evaluator: Evaluator) -> Value:
     if isinstance(value, str):
         node = parse_expression(Source(f"<value of {name}>", decoded(value, name).strip()))
-        return evaluator.converted(node, _as_constant)
+        constant = evaluator.converted(node, _as_constant)
+        if isinstance(constant, float | complex):
+            evaluator.exact_constants[name] = constant, exact_number(evaluator, node, constant)
+        return constant
     if isinstance(value, numbers.Integral):
         return scalars.finite(int(value))
     if isinstance(value, numbers.Complex) and np.isfinite(complex(value)):

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qlc.grammar.evaluation.calls import located
+from qlc.grammar.evaluation.coefficients import exact_number, product_step
 from qlc.grammar.evaluation.evaluator import Evaluator
 from qlc.grammar.evaluation.operators import check_addable
 from qlc.grammar.syntax.habits import INTEGRATE, SOLVE
@@ -40,7 +41,7 @@ class LeftSide:
 
     def matrix(self, node: Node) -> Matrix:
         """What `node` applies to the unknown."""
-        return self._widened(self._coefficient(node))
+        return self._widened(node, self._coefficient(node))
 
     def occurs_in(self, node: Node) -> bool:
         return any(name.value == self.unknown for name in node.names())
@@ -65,7 +66,7 @@ class LeftSide:
         kept = [k for k, part in enumerate(node.parts) if not self.has_source or self.occurs_in(part)]
         signs, terms = [signs[k] for k in kept], [self._coefficient(node.parts[k]) for k in kept]
         if any(isinstance(term, Matrix) for term in terms):
-            terms = [self._widened(term) for term in terms]
+            terms = [self._widened(node.parts[k], term) for k, term in zip(kept, terms, strict=True)]
         for term in terms:
             check_addable(terms[0], term)
         return operators.signed_total(signs, terms)
@@ -75,10 +76,10 @@ class LeftSide:
         values = [
             (self._coefficient if k == last else self._known)(part) for k, part in enumerate(node.parts)
         ]
-        result = values[0]
-        for symbol, value in zip(node.value, values[1:], strict=True):
-            if symbol != "*" or value != 1:
-                result = self.evaluator.operators.binary(symbol, result, value)
+        result, product = values[0], self._at_one(node)
+        for position, value in enumerate(values[1:], 1):
+            if position != last or not isinstance(value, int) or value != 1:
+                result = product_step(self.evaluator, product, position, result, value)
         return result
 
     def _known(self, node: Node) -> Value:
@@ -86,11 +87,23 @@ class LeftSide:
             raise QlcError(f"this term is not linear in `{self.unknown}`", node.span, hint=self._usage)
         return self.evaluator.converted(node, _as_factor)
 
-    def _widened(self, value: Value) -> Matrix:
-        is_number = isinstance(value, SCALARS)
-        return as_matrix(
-            self.evaluator.operators.multiply(identity(self.size), value) if is_number else value
-        )
+    def _widened(self, term: Node, value: Value) -> Matrix:
+        """A number becomes that multiple of the identity."""
+        if not isinstance(value, SCALARS):
+            return as_matrix(value)
+        matrix = identity(self.size).scaled(exact_number(self.evaluator, self._at_one(term), value))
+        self.evaluator.budget.admit(matrix)
+        return matrix
+
+    def _at_one(self, node: Node) -> Node:
+        """The term with 1 for the unknown and 0 for any source, so that its value is its coefficient."""
+        if node is self.operand or (node.kind == "name" and node.value == self.unknown):
+            return replace(node, kind="literal", parts=(), value=1)
+        if self.has_source and not self.occurs_in(node):
+            return replace(node, kind="literal", parts=(), value=0)
+        linear = [last_factor(node)] if node.kind == "product" else range(len(node.parts))
+        parts = (self._at_one(part) if k in linear else part for k, part in enumerate(node.parts))
+        return replace(node, parts=tuple(parts))
 
 
 def last_factor(product: Node) -> int:
