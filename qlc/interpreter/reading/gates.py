@@ -144,7 +144,7 @@ _STANDARD: dict[str, Callable[..., Gate]] = {
     "cswap": lambda: _dense(_exchange(0, 1), 1),
 }
 
-# Names from qelib1.inc, hqslib1.inc, Amazon Braket and the hardware vendors.
+# Names from qelib1.inc, hqslib1.inc, Qiskit, Amazon Braket and the hardware vendors.
 _VENDORS: dict[str, Callable[..., Gate]] = {
     "u": lambda theta, phi, lam: _dense(_euler(theta, phi, lam)),
     "cu3": lambda theta, phi, lam: _dense(_euler(theta, phi, lam), 1),
@@ -172,7 +172,7 @@ _VENDORS: dict[str, Callable[..., Gate]] = {
     "ecr": _echoed_cross_resonance,
     "gpi": lambda phi: _dense(_equator(phi)),
     "gpi2": lambda phi: _dense(_rotation(_equator(phi), pi / 2)),
-    "prx U1q": lambda angle, phi: _dense(_rotation(_equator(phi), angle)),
+    "prx U1q r": lambda angle, phi: _dense(_rotation(_equator(phi), angle)),
     "ms": _molmer_sorensen,
 }
 

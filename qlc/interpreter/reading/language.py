@@ -22,6 +22,7 @@ from qlc.interpreter.reading.expressions import Expressions, Variable, unsupport
 from qlc.interpreter.reading.gates import Definition
 from qlc.interpreter.reading.library import INCLUDES, Library
 from qlc.interpreter.reading.modifiers import Modifiers
+from qlc.interpreter.reading.names import check_names
 from qlc.interpreter.reading.syntax import parse
 from qlc.interpreter.reading.text import Code, too_deep
 from qlc.interpreter.reading.trees import descendants, span_of
@@ -55,7 +56,9 @@ class _Jump(Exception):
 
 
 def read_general(code: Code) -> Program:
-    return _read(_Parsed(code, parse(code)), 0, {})
+    statements = parse(code)
+    check_names(statements, code.source)
+    return _read(_Parsed(code, statements), 0, {})
 
 
 def _read(parsed: _Parsed, work: int, outcomes: dict[int, int]) -> Program:
@@ -183,8 +186,7 @@ class _Reader:
             case ast.QuantumGateDefinition():
                 self.define_gate(node)
             case ast.SubroutineDefinition():
-                if self.subroutines.setdefault(node.name.name, node) is not node:
-                    raise QlcError(f"`{node.name.name}` is already defined")
+                self.subroutines[node.name.name] = node
             case ast.Include():
                 if node.filename not in INCLUDES:
                     raise QlcError(

@@ -66,6 +66,7 @@ class PlainReader:
         self.bits: list[int | Outcome] = []
         self.instructions: list[Instruction] = []
         self.registers: dict[str, tuple[str, range]] = {}
+        self.defined: set[str] = set()
         self.physical = False
         self.index = 0
         self.expanded = 0
@@ -186,6 +187,8 @@ class PlainReader:
     def declare(self, kind: str, name: str, size: int) -> None:
         if name in self.registers or not self.names(name):
             raise NotPlain
+        if name in self.defined:
+            raise QlcError(f"the gate `{name}` is already defined")
         start = self.qubits if kind == "qubit" else len(self.bits)
         QUBITS.check(start + size, "the program has")
         self.registers[name] = (kind, range(start, start + size))
@@ -197,6 +200,9 @@ class PlainReader:
     def definition(self, name: str, parameters: tuple[str, ...], qubits: tuple[str, ...]) -> None:
         if not self.names(name) or len({*parameters, *qubits}) != len(parameters) + len(qubits):
             raise NotPlain
+        if name in self.registers:
+            raise QlcError(f"`{name}` is already declared")
+        self.defined.add(name)
         header = self.index
         calls = self.body(name, parameters, {qubit: wire for wire, qubit in enumerate(qubits)})
 

@@ -13,7 +13,7 @@ _NARROW = {wide: letter for letter, wide in _WIDE.items()}
 # The function that stands for `++`, which the parser takes only after `let`.
 JOIN = "j".translate(_WIDE) + "oin"
 
-_OLD_REGISTER = re.compile(r"\b([qc])reg[ \t]+(\w+)[ \t]*(\[[^][\n]*\])")
+_OLD_REGISTER = re.compile(r"\b([qc])reg[ \t\n]+(\w+)[ \t\n]*(\[[^][]*\])(?=\s*[;,)])")
 _ASSIGNED_JOIN = re.compile(r"(\blet\b[^;]*)|=((?:[^;=+]|\+(?!\+))*+\+\+[^;]*)")
 # After another word, a type or a comma, `nop` is a name of the program's own.
 _NOP_AS_NAME = re.compile(r"(?:\w(?<!\belse)\s|[],])\s*nop\b")
@@ -40,5 +40,8 @@ def as_written(text: str, code: Code) -> str:
 
 
 def _as_declaration(register: re.Match[str]) -> str:
+    """The declaration goes on the register's first line, and its other lines are left blank."""
     kind, name, size = register.groups()
-    return f"{'qubit' if kind == 'q' else 'bit'}{size}{name}".ljust(len(register[0]))
+    declaration = f"{'qubit' if kind == 'q' else 'bit'}{size}{name}".replace("\n", " ")
+    first, *others = register[0].split("\n")
+    return "\n".join([declaration.ljust(len(first)), *(" " * len(line) for line in others)])
