@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qlc.interpreter import read
-from qlc.interpreter.circuit import Gate, Routine
+from qlc.interpreter.circuit import Gate, Label, Routine
 from qlc.model.diagnostics import missing_extra
 from qlc.targets import Placed
 
@@ -22,7 +22,6 @@ except ImportError:
     raise missing_extra("`to_qiskit`", "qiskit") from None
 
 _STANDARD = get_standard_gate_name_mapping()
-_LONGEST_NATIVE = 16
 _OTHER_NAMES = {"cnot": "cx", "si": "sdg", "ti": "tdg", "v": "sx", "prx": "r", "zz": "rzz", "phaseshift": "p"}
 
 
@@ -71,10 +70,9 @@ class _Translator:
 
     def _definition(self, routine: Routine) -> tuple[Any, float]:
         body = self.circuit(routine.width, routine.body)
-        # The text has to define IBM's ecr, which Qiskit must get back as its own.
-        is_short_pair = routine.width == 2 and routine.size < _LONGEST_NATIVE
-        if is_short_pair and (phase := _phase_between(_STANDARD["ecr"], Operator(body).data)) is not None:
-            return _STANDARD["ecr"], phase
+        # The text has to define native gates such as `ecr` and `rzz`, which Qiskit must get back as its own.
+        if routine.label and (found := _standard(routine.label, Operator(body).data)):
+            return found
         self._definitions += 1
         gate = QiskitGate(f"block_{self._definitions}", routine.width, [])
         gate.definition = body
@@ -89,17 +87,18 @@ def _gate(gate: Gate) -> tuple[Any, float]:
     # The interpreter's first wire is the most significant, and Qiskit's is the least.
     order = np.arange(len(blocks)).reshape((2,) * gate.width).T.ravel()
     matrix = blocks[np.ix_(order, order)]
-    name, angles = gate.label or ("", ())
+    name = gate.label[0] if gate.label else None
+    found = gate.label and _standard(gate.label, matrix)
+    return found or (UnitaryGate(matrix, label=name, check_input=False), 0.0)
+
+
+def _standard(label: Label, matrix: Any) -> tuple[Any, float] | None:
+    """Qiskit's own gate of this name and the phase that it lacks, if together they make the matrix."""
+    name, angles = label
     standard = _STANDARD.get(_OTHER_NAMES.get(name, name))
-    if standard is not None and len(standard.params) == len(angles):
-        operation = standard.base_class(*angles) if angles else standard
-        if (phase := _phase_between(operation, matrix)) is not None:
-            return operation, phase
-    return UnitaryGate(matrix, label=name or None, check_input=False), 0.0
-
-
-def _phase_between(operation: Any, matrix: Any) -> float | None:
-    """None unless the matrix is the operation times a phase."""
+    if standard is None or (len(standard.params), 1 << standard.num_qubits) != (len(angles), len(matrix)):
+        return None
+    operation = standard.base_class(*angles) if angles else standard
     own = operation.to_matrix()
     phase = float(np.angle(np.vdot(own, matrix)))
-    return phase if np.abs(own * np.exp(1j * phase) - matrix).max() < 1e-14 else None
+    return (operation, phase) if np.abs(own * np.exp(1j * phase) - matrix).max() < 1e-14 else None

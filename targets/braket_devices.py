@@ -1,78 +1,24 @@
-"""Devices from the descriptions that vendors' tools give. Neither function needs a vendor's package."""
+"""The device that Amazon Braket's properties describe. Braket's package is not needed."""
 
 from __future__ import annotations
 
 import os
 import statistics
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from itertools import permutations
 from typing import Any
 
 from qlc.model.diagnostics import QlcError, Source, printable
+from qlc.targets.calibration import Errors, rate_rows, working_pairs
 from qlc.targets.catalogue import load_device
-from qlc.targets.coupling import LARGEST_LABEL, checked_pairs, largest_part
+from qlc.targets.coupling import LARGEST_LABEL
 from qlc.targets.device import ENTANGLERS, Device, Pair, Rates
 from qlc.targets.dialects import DIALECTS, canonical_name
 from qlc.targets.error_rates import DEAD
 from qlc.targets.files import PathName, parsed_json, read_source
 
-# By qubit or by pair.
-Errors = dict[tuple[int, ...], float]
-
 # Braket's descriptions leave out the limit on gates, which these built-in targets have.
 _LIMITED_LIKE = {"ionq": "ionq-forte", "aqt": "aqt"}
-
-
-def device_from_qiskit(backend: Any) -> Device:
-    """The device of a Qiskit backend, or of its `Target`, with its error rates and without its dead pairs."""
-    target = getattr(backend, "target", backend)
-    if not hasattr(target, "qargs_for_operation_name"):
-        raise QlcError(f"expected a Qiskit backend or Target, not a {type(backend).__name__}")
-    offered = sorted(DIALECTS["ibm"].gates.intersection(target.operation_names))
-    everywhere = {(qubit,) for qubit in range(target.num_qubits or 0)}
-    gates = [name for name in offered if name not in ENTANGLERS and _covers(target, name, everywhere)]
-    entanglers = [name for name in ENTANGLERS if name in offered]
-    errors = _qiskit_errors(target, entanglers[:1])
-    places = target.qargs_for_operation_name(entanglers[0]) if entanglers else None
-    pairs = None if places is None else _working(places, errors)
-    gates += [name for name in entanglers if _covers(target, name, pairs or ())]
-    name = printable(str(getattr(backend, "name", "qiskit-target")))
-    return Device(
-        name,
-        "ibm",
-        tuple(gates),
-        description=f"The Qiskit backend {name}",
-        qubits=tuple(range(target.num_qubits)) if target.num_qubits else None,
-        directed=pairs is not None and not {(b, a) for a, b in pairs} <= set(pairs),
-        coupling=pairs,
-        two_qubit_error=_rows({pair: errors[pair] for pair in pairs or () if pair in errors}),
-        one_qubit_error=_rows(_qiskit_errors(target, ("sx", "rx", "x"))),
-        readout_error=_rows(_qiskit_errors(target, ["measure"])),
-    )
-
-
-def _covers(target: Any, gate: str, places: Iterable[tuple[int, ...]]) -> bool:
-    supported = target.qargs_for_operation_name(gate)
-    return supported is None or set(places) <= set(supported)
-
-
-def _qiskit_errors(target: Any, gates: Iterable[str]) -> Errors:
-    """Those of the first of the gates that has any."""
-    for gate in gates:
-        places = target[gate] if gate in target.operation_names else {}
-        errors = {on: getattr(figures, "error", None) for on, figures in places.items() if on}
-        if known := {on: error for on, error in errors.items() if error is not None and error >= 0}:
-            return known
-    return {}
-
-
-def _working(pairs: Iterable[Pair], errors: Errors) -> tuple[Pair, ...]:
-    return checked_pairs(largest_part(sorted(pair for pair in pairs if errors.get(pair, 0) < DEAD)))
-
-
-def _rows(errors: Errors) -> Rates:
-    """Four figures are more than a calibration knows."""
-    return tuple((*on, float(f"{min(error, 1):.4g}")) for on, error in sorted(errors.items())) or None
 
 
 def device_from_braket(properties: PathName | Mapping[str, Any]) -> Device:
@@ -103,6 +49,7 @@ def _braket_device(fields: Mapping[str, Any]) -> Device:
     if not 0 < count <= LARGEST_LABEL:
         raise ValueError(count)
     provider = _provider(fields)
+    name = f"{provider}-{count}"
     gates = [gate for gate in native if gate in DIALECTS["braket-verbatim"].gates]
     standardized, coupling = fields.get("standardized") or {}, None
     qubits = tuple(sorted({qubit for pair in pairs for qubit in pair}) or range(count))
@@ -110,16 +57,16 @@ def _braket_device(fields: Mapping[str, Any]) -> Device:
     if is_complete and max(errors.values(), default=0) >= DEAD:
         is_complete, pairs = False, list(permutations(qubits, 2))
     if not is_complete:
-        coupling = _working(pairs, errors)
+        coupling = working_pairs(pairs, errors, name)
         errors = {(a, b): errors[a, b] for a, b in map(sorted, coupling) if (a, b) in errors}
         qubits = tuple(sorted({qubit for pair in pairs for qubit in pair}))
 
     def rates(listed: Errors, key: str, ionq_key: str) -> Rates:
         # An ion trap may demand its first qubits, so placement must see no reason to choose others.
-        return (None if coupling is None else _rows(listed)) or _overall(fields, key, ionq_key, listed)
+        return (None if coupling is None else rate_rows(listed)) or _overall(fields, key, ionq_key, listed)
 
     return Device(
-        f"{provider}-{count}",
+        name,
         "braket-verbatim",
         tuple(gates),
         description=f"A {count}-qubit device on Amazon Braket",

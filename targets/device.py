@@ -21,7 +21,7 @@ RATE_FIELDS = {"two_qubit_error": 2, "one_qubit_error": 1, "readout_error": 1}
 # Each list is in order of preference.
 ENTANGLERS = ("cx", "cz", "ecr", "iswap", "rzz", "ms", "rxx")
 _CONTINUOUS = ("rzz", "ms", "rxx")
-_ONE_QUBIT_SETS = (("prx",), ("rz", "rx"), ("rz", "sx"), ("gpi", "gpi2"))
+_ONE_QUBIT_SETS = (("prx",), ("rz", "rx"), ("rz", "sx"), ("gpi", "gpi2"), ("u3",), ("u",))
 _CLIFFORD_T = ("h", "s", "sdg", "t", "tdg", "x", "z", "cx")
 
 

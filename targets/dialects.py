@@ -10,6 +10,7 @@ from qlc.ir.rotations import NamedGate
 _EVERYWHERE = frozenset(("x", "y", "z", "h", "s", "sdg", "t", "tdg", "rx", "ry", "rz", "cx", "cz"))
 _STANDARD = _EVERYWHERE | {"sx", "p", "ecr", "rzz"}
 _BRAKET = _STANDARD | {"gpi", "gpi2", "prx", "ms", "rxx", "iswap"}
+_QISKIT = _STANDARD | {"prx", "rxx", "iswap", "u", "u3"}
 FEED_FORWARD_GATES = frozenset(("x", "z", "h", "s", "sdg", "t", "tdg", "rz", "cx", "cz", "ccx"))
 
 _BRAKET_SPELLINGS = {
@@ -21,12 +22,18 @@ _BRAKET_SPELLINGS = {
     "sx": "v",
     "tdg": "ti",
 }
+_QISKIT_SPELLINGS = {"prx": "r"}
 _QUANTINUUM_SPELLINGS = {"prx": "U1q", "rz": "Rz", "rzz": "RZZ"}
 
 # Gates that stdgates.inc lacks. With the phase, a reader that has its own `ecr` agrees with one that has not.
 _DECLARATIONS = {
     "ecr": "gate ecr a, b { gphase(-0.7853981633974483); s a; sx b; cx a, b; x a; }",
     "rzz": "gate rzz(theta) a, b { cx a, b; rz(theta) b; cx a, b; }",
+    "rxx": "gate rxx(theta) a, b { cx a, b; rx(theta) a; cx a, b; }",
+    "iswap": "gate iswap a, b { s a; s b; cz a, b; swap a, b; }",
+    # Qiskit binds arguments to parameters in alphabetical order.
+    "prx": "gate r(p0, p1) a { rz(-p1) a; rx(p0) a; rz(p1) a; }",
+    "u": "gate u(p0, p1, p2) a { p(p2) a; ry(p0) a; p(p1) a; }",
 }
 
 
@@ -52,7 +59,7 @@ class Dialect(NamedTuple):
 
 def canonical_name(gate: str) -> str:
     """The name that qlc has for a gate, given that name or a vendor's."""
-    spellings = (*_BRAKET_SPELLINGS.items(), *_QUANTINUUM_SPELLINGS.items())
+    spellings = (*_BRAKET_SPELLINGS.items(), *_QISKIT_SPELLINGS.items(), *_QUANTINUUM_SPELLINGS.items())
     return next((name for name, spelling in spellings if spelling == gate), gate)
 
 
@@ -76,6 +83,7 @@ DIALECTS = {
     "standard": _VERSION_3._replace(has_definitions=True),
     "feed-forward": _VERSION_3._replace(gates=FEED_FORWARD_GATES, has_definitions=True),
     "ibm": _VERSION_3._replace(has_physical_qubits=True),
+    "qiskit": _VERSION_3._replace(gates=_QISKIT, spellings=_QISKIT_SPELLINGS, has_physical_qubits=True),
     "braket": Dialect(_BRAKET, spellings=_BRAKET_SPELLINGS),
     "braket-verbatim": Dialect(
         _BRAKET, spellings=_BRAKET_SPELLINGS, has_physical_qubits=True, is_verbatim=True

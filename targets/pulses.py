@@ -43,14 +43,16 @@ class Pulser:
         self._set, self._has_rz = device.one_qubit_set, device.has_all("rz")
         self._wrapped = partial(wrapped, noise=negligible)
         self._has_x = device.has_all("x")
-        self._has_any_angle = "prx" in self._set or ("rx" in self._set and not device.discrete_rx)
+        self._has_any_angle = len(self._set) == 1 or ("rx" in self._set and not device.discrete_rx)
         self._has_half_turn = self._has_x or "sx" not in self._set
 
     def drive(self, matrix: Unitary, frame: float, settle: bool) -> Drive:
         """Gates for `matrix` times rz(frame). To settle is to leave no frame."""
         whole = product(matrix, gates.rz(frame))
         pulses, frame = self._pulses(whole)
-        if "rz" in self._set:
+        if self._set in (("u",), ("u3",)):
+            named, frame = self._as_one_gate(pulses, frame, settle)
+        elif "rz" in self._set:
             named, frame = self._about_x(pulses, frame)
         else:
             if settle and frame and not self._has_rz:
@@ -76,6 +78,14 @@ class Pulser:
         # ry(middle) = rx(-pi/2) rz(middle) rx(pi/2)
         pulses = [Pulse(_QUARTER, -first), Pulse(_QUARTER, math.pi - first - middle)]
         return pulses, self._wrapped(first + middle + last)
+
+    def _as_one_gate(self, pulses: list[Pulse], frame: float, settle: bool) -> tuple[list[NamedGate], float]:
+        """Write a pulse and its frame as u3(theta, phi, lambda), which is rz(phi) ry(theta) rz(lambda)."""
+        if not pulses and not (settle and frame):
+            return [], frame
+        angle, axis = pulses[0] if pulses else Pulse(0.0, _QUARTER)
+        first = self._wrapped(_QUARTER - axis)
+        return [(self._set[0], (angle, self._wrapped(frame - first), first))], 0.0
 
     def _about_any_axis(self, pulse: Pulse) -> NamedGate:
         if "prx" in self._set:
@@ -119,6 +129,9 @@ def _matrix_of(gate: NamedGate) -> Unitary:
         return gates.FIXED[name]
     if name in gates.ROTATIONS:
         return gates.ROTATIONS[name](*angles)
+    if name in ("u", "u3"):
+        turn = gates.rz if name == "u3" else gates.p
+        return product(turn(angles[1]), product(gates.ry(angles[0]), turn(angles[2])))
     a, b, c, d = gates.X if name == "gpi" else gates.rx(_QUARTER if name == "gpi2" else angles[0])
     axis = cmath.exp(1j * angles[-1])
     return a, b / axis, c * axis, d
