@@ -150,9 +150,10 @@ class Compiled:
 
     @property
     def resources(self) -> dict[str, int]:
-        """With `t_count` where the target's cost is T gates."""
+        """The text's counts, with those of T gates where they are the target's cost."""
         if self.synthesis.problem.options.machine.counts_t_gates:
-            return {**self.placed.resources, "t_count": self.t_figures["t_count"]}
+            t_counts = {key: self.t_figures[key] for key in ("t_count", "t_count_at_precision")}
+            return {**self.placed.resources, **t_counts}
         return self.placed.resources
 
     @cached_property
@@ -165,8 +166,9 @@ class Compiled:
         figures: dict[str, Any] = {
             **(self.placed.t_figures or fault_tolerant_counts(self.routine, tolerance))
         }
-        dearer = t_per_rotation(figures["rotations"], tolerance) - figures["t_per_rotation"]
-        return {**figures, "t_count_at_precision": figures["t_count"] + dearer * figures["rotations"]}
+        each = t_per_rotation(figures["rotations"], tolerance)
+        total = figures["t_count"] + (each - figures["t_per_rotation"]) * figures["rotations"]
+        return {**figures, "t_per_rotation_at_precision": each, "t_count_at_precision": total}
 
     @property
     def phase(self) -> float:

@@ -176,6 +176,8 @@ class Result:
         sizes = f"{norm(self._found.values):.6g} (classical {norm(self._trial.exact.values):.6g})"
         facts.append(("norm", sizes + ", by a scale that is classical too" * has_classical_scale(report)))
         facts.append(("error", f"{self.error:.3g}, for the precision {precision:g}"))
+        if rotations := report.get("fault_tolerant", {}).get("rotations"):
+            facts.append(("rotations", f"all {count(rotations)} were simulated exactly, not as T gates"))
         tables = [
             self._table(),
             *([observables_table(self.observables, self._names, self.intervals)] if self.observables else []),

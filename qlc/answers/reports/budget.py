@@ -32,7 +32,7 @@ class Campaign(NamedTuple):
     def totals(self) -> Report:
         """With `t_count` where the target's cost is T gates."""
         resources = [each.resources for each in self.circuits.values()]
-        keys = [key for key in ("two_qubit_gates", "t_count") if key in resources[0]]
+        keys = [key for key in ("two_qubit_gates", "t_count", "t_count_at_precision") if key in resources[0]]
         gates: Report = {key: self.shots * sum(each[key] for each in resources) for key in keys}
         return {"shots": self.shots, "runs": self.runs, **gates}
 

@@ -27,7 +27,7 @@ _EVOLUTIONS: dict[str, dict[str, object]] = {
 }
 _GOALS = {
     "gates": ("two_qubit_gates", "two-qubit gates per success"),
-    "t_count": ("t_count", "T gates per success"),
+    "t_count": ("t_count_at_precision", "T gates per success"),
     "depth": ("depth", "depth per success"),
     "qubits": ("qubits", "qubits"),
 }

@@ -45,11 +45,19 @@ def _forecast_in_words(forecast: Report) -> str:
 
 
 def _t_gates_in_words(figures: Report) -> str:
-    toffolis, rotations, each = (figures[key] for key in ("toffolis", "rotations", "t_per_rotation"))
-    parts = [f"{counted(toffolis, 'Toffoli gate')} at {T_PER_TOFFOLI}"] * bool(toffolis)
-    parts += [f"{counted(rotations, 'rotation')} at {each}"] * bool(rotations)
-    parts += [f"{count(figures['plain_t_gates'])} more"] * bool(parts and figures["plain_t_gates"])
-    total = f"{counted(figures['t_count'], 'T gate')}, T depth {count(figures['t_depth'])}"
+    """The T count at the stated precision, and its parts. The depth is left out where it has another rate."""
+    toffolis, rotations, each = (
+        figures[key] for key in ("toffolis", "rotations", "t_per_rotation_at_precision")
+    )
+    total, parts = counted(figures["t_count_at_precision"], "T gate"), []
+    if not rotations or each == figures["t_per_rotation"]:
+        total += f", T depth {count(figures['t_depth'])}"
+    if toffolis:
+        parts.append(f"{counted(toffolis, 'Toffoli gate')} at {T_PER_TOFFOLI}")
+    if rotations:
+        parts.append(f"{counted(rotations, 'rotation')} at {each}")
+    if parts and figures["plain_t_gates"]:
+        parts.append(f"{count(figures['plain_t_gates'])} more")
     return f"{total}: {', '.join(parts)}" if parts else total
 
 
@@ -59,7 +67,8 @@ def counts_t_gates(report: Report) -> bool:
 
 
 def cost_key(report: Report) -> str:
-    return "t_count" if counts_t_gates(report) else "two_qubit_gates"
+    """The key of the count on which costs per success rest."""
+    return "t_count_at_precision" if counts_t_gates(report) else "two_qubit_gates"
 
 
 def cost_note(in_t_gates: bool) -> str:

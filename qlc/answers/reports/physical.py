@@ -76,7 +76,9 @@ def add_physical(summary: Summary, physical: Report, unknown: str) -> None:
     if physical["qubits"] is None:
         summary.facts.append(("physical", f"none: {physical['reason']}"))
         return
-    summary.facts.append(("physical", "{} qubits, {}".format(*size_and_time(physical))))
+    summary.facts.append(
+        ("physical", "{} qubits, {} for {}".format(*size_and_time(physical), purpose(physical)))
+    )
     table: list[Row] = [["on a surface code", "qubits", "distance", "longest run", "runs", "time"]]
     for name, task in (
         physical.get("observables") or {f"one sample of {unknown}": physical["sample"]}
@@ -96,6 +98,11 @@ def add_physical(summary: Summary, physical: Report, unknown: str) -> None:
     )
     if note := _UNPREDICTED.get(physical["success_is"]):
         summary.notes.append(f"The success cannot be predicted, so {note}. An estimate of `norm` settles it.")
+
+
+def purpose(physical: Report) -> str:
+    """What the machine's time buys."""
+    return ", ".join(physical["observables"]) if "observables" in physical else "one sample"
 
 
 def size_and_time(physical: Report) -> Row:

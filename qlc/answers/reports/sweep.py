@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from qlc.answers.display.summary import Row, Summary, count
 from qlc.answers.reports.describe import cost_key, cost_note, counts_t_gates
-from qlc.answers.reports.physical import size_and_time
+from qlc.answers.reports.physical import purpose, size_and_time
 from qlc.answers.reports.report import FORMAT, Report
 from qlc.grammar import real_constant
 from qlc.model.diagnostics import QlcError
@@ -87,12 +87,19 @@ def sweep_summary(name: str, report: Report) -> Summary:
 
 def _machines(report: Report) -> list[list[Row]]:
     """A table of the physical estimates, if there are any."""
+    entries = [entry for entry in report["sweep"] if "physical" in entry]
     rows: list[Row] = [
         [", ".join(entry["constants"][name] for name in report["swept"]), *size_and_time(entry["physical"])]
-        for entry in report["sweep"]
-        if "physical" in entry
+        for entry in entries
     ]
-    return [[[", ".join(report["swept"]), "physical qubits", "time"], *rows]] if rows else []
+    if not rows:
+        return []
+    return [
+        [
+            [", ".join(report["swept"]), "physical qubits", f"time for {purpose(entries[0]['physical'])}"],
+            *rows,
+        ]
+    ]
 
 
 def _label(swept: Sequence[str], constants: Constants) -> str:
