@@ -14,7 +14,7 @@ from qlc.model.diagnostics.limits import LimitError
 from qlc.model.solvers import SOLVERS
 from qlc.passes.amplification import amplify
 from qlc.passes.cost_model import CostModel, Rank
-from qlc.passes.knowledge.ledger import SCALE, Ledger, record, recording
+from qlc.passes.knowledge.ledger import SCALE, SOLUTION, Ledger, assume, record, recording
 from qlc.passes.plan import Plan, circuit_price
 from qlc.passes.presolve.offers import rewrites
 from qlc.passes.presolve.rewrite import Rewrite
@@ -31,6 +31,11 @@ _TINY_CX = 32
 # The optimiser saves most on short circuits, so close rivals this short are counted again after it has run.
 _MOST_REHEARSED_CX = 300
 
+_ONLY_LOADED = (
+    "the compiler found x classically, and the circuit only loads it, so this is no quantum solve; "
+    "`method = qsvt` with `precondition = none` solves the system in gates"
+)
+
 
 class Candidate(NamedTuple):
     """`ledger` has what the solver took while it planned."""
@@ -41,7 +46,12 @@ class Candidate(NamedTuple):
 
     def build(self) -> Solution:
         with recording(self.ledger.taker) as ledger:
-            solution = self.ledger.signed(ledger.signed(self.plan.build()))
+            solution = self.plan.build()
+            if self.rewrite.is_solved or not (solution.queries or solution.method == "spectral"):
+                record(SOLUTION)
+                record(SCALE)
+                assume(_ONLY_LOADED)
+            solution = self.ledger.signed(ledger.signed(solution))
             return ledger.signed(self.rewrite.restored(solution))
 
 
@@ -80,6 +90,7 @@ def _cheapest(system: LinearSystem, found: Sequence[Candidate]) -> Solution:
     costs, counted = CostModel(system.options), math.inf
     built: list[tuple[Rank, Solution, Plan]] = []
     refusals: list[QlcError] = []
+    loaded: list[Solution] = []
 
     def price(effort: float, scale: float, plan: Plan) -> float:
         effort = costs.with_noise(effort)
@@ -99,10 +110,15 @@ def _cheapest(system: LinearSystem, found: Sequence[Candidate]) -> Solution:
         except LimitError as refusal:
             refusals.append(refusal)
             continue
+        if SOLUTION in solution.classical:
+            loaded.append(solution)
+            continue
         actual = price(costs.effort(solution.block), abs(solution.scale), candidate.plan)
         is_large = cost(solution.block).cx > _LARGE_CX * costs.doubt
         counted = min(counted, estimate / _SHORTLIST if is_large else actual)
         built.append((costs.rank(actual, total_width(solution.block)), solution, candidate.plan))
+    if loaded and not built:
+        return min(loaded, key=lambda each: (costs.effort(each.block) + 0.5) * abs(each.scale) ** 2)
     if not built:
         raise refusals[0]
 

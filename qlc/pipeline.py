@@ -14,13 +14,13 @@ from qlc.ir.circuit import Block
 from qlc.ir.routine import Routine
 from qlc.model.arrays import qubits_for
 from qlc.model.diagnostics import QlcError
-from qlc.model.diagnostics.limits import LimitError
+from qlc.model.diagnostics.limits import LimitError, counted
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.options import FINEST_PRECISION
 from qlc.model.problem import Evolve, Integrate, Observable, Problem, Solve
 from qlc.model.vectors import InputVector, Vector
 from qlc.passes.choice import solve
-from qlc.passes.knowledge.ledger import SCALE, record, recording
+from qlc.passes.knowledge.ledger import SCALE, SOLUTION, record, recording
 from qlc.passes.lowering import lower
 from qlc.passes.multiplication import multiplication
 from qlc.passes.optimiser import Boundary, optimiser_passes
@@ -264,7 +264,8 @@ def finish(
     routine = driver.run("lower", lambda: lower(solution.block))
     if not device.is_fault_tolerant:
         _check_width(routine.width, synthesis.problem)
-        routine = _optimised(routine, synthesis, level, driver)
+        routine, lowered = _optimised(routine, synthesis, level, driver), routine
+        solution = _with_merging_noted(solution, lowered, routine)
     with recording("target") as ledger:
         amplitude = synthesis.assured_amplitude if device.is_approximate else None
     synthesis = replace(synthesis, solution=ledger.signed(solution))
@@ -312,6 +313,26 @@ def _optimised(routine: Routine, synthesis: Synthesis, level: int, driver: Drive
     for name, transform in optimiser_passes(level, boundary, options.optimise_for):
         routine = driver.run(name, lambda: transform(routine))  # noqa: B023
     return routine
+
+
+def _with_merging_noted(solution: Solution, before: Routine, after: Routine) -> Solution:
+    """The solution with no queries left, and a warning, if the optimiser has multiplied them all out."""
+    queries, old, new = solution.queries, before.cx_count, after.cx_count
+    # Any gate on two qubits takes at most three CX gates.
+    is_one_gate = after.width == 2 and new <= 3 < old
+    if queries < 2 or not (is_one_gate or (new < queries <= old and new < old / 10)):
+        return solution
+    warning = (
+        f"the optimiser multiplied {queries:,} queries out into {counted(new, 'two-qubit gate')}, so the "
+        "circuit holds a classically computed answer; optimisation level 1 keeps the queries"
+    )
+    return replace(
+        solution,
+        queries=0,
+        classical=(*solution.classical, SOLUTION),
+        details={**solution.details, "merged_queries": queries},
+        warnings=(*solution.warnings, warning),
+    )
 
 
 def _only_counted(

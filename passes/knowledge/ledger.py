@@ -13,7 +13,8 @@ from dataclasses import dataclass, field, replace
 
 from qlc.passes.solution import Solution
 
-SCALE = "scale"
+# The uses that the reports and the choosers look for.
+SCALE, SOLUTION = "scale", "solution"
 
 
 @dataclass

@@ -54,7 +54,8 @@ class Resolvent:
         """The least degree of all: Chebyshev's residual on the band. It may grow outside, and cost gain."""
         high = max(high, low + _NARROWEST * self.gap)
         root_gap = math.sqrt(self.gap / (high - self.pole))
-        order = inverse.residual_order(root_gap, self.tolerance)
+        # A constant would make no query, and so solve nothing.
+        order = max(2, inverse.residual_order(root_gap, self.tolerance))
         error = inverse.residual_size(root_gap, order)
 
         def function(x: Array) -> Array:

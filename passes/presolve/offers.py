@@ -38,7 +38,7 @@ _LEAST_FOURIER_KAPPA = 150
 
 
 def rewrites(system: LinearSystem) -> tuple[list[Rewrite], list[Rewrite]]:
-    """Those to weigh, and a last resort: rewrites that leave no system for the circuit to solve."""
+    """The rewrites to weigh, and a last resort: those that leave little or nothing for a circuit to solve."""
     asked, untouched = system.options.precondition, Rewrite(system, system)
     if asked == "none" or (asked == "auto" and system.options.method != "auto"):
         return [untouched], []
@@ -50,11 +50,26 @@ def rewrites(system: LinearSystem) -> tuple[list[Rewrite], list[Rewrite]]:
         from qlc.passes.presolve.fourier import preconditioned
 
         return [preconditioned(system)], []
-    found = list(filter(None, (_analysed(system, each) for each in _distinct(_offers(system, asked)))))
+    found = _analysed_offers(system, asked, may_move=True)
     if asked != "auto":
         return found or [replace(untouched, name=asked)], []
-    trivial = [each for each in found if each.system.matrix.entry_count <= each.system.matrix.shape[0]]
-    return [untouched, *on_grid, *(each for each in found if each not in trivial)], trivial
+    if not (trivial := [each for each in found if _is_trivial(each)]):
+        return [untouched, *on_grid, *found], []
+    # Moving known values may have done too much, where scaling alone still helps.
+    if any(rows.MOVED in each.account for each in trivial):
+        found += _analysed_offers(system, asked, may_move=False)
+    return [untouched, *on_grid, *(each for each in found if not _is_trivial(each))], trivial
+
+
+def _analysed_offers(system: LinearSystem, asked: str, may_move: bool) -> list[Rewrite]:
+    return list(
+        filter(None, (_analysed(system, each) for each in _distinct(_offers(system, asked, may_move))))
+    )
+
+
+def _is_trivial(rewrite: Rewrite) -> bool:
+    matrix = rewrite.system.matrix
+    return rewrite.is_solved or matrix.entry_count <= matrix.shape[0]
 
 
 def _by_fourier(system: LinearSystem) -> list[Rewrite]:
@@ -105,7 +120,7 @@ def _may_scale_columns(system: LinearSystem) -> bool:
     return system.spectrum.rank == system.matrix.shape[1] and system.options.norm in ("unknown", "auto")
 
 
-def _offers(system: LinearSystem, asked: str) -> Iterator[Equations]:
+def _offers(system: LinearSystem, asked: str, may_move: bool) -> Iterator[Equations]:
     matrix = system.matrix.entries()
     vector = None if system.is_subroutine else system.vector.scaled(1 / system.vector.norm).dense()
     given, may_scale_rows = Equations(matrix, vector, np.ones(matrix.shape[0])), _may_scale_rows(system)
@@ -118,7 +133,7 @@ def _offers(system: LinearSystem, asked: str) -> Iterator[Equations]:
         if start.order is not None and asked != "diagonal":
             yield start
         if may_scale_rows:
-            start = rows.with_known_values_moved(start) or start
+            start = (rows.with_known_values_moved(start) if may_move else None) or start
             hermitian = rows.symmetrised(start)
             yield from filter(None, (hermitian, rows.equilibrated(start)) if asked != "diagonal" else ())
         if not may_scale_columns:

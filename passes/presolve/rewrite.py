@@ -10,6 +10,8 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array, padded, qubits_for
+from qlc.passes.analysis.bounds import bounds
+from qlc.passes.analysis.centring import off_diagonal
 from qlc.passes.knowledge.ledger import SCALE
 from qlc.passes.polynomials.fitting import state_error
 from qlc.passes.solution import Solution
@@ -40,6 +42,21 @@ class Rewrite:
     def stretch(self) -> float:
         """From a scale for `system` to one for `original`."""
         return self.system.unit / self.original.unit
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether the rewriting has itself found x, so that the new b is the answer within the precision.
+
+        That is so if the new matrix is that near a multiple of the identity, or only reorders and negates.
+        """
+        matrix, spectrum = self.system.matrix, self.system.spectrum
+        tolerance = self.system.precision
+        if self.system is self.original or spectrum.kappa - 1 > tolerance * (spectrum.kappa + 1):
+            return False
+        if spectrum.sign or matrix.entry_count <= matrix.shape[0]:
+            return True
+        centre, rest = off_diagonal(matrix) if spectrum.invertible else (0, matrix)
+        return bounds(rest).largest <= 2 * tolerance * abs(centre)
 
     @property
     def cx(self) -> int:

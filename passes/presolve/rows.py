@@ -16,6 +16,8 @@ _MIRROR_TOLERANCE = 1e-6
 _LEAST_MATCHED_ROWS = 8
 _LARGEST_SCALE = 1e100
 
+MOVED = "moved known values to the right-hand side"
+
 
 class Equations(NamedTuple):
     """A system after some `steps`, in words. `row_scales` is None once they are more than a scaling.
@@ -99,9 +101,8 @@ def with_known_values_moved(equations: Equations) -> Equations | None:
     known = np.zeros(matrix.shape[1], np.result_type(vector, matrix.values))
     known[matrix.columns[lone]] = vector[matrix.rows[lone]] / matrix.values[lone]
     rest = vector - matrix.where(is_moved).apply(known)
-    step = "moved known values to the right-hand side"
     return equations._replace(
-        matrix=matrix.where(~is_moved), vector=rest, row_scales=None, steps=(*equations.steps, step)
+        matrix=matrix.where(~is_moved), vector=rest, row_scales=None, steps=(*equations.steps, MOVED)
     )
 
 

@@ -13,6 +13,7 @@ from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.options import ENCODINGS, FINEST_PRECISION, Options
 from qlc.model.problem import Evolve, Problem, Solve
+from qlc.passes.knowledge.ledger import SOLUTION
 from qlc.settings import Settings
 from qlc.targets.error_rates import ErrorRates
 
@@ -34,11 +35,13 @@ class _Trial(NamedTuple):
     forecast: Forecast
     error: float
     faults: float
+    is_classical: bool
 
     @property
-    def rank(self) -> tuple[float, float]:
-        """Of equal errors, the finer promise wins."""
-        return round(math.log(self.error + FINEST_PRECISION**2), 3), self.options.precision
+    def rank(self) -> tuple[bool, float, float]:
+        """A circuit that only loads a classical answer comes last. Of equal errors, the finer promise wins."""
+        error = round(math.log(self.error + FINEST_PRECISION**2), 3)
+        return self.is_classical, error, self.options.precision
 
 
 def tuned(problem: Problem, settings: Settings) -> Problem:
@@ -111,7 +114,8 @@ class _Search:
                     return
                 continue
             noise = trial.forecast.noise
-            if noise > _HOPELESS * self.best.error or trial.faults > _MOST_FAULTS:
+            is_behind = noise > _HOPELESS * self.best.error and not self.best.is_classical
+            if is_behind or trial.faults > _MOST_FAULTS:
                 return
             is_exact = trial.error < FINEST_PRECISION**2 and precision <= Options.precision
             if precision**2 < noise / 20 or is_exact:
@@ -143,7 +147,8 @@ class _Search:
         compiled = pipeline.finish(synthesis, settings.device, settings.coupling, settings.level, driver)
         found = forecast(compiled, settings)
         error = found.infidelity + found.norm_error**2 * bool(self._problem.observables)
-        trial = _Trial(options, found, error, sum(compiled.placed.faults(settings.two_qubit_error)))
+        faults = sum(compiled.placed.faults(settings.two_qubit_error))
+        trial = _Trial(options, found, error, faults, SOLUTION in synthesis.solution.classical)
         if all(trial.rank < each.rank for each in self._trials.values() if each):
             # The observables' circuits are wider, and must fit as well.
             plain = replace(synthesis.problem, options=replace(options, readout="shots"))
