@@ -26,9 +26,9 @@ from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.problem import Problem, Solve
 from qlc.model.solvers import SOLVERS
 from qlc.model.vectors import DenseVector
-from qlc.passes.choice import solve
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.presolve.tidying import linear_system
-from qlc.passes.solution import NotApplicable
+from qlc.passes.tasks.solve import solve
 
 KAPPAS = np.geomspace(8, 512, 10)
 PRECISIONS = np.geomspace(1e-2, 1e-6, 9)

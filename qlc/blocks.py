@@ -18,14 +18,14 @@ from qlc.model.matrices import Matrix
 from qlc.model.options import Options
 from qlc.model.problem import Evolve, Problem
 from qlc.model.vectors import InputVector, Vector
-from qlc.passes.amplification import GROVER, amplified_block, fixed_point_rounds
+from qlc.passes.algebra.amplification import GROVER, amplified_block, fixed_point_rounds
+from qlc.passes.algebra.encoding import Encoding
 from qlc.passes.encodings.choice import encode
-from qlc.passes.encodings.encoding import Encoding
-from qlc.passes.multiplication import exact_encoding
 from qlc.passes.queries.singular_values import estimate_singular_values
 from qlc.passes.synthesis import fourier
 from qlc.passes.synthesis.phase_estimation import Clock
 from qlc.passes.synthesis.states import prepare_state
+from qlc.passes.tasks.prepare import exact_encoding
 from qlc.targets import load_device
 
 __all__ = [
@@ -80,7 +80,7 @@ def matrix_function(A: Any, f: Callable[[float], complex], *, precision: float =
 
         decay = blocks.matrix_function([[2, -1], [-1, 2]], lambda x: math.exp(-x), precision=1e-4)
     """
-    from qlc.passes.functions import function_encoding
+    from qlc.passes.queries.functions import function_encoding
 
     if not callable(f):
         raise QlcError(f"`f` must be a function, not a {type(f).__name__}")

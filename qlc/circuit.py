@@ -9,8 +9,8 @@ from typing import Any
 from qlc.ir.circuit import Block
 from qlc.model.arrays import Array
 from qlc.model.diagnostics.arguments import whole
-from qlc.passes.lowering import lower
 from qlc.passes.optimiser import Boundary, optimiser_passes
+from qlc.passes.synthesis.lowering import lower
 from qlc.targets import Placed, load_device, place
 
 

@@ -19,7 +19,7 @@ from qlc.model.diagnostics.limits import SIZE_BITS, counted
 from qlc.model.matrices import Explicit, Shape
 from qlc.model.windows import Entries
 from qlc.passes.encodings.oracle import Queried
-from qlc.passes.lowering import lower
+from qlc.passes.synthesis.lowering import lower
 from qlc.targets import load_device, place
 
 # An oracle is simulated on each column if it has this few, and if gates times amplitudes take seconds.

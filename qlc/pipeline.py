@@ -19,18 +19,18 @@ from qlc.model.diagnostics.progress import report_progress
 from qlc.model.options import FINEST_PRECISION
 from qlc.model.problem import Evolve, Integrate, Observable, Problem, Solve
 from qlc.model.vectors import InputVector, Vector
-from qlc.passes.choice import solve
+from qlc.passes.algebra.solution import ESTIMATED, Solution
 from qlc.passes.knowledge.ledger import SCALE, SOLUTION, record, recording
-from qlc.passes.lowering import lower
-from qlc.passes.multiplication import multiplication
 from qlc.passes.optimiser import Boundary, optimiser_passes
 from qlc.passes.polynomials.fitting import relative_tolerance, state_error
 from qlc.passes.presolve.smoothing import shortened
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.presolve.tidying import evolution, linear_system
-from qlc.passes.solution import ESTIMATED, Solution
+from qlc.passes.synthesis.lowering import lower
 from qlc.passes.synthesis.states import prepare_state
 from qlc.passes.synthesis.style import styled_for
-from qlc.passes.system import LinearSystem
+from qlc.passes.tasks.prepare import multiplication
+from qlc.passes.tasks.solve import solve
 from qlc.targets import Device, Placed, place
 from qlc.targets.coupling import Coupling
 from qlc.targets.estimates import fault_tolerant_counts, t_per_rotation
@@ -218,13 +218,13 @@ def _synthesised(problem: Problem, device: Device, driver: Driver) -> Synthesis:
             solution = driver.run("synthesise", lambda: _solved(linear, problem, precision))
             system, unit, spent = linear, linear.unit, linear.spent
         elif isinstance(task, Evolve):
-            from qlc.passes.evolution import evolve
+            from qlc.passes.tasks.evolve import evolve
 
             analysed = driver.run("analyse", lambda: evolution(problem, task, precision))
             solution = driver.run("synthesise", lambda: evolve(analysed))
             spent = analysed.spent
         elif isinstance(task, Integrate):
-            from qlc.passes.integration.task import integrate
+            from qlc.passes.tasks.integrate import integrate
 
             solution, unit = (
                 driver.run("synthesise", lambda: integrate(task, problem.options, precision)),
@@ -251,7 +251,7 @@ def _solved(system: LinearSystem, problem: Problem, precision: float) -> Solutio
     try:
         return solve(system)
     except LimitError as refusal:
-        from qlc.passes.advice import advised
+        from qlc.passes.tasks.advice import advised
 
         raise advised(refusal, problem, precision) from None
 
@@ -366,7 +366,7 @@ def measurements(
     problem, found = synthesis.problem, []
     finer = cache(lambda: _for_ladders(problem, device))
     for observable in problem.observables:
-        from qlc.passes.observables import hadamard_tests
+        from qlc.passes.readout.hadamard_tests import hadamard_tests
 
         with recording("observable") as ledger, styled_for(problem.options):
             scale, parts = hadamard_tests(observable, problem, synthesis.solution)
@@ -390,7 +390,7 @@ def _by_amplitude(
     precision: float,
     finished: Callable[[Synthesis, Solution], Compiled],
 ) -> Measurement:
-    from qlc.passes.amplitude_readout import ladder_for, marked_circuits, with_rounds
+    from qlc.passes.readout.amplitude import ladder_for, marked_circuits, with_rounds
 
     observable, amplitude = by_shots.observable, solver.expected_amplitude
     with recording("observable") as ledger, styled_for(solver.problem.options):

@@ -12,7 +12,7 @@ from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import counted
 from qlc.model.problem import Problem
 from qlc.model.vectors import InputVector, Vector
-from qlc.passes.solution import success_at
+from qlc.passes.algebra.solution import success_at
 from qlc.passes.synthesis.states import prepare_state
 from qlc.passes.synthesis.style import styled_for
 from qlc.pipeline import Synthesis

@@ -15,12 +15,12 @@ from qlc.model.diagnostics.limits import figure
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.stencils import Stencil
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.colouring.bands import band_terms
 from qlc.passes.colouring.bonds import bond_terms
 from qlc.passes.colouring.listed import colourings, listed_terms
 from qlc.passes.colouring.strings import string_terms
 from qlc.passes.colouring.terms import Part, Term, frame_change
-from qlc.passes.solution import NotApplicable
 
 _MOST_LISTED_ENTRIES = 1 << 20
 # A structured matrix is also tried entry by entry up to this size.

@@ -21,8 +21,8 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, reading
 from qlc.model.arrays import is_power_of_two
 from qlc.model.stencils import Axis, Offsets, Stencil
-from qlc.passes.encodings.encoding import Encoding, Port
-from qlc.passes.encodings.lcu import Layout, Term, combination, lopsided_alpha, lopsided_combination
+from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.lcu import Layout, Term, combination, lopsided_alpha, lopsided_combination
 from qlc.passes.encodings.recipe import Recipe, index_styles
 from qlc.passes.synthesis.arithmetic import (
     add_constant,

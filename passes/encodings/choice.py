@@ -19,14 +19,16 @@ from qlc.model.options import Options
 from qlc.model.paulis import PauliSum
 from qlc.model.smooth.operators import Diagonal
 from qlc.model.stencils import Stencil
+from qlc.passes.algebra import combinators
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.solution import ESTIMATED, NotApplicable
 from qlc.passes.analysis.bounds import least_schur_bound
 from qlc.passes.analysis.composition import as_composites
 from qlc.passes.analysis.structure import as_pauli_sum
-from qlc.passes.cost_model import CostModel
-from qlc.passes.encodings import compose, slot_assignment
+from qlc.passes.choice.cost_model import CostModel
+from qlc.passes.encodings import slot_assignment
 from qlc.passes.encodings.banded import banded_recipes
 from qlc.passes.encodings.diagonal import diagonal_recipe
-from qlc.passes.encodings.encoding import Encoding
 from qlc.passes.encodings.oracle import ORACLE, Queried
 from qlc.passes.encodings.pauli import pauli_recipes
 from qlc.passes.encodings.qram import qram_recipes
@@ -34,7 +36,6 @@ from qlc.passes.encodings.recipe import Recipe, Sizes
 from qlc.passes.encodings.slots import slot_recipes
 from qlc.passes.encodings.stand_in import stand_in
 from qlc.passes.knowledge.ledger import assume
-from qlc.passes.solution import ESTIMATED, NotApplicable
 
 QueryPrice = Callable[[float, float], float]
 """What a solver will cost with a given alpha and cost per query."""
@@ -182,10 +183,10 @@ def _composite(matrix: Matrix, options: Options) -> Recipe:
     def build() -> Encoding:
         built = [part.build() for part in parts]
         if is_sum:
-            return compose.encode_sum(built) if len(built) > 1 else built[0]
+            return combinators.encode_sum(built) if len(built) > 1 else built[0]
         if isinstance(matrix, Product):
-            return compose.encode_product(*built)
-        return compose.encode_kron(built[0], built[1], (children[0].shape, children[1].shape))
+            return combinators.encode_product(*built)
+        return combinators.encode_kron(built[0], built[1], (children[0].shape, children[1].shape))
 
     sized = [part.sizes for part in parts if part.sizes]
     sizes = reduce(Sizes.plus, sized) if sized else None

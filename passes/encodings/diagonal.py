@@ -18,7 +18,7 @@ from qlc.model.arrays import Array
 from qlc.model.smooth.fields import grid_of, listings, sampler, value_range
 from qlc.model.smooth.operators import Diagonal
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.encodings.recipe import Recipe, flag_cx
 from qlc.passes.synthesis.arithmetic import grid_widths, split_index
 from qlc.passes.synthesis.multiplexors import multiplex_terms

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
 from qlc.model.matrices import Explicit, Matrix, Shape
-from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.encodings.recipe import Recipe
-from qlc.passes.solution import NotApplicable
 
 ORACLE = "oracle"
 

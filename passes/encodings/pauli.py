@@ -19,8 +19,8 @@ from qlc.ir import gates
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.paulis import Pauli, PauliSum, anticommuting_groups, group_norm
-from qlc.passes.encodings.encoding import Port
-from qlc.passes.encodings.lcu import Layout, Term, combination
+from qlc.passes.algebra.encoding import Port
+from qlc.passes.algebra.lcu import Layout, Term, combination
 from qlc.passes.encodings.recipe import Recipe, Sizes, index_styles, tree_sizes
 from qlc.passes.synthesis.trees import tree_cx
 

@@ -20,8 +20,8 @@ from qlc.ir.circuit import Block, Qubits
 from qlc.model.arrays import Array, norm, qubits_for
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.matrices import Explicit
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.analysis.bounds import schur_bound
-from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.encodings.recipe import Recipe, Sizes, flag_cx, tree_sizes
 from qlc.passes.synthesis.logic import Action, flip_flag, select
 from qlc.passes.synthesis.sparse_states import Walker

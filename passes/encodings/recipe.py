@@ -7,7 +7,7 @@ from operator import add
 from typing import NamedTuple
 
 from qlc.ir.costs import rotation_cost
-from qlc.passes.encodings.encoding import Encoding
+from qlc.passes.algebra.encoding import Encoding
 from qlc.passes.synthesis.style import style
 from qlc.passes.synthesis.trees import tree_cx
 

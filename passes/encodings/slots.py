@@ -21,8 +21,8 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
 from qlc.model.arrays import Array, qubits_for
 from qlc.model.matrices import Explicit
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.analysis.bounds import least_schur_bound, schur_tilts
-from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.encodings.recipe import Recipe, Sizes, flag_cx, tree_sizes
 from qlc.passes.encodings.slot_assignment import SlotAssignment, Wiring
 from qlc.passes.synthesis.multiplexors import multiplex

@@ -10,7 +10,7 @@ from qlc.ir.circuit import BlankTable, Block, Qubits
 from qlc.model.arrays import qubits_for
 from qlc.model.matrices import Shape
 from qlc.model.options import Machine
-from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.encodings.recipe import Recipe, Sizes
 
 _PIECE_CX = 256

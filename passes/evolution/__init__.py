@@ -1,5 +1,1 @@
-"""Hamiltonian simulation: the task `evolve`, and the controlled evolutions that solvers use."""
-
-from qlc.passes.evolution.task import evolve
-
-__all__ = ["evolve"]
+"""Hamiltonian simulation, by Trotter formulas or by signal processing."""

@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeVar
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import figure
 from qlc.model.options import Options
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.evolution.trotter import ORDERS, sweep_lengths
 from qlc.passes.evolution.trotter_error import ErrorModel, least_steps
-from qlc.passes.solution import NotApplicable
 
 Result = TypeVar("Result")
 

@@ -33,13 +33,13 @@ from qlc.model.arrays import qubits_for
 from qlc.model.composites import Kron
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import Pauli, PauliSum
+from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.colouring.splitting import splittings
-from qlc.passes.cost_model import CostModel
 from qlc.passes.evolution.engines import Steps, attempts, cheapest_steps
 from qlc.passes.evolution.qsp import Schedule, Walk, schedules
 from qlc.passes.evolution.trotter import Formula
 from qlc.passes.evolution.trotter_error import ErrorModel, Generator
-from qlc.passes.system import LinearSystem
+from qlc.passes.presolve.system import LinearSystem
 
 # X + iY, twice the matrix that takes side 1 to side 0. With A, its Hermitian part is the dilation.
 _RAISING = PauliSum(1, {Pauli.parse("X"): 1, Pauli.parse("Y"): 1j})

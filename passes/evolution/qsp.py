@@ -20,12 +20,12 @@ from qlc.ir.costs import cost, total_width
 from qlc.model.diagnostics.limits import figure
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
+from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.analysis.centring import centred
 from qlc.passes.encodings.choice import encode
-from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.evolution.jacobi_anger import LONGEST, Series
 from qlc.passes.queries.signal import alternate, projector_phase
-from qlc.passes.solution import NotApplicable
 
 _FINEST_TAIL = 1e-24
 

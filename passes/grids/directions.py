@@ -18,8 +18,8 @@ from qlc.ir.circuit import Block, Qubits
 from qlc.ir.costs import cost
 from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.analysis.grid_form import GridForm
-from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.grids.frames import Frame
 from qlc.passes.grids.shells import Cells, Rotation, Shells, Table, Wave
 from qlc.passes.polynomials import chebyshev

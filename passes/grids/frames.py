@@ -11,9 +11,9 @@ from qlc.ir.circuit import Qubits
 from qlc.model.arrays import qubits_for
 from qlc.passes.grids.rings import Ring
 from qlc.passes.grids.symbols import Gain
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.synthesis.arithmetic import grid_registers, grid_widths, split_index
 from qlc.passes.synthesis.states import prepare_on_grid
-from qlc.passes.system import LinearSystem
 
 
 @dataclass(frozen=True)

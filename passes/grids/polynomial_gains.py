@@ -16,11 +16,11 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, reading
 from qlc.model.arrays import Array
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.encodings.encoding import Encoding, Port
-from qlc.passes.functions import polynomial_encoding
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.grids.shells import Cells, Rotation, Shells
 from qlc.passes.grids.symbols import MOST_TABLED_BITS, Gain, Symbol
 from qlc.passes.polynomials.functions import approximation
+from qlc.passes.queries.functions import polynomial_encoding
 from qlc.passes.synthesis.logic import all_of
 from qlc.passes.synthesis.multiplexors import multiplex_terms
 from qlc.passes.synthesis.smooth_angles import Terms

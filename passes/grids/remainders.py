@@ -19,9 +19,9 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, reading
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.vectors import UniformVector
+from qlc.passes.algebra.combinators import encode_sum
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.analysis.grid_form import GridForm
-from qlc.passes.encodings.compose import encode_sum
-from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.grids.coefficients import Coefficient
 from qlc.passes.grids.directions import axis_controls, gradient, half_step
 from qlc.passes.grids.frames import Frame

@@ -11,7 +11,7 @@ import numpy as np
 from qlc.model.arrays import Array
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
-from qlc.passes.encodings.encoding import Encoding
+from qlc.passes.algebra.encoding import Encoding
 
 
 @dataclass(frozen=True)

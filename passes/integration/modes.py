@@ -13,8 +13,9 @@ from qlc.model.arrays import Array
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
+from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.analysis.grid_form import grid_form
-from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.grids.directions import waves_of
 from qlc.passes.grids.frames import Frame
 from qlc.passes.grids.gains import flagged
@@ -22,7 +23,6 @@ from qlc.passes.grids.rings import Ring
 from qlc.passes.grids.shells import Cells, Shells
 from qlc.passes.grids.symbols import Gain
 from qlc.passes.integration.flow import Flow, Propagator
-from qlc.passes.solution import NotApplicable
 from qlc.passes.synthesis.arithmetic import split_index
 from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK, arcsine
 

@@ -21,21 +21,21 @@ from qlc.model.matrices import Shape
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.stencils import identity
 from qlc.model.vectors import InputVector
+from qlc.passes.algebra.combinators import encode_kron, encode_sum
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.analysis.bounds import bounds
 from qlc.passes.analysis.centring import centred
 from qlc.passes.analysis.spectrum import eigenvalue_interval
 from qlc.passes.encodings.choice import encode
-from qlc.passes.encodings.compose import encode_kron, encode_sum
-from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.encodings.oracle import Queried
 from qlc.passes.encodings.pauli import pauli_recipes
-from qlc.passes.evolution import evolve
-from qlc.passes.functions import polynomial_encoding
 from qlc.passes.integration.flow import Flow, Propagator
 from qlc.passes.polynomials.functions import Interval, approximation
+from qlc.passes.presolve.system import Evolution
+from qlc.passes.queries.functions import polynomial_encoding
 from qlc.passes.synthesis.multiplexors import apply_phases
 from qlc.passes.synthesis.states import load_vector
-from qlc.passes.system import Evolution
+from qlc.passes.tasks.evolve import evolve
 
 # The kernel's shift. A larger one shortens the range of k, and lowers the amplitude.
 _SHIFT = 0.6

@@ -16,13 +16,13 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.model import algebra
 from qlc.model.arrays import Array
+from qlc.passes.algebra.encoding import Port
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.analysis.centring import off_diagonal
 from qlc.passes.encodings.choice import encode
-from qlc.passes.encodings.encoding import Port
 from qlc.passes.integration.flow import Flow, Propagator
 from qlc.passes.polynomials.phases import ceiling, find_turns
 from qlc.passes.queries.powers import MOST_TERMS, apply_series
-from qlc.passes.solution import NotApplicable
 
 # Past this loss of amplitude no run would succeed.
 _MOST_LOSS = 1e4

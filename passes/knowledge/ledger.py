@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 
-from qlc.passes.solution import Solution
+from qlc.passes.algebra.solution import Solution
 
 # The uses that the reports and the choosers look for.
 SCALE, SOLUTION = "scale", "solution"

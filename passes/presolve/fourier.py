@@ -19,6 +19,7 @@ from qlc.model.composites import Sum
 from qlc.model.matrices import Matrix
 from qlc.model.stencils import identity
 from qlc.model.vectors import InputVector
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.census import Certainty, Interval
 from qlc.passes.analysis.grid_form import GridForm, grid_form
 from qlc.passes.analysis.spectrum import Spectrum
@@ -32,10 +33,9 @@ from qlc.passes.grids.symbols import Gain, Symbol
 from qlc.passes.knowledge.ledger import Ledger, assume, recording
 from qlc.passes.polynomials.fitting import relative_tolerance, state_error
 from qlc.passes.presolve.rewrite import Rewrite
-from qlc.passes.solution import Solution
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.synthesis.arithmetic import split_index
 from qlc.passes.synthesis.states import prepare_on_grid
-from qlc.passes.system import LinearSystem
 
 # Shares of the error. The solver's is the least, since its cost grows only with the logarithm.
 _SOLVER_SHARE, _TABLE_SHARE, _GAIN_SHARE, _BLUR_SHARE = 0.22, 0.5, 0.23, 0.01

@@ -14,7 +14,7 @@ from qlc.passes.analysis.spectrum import Spectrum, analyse
 from qlc.passes.encodings.oracle import Queried
 from qlc.passes.knowledge.gate import Knowledge
 from qlc.passes.presolve.ridge import root_of
-from qlc.passes.system import LinearSystem
+from qlc.passes.presolve.system import LinearSystem
 
 _TRUSTED = "the oracle is too large to check, so it is trusted"
 _CLAIMS = ": the error bound rests on its `sigma_min`"

@@ -10,14 +10,14 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array, padded, qubits_for
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.bounds import bounds
 from qlc.passes.analysis.centring import off_diagonal
 from qlc.passes.knowledge.ledger import SCALE
 from qlc.passes.polynomials.fitting import state_error
-from qlc.passes.solution import Solution
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.synthesis.multiplexors import apply_phases, multiplex
 from qlc.passes.synthesis.permutations import permutation
-from qlc.passes.system import LinearSystem
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,8 +18,8 @@ from qlc.model.smooth.trains import TrainVector, bits_of
 from qlc.model.vectors import DenseVector, KronVector, Vector
 from qlc.passes.analysis.grid_form import grid_form
 from qlc.passes.encodings.diagonal import diagonal_recipe
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.synthesis.states import prepare_on_grid
-from qlc.passes.system import LinearSystem
 
 # Each of the vector and the diagonals may spend this share of a solver's precision.
 SMOOTHING_SHARE = 0.08

@@ -20,7 +20,7 @@ from qlc.passes.encodings.oracle import Queried
 from qlc.passes.presolve.oracles import queried_system
 from qlc.passes.presolve.ridge import bounded_system, stacked_system
 from qlc.passes.presolve.smoothing import SMOOTHING_SHARE, shortened, with_short_diagonals, with_short_vector
-from qlc.passes.system import Evolution, LinearSystem
+from qlc.passes.presolve.system import Evolution, LinearSystem
 
 # Tidying the matrix may spend this share of the precision.
 _TIDYING_SHARE = 0.1

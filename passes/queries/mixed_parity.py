@@ -9,7 +9,7 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array
-from qlc.passes.encodings.encoding import Encoding
+from qlc.passes.algebra.encoding import Encoding
 from qlc.passes.polynomials import chebyshev
 from qlc.passes.polynomials.phases import find_phases
 from qlc.passes.queries.signal import apply_sum, weighted_choice

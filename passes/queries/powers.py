@@ -12,7 +12,7 @@ import math
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, reading
-from qlc.passes.encodings.encoding import Encoding
+from qlc.passes.algebra.encoding import Encoding
 from qlc.passes.polynomials.phases import Phases
 from qlc.passes.synthesis.logic import squeezed
 

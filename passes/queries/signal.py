@@ -17,7 +17,7 @@ import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Call, Multiplexor, Qubits, Scaffold, qubit_of, reading
-from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.polynomials.phases import Phases
 from qlc.passes.synthesis.logic import mark, squeezed
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from qlc.model.diagnostics.limits import DEGREE, LimitError, figure
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.solution import ESTIMATED
 from qlc.passes.encodings.choice import QueryPrice, cheapest
-from qlc.passes.encodings.encoding import Encoding
 from qlc.passes.encodings.recipe import Recipe
 from qlc.passes.knowledge.ledger import assume
 from qlc.passes.polynomials import inverse
 from qlc.passes.polynomials.phases import SKETCHED_DEGREE
-from qlc.passes.solution import ESTIMATED
-from qlc.passes.system import LinearSystem
+from qlc.passes.presolve.system import LinearSystem
 
 # Finding phases may spend this share of the precision.
 PHASE_SHARE = 1e-4

@@ -17,17 +17,17 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.encodings.choice import recipes
-from qlc.passes.encodings.encoding import Encoding
-from qlc.passes.plan import Plan, querying_price
 from qlc.passes.polynomials import chebyshev, inverse, series
 from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.queries.walk import Walk
-from qlc.passes.solution import Solution
 from qlc.passes.solvers.degrees import affordable_encoding, odd_degree
+from qlc.passes.solvers.plan import Plan, querying_price
 from qlc.passes.solvers.ports import load_input, read_out
 from qlc.passes.synthesis.states import load_vector
-from qlc.passes.system import LinearSystem
 
 
 def plans(system: LinearSystem) -> list[Plan]:

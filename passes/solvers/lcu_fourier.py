@@ -21,19 +21,19 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import padded
 from qlc.model.diagnostics.limits import DEGREE
-from qlc.passes.cost_model import CostModel
-from qlc.passes.encodings.encoding import Port
+from qlc.passes.algebra.encoding import Port
+from qlc.passes.algebra.solution import Solution
+from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.evolution.engines import attempts
 from qlc.passes.evolution.ladder import Ladder, Simulator
 from qlc.passes.evolution.trotter_error import Generator
-from qlc.passes.plan import Plan, querying_price
 from qlc.passes.polynomials.fitting import relative_tolerance, state_error
 from qlc.passes.polynomials.sines import WIDEST_ANGLE, Grid, Sines
-from qlc.passes.solution import Solution
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.solvers.degrees import check_degree
+from qlc.passes.solvers.plan import Plan, querying_price
 from qlc.passes.solvers.ports import load_input, read_out
 from qlc.passes.synthesis.states import load_vector
-from qlc.passes.system import LinearSystem
 
 _GRIDS_TRIED = 2
 _EVOLUTION_SHARE = 0.3

@@ -8,10 +8,10 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits, reading
 from qlc.model.arrays import padded, qubits_for
 from qlc.model.vectors import DenseVector
-from qlc.passes.encodings.encoding import Port
+from qlc.passes.algebra.encoding import Port
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.synthesis.logic import flip_flag, rearrange
 from qlc.passes.synthesis.states import prepare_state
-from qlc.passes.system import LinearSystem
 
 
 def load_input(c: Builder, system: LinearSystem, port: Port) -> None:

@@ -22,18 +22,18 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.solution import NotApplicable, Solution
 from qlc.passes.encodings.choice import cheapest, recipes
-from qlc.passes.encodings.encoding import Encoding
 from qlc.passes.encodings.recipe import Recipe
-from qlc.passes.plan import Plan, querying_price
 from qlc.passes.polynomials import chebyshev, series
 from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.queries.singular_values import Estimator
-from qlc.passes.solution import NotApplicable, Solution
 from qlc.passes.solvers.degrees import check_degree
+from qlc.passes.solvers.plan import Plan, querying_price
 from qlc.passes.solvers.ports import load_input, read_out
 from qlc.passes.synthesis.multiplexors import multiplex
-from qlc.passes.system import LinearSystem
 
 # Where the rotation reaches its full amplitude, as shares of the gap. Lower is more exact and less likely.
 _SATURATIONS = (1, 0.85, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2)

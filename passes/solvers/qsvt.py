@@ -14,17 +14,17 @@ from __future__ import annotations
 from functools import partial
 
 from qlc.model.arrays import Array
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.encodings.choice import cheapest, recipes
 from qlc.passes.encodings.recipe import Recipe
-from qlc.passes.plan import Plan, preparation_cx, querying_price
 from qlc.passes.polynomials import chebyshev, inverse
 from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
 from qlc.passes.polynomials.phases import Phases, find_phases
-from qlc.passes.solution import Solution
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.solvers import ridge
 from qlc.passes.solvers.degrees import PHASE_SHARE, is_only_counted, odd_degree
+from qlc.passes.solvers.plan import Plan, preparation_cx, querying_price
 from qlc.passes.solvers.transformation import transformed
-from qlc.passes.system import LinearSystem
 
 
 def plans(system: LinearSystem) -> list[Plan]:

@@ -15,17 +15,17 @@ from functools import cached_property, partial
 import numpy as np
 
 from qlc.model.arrays import Array
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.encodings.choice import cheapest, recipes
-from qlc.passes.encodings.encoding import Encoding
-from qlc.passes.plan import Plan, preparation_cx, querying_price
 from qlc.passes.polynomials import chebyshev, inverse
 from qlc.passes.polynomials.fitting import bounded, relative_tolerance, state_error
 from qlc.passes.polynomials.phases import Phases, find_phases
 from qlc.passes.presolve.ridge import root_of
-from qlc.passes.solution import Solution
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.solvers.degrees import PHASE_SHARE, is_only_counted
+from qlc.passes.solvers.plan import Plan, preparation_cx, querying_price
 from qlc.passes.solvers.transformation import transformed
-from qlc.passes.system import LinearSystem
 
 
 def plans(stack: LinearSystem, system: LinearSystem) -> list[Plan]:

@@ -17,17 +17,17 @@ from functools import partial
 import numpy as np
 
 from qlc.ir.builder import Builder
+from qlc.passes.algebra.solution import NotApplicable, Solution, success_at
 from qlc.passes.analysis.centring import off_diagonal
 from qlc.passes.encodings.choice import cheapest, recipes
 from qlc.passes.encodings.recipe import Recipe
-from qlc.passes.plan import Plan, preparation_cx, querying_price
 from qlc.passes.polynomials.fitting import relative_tolerance, state_error
 from qlc.passes.polynomials.phases import ceiling, find_turns
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.queries.powers import MOST_TERMS, apply_series, series_cx
-from qlc.passes.solution import NotApplicable, Solution, success_at
 from qlc.passes.solvers.degrees import PHASE_SHARE, check_degree
+from qlc.passes.solvers.plan import Plan, preparation_cx, querying_price
 from qlc.passes.solvers.ports import load_input, read_out
-from qlc.passes.system import LinearSystem
 
 
 def plans(system: LinearSystem) -> list[Plan]:

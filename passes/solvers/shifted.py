@@ -22,22 +22,22 @@ from qlc.model.composites import Sum
 from qlc.model.matrices import Explicit
 from qlc.model.paulis import PauliSum
 from qlc.model.stencils import Stencil
+from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.solution import NotApplicable, Solution
 from qlc.passes.analysis.centring import centred, frobenius_centre, less_identity
 from qlc.passes.encodings.choice import cheapest, recipes
-from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.encodings.qram import qram_recipes
 from qlc.passes.encodings.recipe import Recipe
-from qlc.passes.plan import Plan, preparation_cx, querying_price
 from qlc.passes.polynomials import chebyshev
 from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
 from qlc.passes.polynomials.phases import Phases
 from qlc.passes.polynomials.resolvent import Forecast, Resolvent
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.queries.mixed_parity import apply_any_parity
 from qlc.passes.queries.signal import apply_sum
-from qlc.passes.solution import NotApplicable, Solution
 from qlc.passes.solvers.degrees import PHASE_SHARE, check_degree, is_only_counted
+from qlc.passes.solvers.plan import Plan, preparation_cx, querying_price
 from qlc.passes.solvers.ports import load_input, read_out
-from qlc.passes.system import LinearSystem
 
 _MOST_LISTED_ROWS = 1 << 16
 # The parity qubit adds about this to each phase.

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from qlc.ir.builder import Builder
-from qlc.passes.encodings.encoding import Encoding
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.polynomials.phases import Phases
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.queries.signal import apply_polynomial
-from qlc.passes.solution import Solution
 from qlc.passes.solvers.ports import load_input, read_out
-from qlc.passes.system import LinearSystem
 
 
 def transformed(

@@ -17,7 +17,7 @@ from qlc.model.arrays import Array, padded, qubits_for
 from qlc.model.smooth.fields import leading_axes
 from qlc.model.smooth.trains import TrainVector
 from qlc.model.vectors import InputVector, KronVector, UniformVector, Vector
-from qlc.passes.cost_model import CostModel
+from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.synthesis.arithmetic import grid_registers, grid_widths, split_index
 from qlc.passes.synthesis.sparse_states import Walker, load_in_span, span_basis
 from qlc.passes.synthesis.style import Style, style

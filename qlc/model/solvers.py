@@ -18,14 +18,14 @@ class Solver(NamedTuple):
 SOLVERS = {
     "qsvt": Solver("qlc.passes.solvers.qsvt", is_automatic=True),
     "shifted": Solver("qlc.passes.solvers.shifted", is_automatic=True),
-    "reflection": Solver("qlc.passes.solvers.reflection", is_automatic=True),
+    "reflection": Solver("qlc.passes.solvers.reflection.solver", is_automatic=True),
     "series": Solver("qlc.passes.solvers.series", is_automatic=True),
-    "spectral": Solver("qlc.passes.solvers.spectral", is_automatic=True),
-    "hhl": Solver("qlc.passes.solvers.hhl", is_automatic=True),
+    "spectral": Solver("qlc.passes.solvers.spectral.solver", is_automatic=True),
+    "hhl": Solver("qlc.passes.solvers.hhl.solver", is_automatic=True),
     "lcu_fourier": Solver("qlc.passes.solvers.lcu_fourier"),
     "lcu_chebyshev": Solver("qlc.passes.solvers.lcu_chebyshev"),
     "qsve": Solver("qlc.passes.solvers.qsve"),
-    "vtaa": Solver("qlc.passes.solvers.vtaa"),
+    "vtaa": Solver("qlc.passes.solvers.vtaa.solver"),
 }
 
 # The methods that also serve `integrate`.

@@ -10,7 +10,7 @@ from qlc.ir import gates
 from qlc.ir.builder import Builder
 from qlc.ir.costs import cost, total_width
 from qlc.ir.transforms import adjoint_block, controlled_block
-from qlc.passes.lowering import lower
+from qlc.passes.synthesis.lowering import lower
 from qlc.passes.synthesis.multiplexors import apply_phases, multiplex
 from support.circuits import unitary
 from support.random_circuits import random_block

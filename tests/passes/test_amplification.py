@@ -5,7 +5,7 @@ import qlc
 from qlc.model.diagnostics import QlcError
 from qlc.model.stencils import banded
 from qlc.model.vectors import SparseVector
-from qlc.passes.amplification import amplified_amplitude, fixed_point_rounds
+from qlc.passes.algebra.amplification import amplified_amplitude, fixed_point_rounds
 from support.systems import assert_solves, compiled
 
 MATRIX, VECTOR = banded(8, {-1: -1, 0: 2.4, 1: -1}), SparseVector(8, {0: -2j})

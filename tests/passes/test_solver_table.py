@@ -13,8 +13,8 @@ TOY = """
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.passes.plan import Plan
-from qlc.passes.solution import NotApplicable, Solution
+from qlc.passes.solvers.plan import Plan
+from qlc.passes.algebra.solution import NotApplicable, Solution
 from qlc.passes.synthesis.states import prepare_state
 
 

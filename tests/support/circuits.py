@@ -4,7 +4,7 @@ import numpy as np
 
 from qlc.ir.circuit import Block
 from qlc.ir.routine import CX, Single, inlined
-from qlc.passes.lowering import lower
+from qlc.passes.synthesis.lowering import lower
 
 
 def run(circuit, states):

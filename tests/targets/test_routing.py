@@ -11,7 +11,7 @@ from qlc.interpreter import simulate
 from qlc.ir import gates
 from qlc.ir.routine import CX, Invoke, Routine, Single
 from qlc.model.diagnostics import QlcError
-from qlc.passes.lowering import lower
+from qlc.passes.synthesis.lowering import lower
 from qlc.targets import Device, load_device, place
 from support.circuits import run
 from support.random_circuits import random_block

@@ -15,22 +15,22 @@ from qlc.ir.circuit import Qubits
 from qlc.ir.costs import cost
 from qlc.model.arrays import Array, norm
 from qlc.model.diagnostics.limits import CLOCK_BITS, LimitError, figure
-from qlc.passes.cost_model import CostModel
+from qlc.passes.algebra.solution import NotApplicable, Solution
+from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.evolution.engines import attempts
 from qlc.passes.evolution.ladder import Ladder, Simulator
 from qlc.passes.evolution.trotter_error import Generator
 from qlc.passes.knowledge.ledger import SCALE, record
-from qlc.passes.plan import Plan
 from qlc.passes.polynomials.fitting import relative_tolerance, state_error
-from qlc.passes.solution import NotApplicable, Solution
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.solvers.degrees import difficulty
 from qlc.passes.solvers.hhl.clock import ClockSearch, RunCx
 from qlc.passes.solvers.hhl.filters import Bands, Filter
 from qlc.passes.solvers.hhl.trotter_judge import TrotterJudge
+from qlc.passes.solvers.plan import Plan
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.phase_estimation import sine_window
 from qlc.passes.synthesis.states import prepare_state
-from qlc.passes.system import LinearSystem
 
 # Rounding in the gates of a long circuit may spend the rest of the precision.
 _SHARE = 0.99

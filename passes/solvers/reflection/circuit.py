@@ -14,14 +14,14 @@ import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, reading
-from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.polynomials.phases import Phases
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.queries.signal import alternate, has_lone_rotations, projector_phase
 from qlc.passes.solvers.ports import load_input, read_out
 from qlc.passes.solvers.reflection.guesses import Ladder
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.states import load_vector
-from qlc.passes.system import LinearSystem
 
 
 class Circuit(NamedTuple):

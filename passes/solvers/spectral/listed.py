@@ -13,9 +13,9 @@ from qlc.model.arrays import Array
 from qlc.model.smooth.pieces import along
 from qlc.model.smooth.taylor import Taylor
 from qlc.model.stencils import Stencil
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.grids.shells import Wave
 from qlc.passes.grids.symbols import Gain, angle_for
-from qlc.passes.solution import NotApplicable
 from qlc.passes.synthesis.multiplexors import multiplex_terms
 from qlc.passes.synthesis.smooth_angles import smooth_terms
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from qlc.ir.circuit import Block, Qubits
 from qlc.model.arrays import Array
-from qlc.passes.amplification import GROVER, Round, amplified_amplitude, amplified_block
+from qlc.passes.algebra.amplification import GROVER, Round, amplified_amplitude, amplified_block
 
 # Short of a half turn, a round cannot overshoot to zero. This one multiplies a small probability by 8,
 # where Grover's gives 9, and leaves any probability above 0.06 above 1/3.

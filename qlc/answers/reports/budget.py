@@ -11,8 +11,8 @@ from qlc.answers.reports.describe import cost_key, counts_t_gates
 from qlc.answers.reports.report import Report
 from qlc.model.arrays import norm
 from qlc.model.diagnostics import QlcError
-from qlc.passes.amplitude_readout import LEAST_SHOTS, angle_error
-from qlc.passes.solution import success_at
+from qlc.passes.algebra.solution import success_at
+from qlc.passes.readout.amplitude import LEAST_SHOTS, angle_error
 from qlc.pipeline import Compiled, Measurement
 from qlc.reference import Reference
 from qlc.reference.observed import observed_exactly

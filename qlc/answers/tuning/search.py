@@ -39,7 +39,7 @@ class _Trial(NamedTuple):
 
     @property
     def rank(self) -> tuple[bool, float, float]:
-        """A circuit that only loads a classical answer comes last. Of equal errors, the finer promise wins."""
+        """A circuit that only loads x comes last. Of equal errors, the finer promise wins."""
         error = round(math.log(self.error + FINEST_PRECISION**2), 3)
         return self.is_classical, error, self.options.precision
 

@@ -8,11 +8,11 @@ from qlc.model.composites import Kron, Product, Sum
 from qlc.model.matrices import Explicit
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.stencils import Axis, Stencil, banded, identity, laplacian
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.colouring import splitting as module
 from qlc.passes.colouring.listed import colourings, listed_terms
 from qlc.passes.colouring.splitting import Splitting, splittings
 from qlc.passes.evolution.trotter import Formula
-from qlc.passes.solution import NotApplicable
 from support.circuits import run
 
 

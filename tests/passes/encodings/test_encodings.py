@@ -9,13 +9,13 @@ from qlc.model.matrices import Explicit
 from qlc.model.options import ENCODINGS, Options
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.stencils import Axis, Stencil, banded, laplacian
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.encodings import slot_assignment
 from qlc.passes.encodings.banded import banded_recipes
 from qlc.passes.encodings.choice import encode, recipes
 from qlc.passes.encodings.pauli import pauli_recipes
 from qlc.passes.encodings.qram import frobenius_pair, sparse_pair
 from qlc.passes.encodings.slots import slot_recipes
-from qlc.passes.solution import NotApplicable
 from support.circuits import positions, run
 from support.encodings import assert_encodes, framed
 from support.strategies import random_array, rngs

@@ -13,13 +13,13 @@ from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.problem import Evolve, Problem
 from qlc.model.stencils import banded, identity, laplacian
 from qlc.model.vectors import DenseVector, InputVector, SparseVector
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.colouring.splitting import splittings
-from qlc.passes.evolution import evolve
 from qlc.passes.evolution.jacobi_anger import LONGEST, Series
 from qlc.passes.evolution.trotter import ORDERS, Formula
 from qlc.passes.evolution.trotter_error import ErrorModel, Generator, least_steps
 from qlc.passes.presolve.tidying import evolution
-from qlc.passes.solution import NotApplicable
+from qlc.passes.tasks.evolve import evolve
 from support.circuits import corner, final_state, positions, unitary
 
 

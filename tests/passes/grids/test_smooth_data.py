@@ -15,8 +15,8 @@ from qlc.model.smooth.fields import FormulaVector
 from qlc.model.smooth.formulas import OPERATIONS, Formula
 from qlc.model.smooth.taylor import Taylor
 from qlc.model.stencils import banded
-from qlc.passes.lowering import lower
 from qlc.passes.presolve import smoothing
+from qlc.passes.synthesis.lowering import lower
 from qlc.passes.synthesis.smooth_angles import smooth_terms
 from qlc.passes.synthesis.unitaries import apply_isometry, unitary_cx
 from qlc.targets import load_device, place

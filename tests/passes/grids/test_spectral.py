@@ -8,7 +8,7 @@ import qlc
 from qlc.model import algebra
 from qlc.model.stencils import Axis, Stencil, banded, laplacian
 from qlc.passes.grids import gains, polynomial_gains
-from qlc.passes.solvers import spectral
+from qlc.passes.solvers.spectral import solver as spectral
 from support.systems import assert_solves, compiled, delivered
 
 WALLS = st.sampled_from(["none", "mirror", "cyclic"])

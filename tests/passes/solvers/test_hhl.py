@@ -10,9 +10,9 @@ from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.problem import Problem, Solve
 from qlc.model.stencils import banded, identity, laplacian
 from qlc.model.vectors import DenseVector, InputVector, SparseVector
-from qlc.passes.choice import solve
 from qlc.passes.evolution import trotter_error
 from qlc.passes.presolve.tidying import linear_system
+from qlc.passes.tasks.solve import solve
 from support.circuits import corner, final_state, positions
 
 

@@ -13,7 +13,7 @@ from qlc.model.matrices import Explicit
 from qlc.model.options import ENCODINGS
 from qlc.model.stencils import banded
 from qlc.model.vectors import SparseVector
-from qlc.passes.choice import solve
+from qlc.passes.tasks.solve import solve
 from support.circuits import final_state, positions
 from support.strategies import random_array, rngs
 from support.systems import (

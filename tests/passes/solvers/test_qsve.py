@@ -5,9 +5,9 @@ from qlc.model.diagnostics import QlcError
 from qlc.model.matrices import Explicit
 from qlc.model.stencils import banded
 from qlc.model.vectors import DenseVector, UniformVector
+from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.encodings.qram import frobenius_pair
 from qlc.passes.queries.singular_values import estimate_singular_values
-from qlc.passes.solution import NotApplicable
 from support.circuits import final_state, positions
 from support.systems import compiled, with_singular_values
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from qlc.model.options import ENCODINGS
 from qlc.model.stencils import banded
-from qlc.passes.solution import NotApplicable
+from qlc.passes.algebra.solution import NotApplicable
 from support.strategies import random_array, rngs
 from support.systems import assert_solves, compiled, delivered
 

@@ -7,7 +7,7 @@ from qlc.model.algebra import add, diagonal, shifted
 from qlc.model.options import ENCODINGS
 from qlc.model.stencils import laplacian
 from qlc.model.vectors import DenseVector, UniformVector
-from qlc.passes.solution import NotApplicable
+from qlc.passes.algebra.solution import NotApplicable
 from support.strategies import random_array, rngs
 from support.systems import assert_solves, compiled, delivered, with_eigenvalues
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from qlc.passes import choice
+from qlc.passes.tasks import solve as choice
 from support.systems import assert_solves, compiled
 
 

@@ -5,10 +5,10 @@ import pytest
 
 from qlc.ir.costs import cost
 from qlc.model.stencils import banded
-from qlc.passes.amplification import amplified_amplitude
-from qlc.passes.choice import solve
+from qlc.passes.algebra.amplification import amplified_amplitude
 from qlc.passes.classical import measure
 from qlc.passes.solvers.vtaa.boosts import FOR_ANY_VECTOR
+from qlc.passes.tasks.solve import solve
 from support.systems import analysed, assert_solves, with_eigenvalues
 
 SPREAD = np.diag([1, -0.3, 0.1, -0.04])

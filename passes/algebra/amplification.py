@@ -14,10 +14,10 @@ from qlc.ir.circuit import Block, Call, Qubits, reading
 from qlc.ir.costs import phase_cost
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import DEGREE
-from qlc.passes.cost_model import CostModel
+from qlc.passes.algebra.solution import Solution
+from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.knowledge.ledger import SCALE, record
-from qlc.passes.solution import Solution
-from qlc.passes.system import LinearSystem
+from qlc.passes.presolve.system import LinearSystem
 
 # Fixed-point amplification fails with at most this probability.
 _FIXED_POINT_FAILURE = 0.05

@@ -8,12 +8,12 @@ from qlc.model.algebra import rough_size
 from qlc.model.arrays import qubits_for
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.spectrum import UnboundedSpectrum, analyse
 from qlc.passes.analysis.structure import simplified
 from qlc.passes.encodings.choice import encode
-from qlc.passes.encodings.encoding import Encoding
 from qlc.passes.knowledge.ledger import assume, record, recording
-from qlc.passes.solution import Solution
 
 _ROUNDING = 1e-14
 # An input may be near A's kernel, and a relative error has no bound there.

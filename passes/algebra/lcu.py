@@ -10,7 +10,7 @@ import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
-from qlc.passes.encodings.encoding import Encoding, Port
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.synthesis.logic import Action, select
 from qlc.passes.synthesis.states import load_vector
 

@@ -20,9 +20,9 @@ from qlc.ir.circuit import Block, Qubits, reading
 from qlc.model.diagnostics import QlcError
 from qlc.model.problem import Observable, Problem
 from qlc.model.vectors import InputVector
-from qlc.passes.amplification import GROVER, amplified_block
-from qlc.passes.observables import HadamardTests, hadamard_tests
-from qlc.passes.solution import Solution
+from qlc.passes.algebra.amplification import GROVER, amplified_block
+from qlc.passes.algebra.solution import Solution
+from qlc.passes.readout.hadamard_tests import HadamardTests, hadamard_tests
 from qlc.passes.synthesis.logic import flip_flag
 
 # Close rungs with few shots each confuse two angles far less often than doubling does, at the same cost.

@@ -11,7 +11,7 @@ from qlc.ir.costs import cost
 from qlc.ir.procedure import T_PER_ROTATION, T_PER_TOFFOLI, t_gates_in
 from qlc.ir.routine import CX, Invoke, Routine, Single
 from qlc.model.options import Options
-from qlc.passes.lowering import lower
+from qlc.passes.synthesis.lowering import lower
 
 # Where gates are nearly equal the narrower circuit wins, being easier to run and to simulate.
 _QUBIT_WORTH, _LOGICAL_QUBIT_WORTH = 0.02, 0.001

@@ -9,8 +9,8 @@ from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.problem import Problem, Solve
 from qlc.passes.analysis.census import Certainty
-from qlc.passes.choice import candidates
 from qlc.passes.presolve.tidying import linear_system
+from qlc.passes.tasks.solve import candidates
 
 _FILTERS = (1000, 100, 10)
 _COARSE_PRECISIONS = (0.01, 0.1)

@@ -18,13 +18,14 @@ from qlc.model.options import Options
 from qlc.model.problem import Integrate
 from qlc.model.solvers import INTEGRATORS
 from qlc.model.vectors import Vector
+from qlc.passes.algebra.solution import NotApplicable, Solution, success_at
 from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.census import Interval
 from qlc.passes.analysis.grid_form import grid_form
 from qlc.passes.analysis.routes import is_listable
 from qlc.passes.analysis.spectrum import eigenvalue_interval
 from qlc.passes.analysis.structure import simplified
-from qlc.passes.cost_model import CostModel
+from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.integration.flow import Flow, Propagator
 from qlc.passes.integration.modes import by_modes
 from qlc.passes.integration.polynomials import of_any, of_hermitian
@@ -34,7 +35,6 @@ from qlc.passes.knowledge.ledger import SCALE, assume, recording
 from qlc.passes.polynomials.fitting import relative_tolerance, state_error
 from qlc.passes.presolve.smoothing import shortened, with_short_diagonals
 from qlc.passes.queries.signal import weighted_choice
-from qlc.passes.solution import NotApplicable, Solution, success_at
 from qlc.passes.synthesis.states import prepare_state
 
 # Shares of the error. Rounding in the gates may spend the rest.

@@ -5,9 +5,9 @@ from __future__ import annotations
 from qlc.ir.routine import Routine
 from qlc.model.options import Options
 from qlc.model.vectors import InputVector, Vector
-from qlc.passes.lowering import lower
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.optimiser import Boundary, optimiser_passes
-from qlc.passes.solution import Solution
+from qlc.passes.synthesis.lowering import lower
 
 # Past this many unknowns the savings are a similar share of every rival.
 MOST_REHEARSED_ROWS = 16

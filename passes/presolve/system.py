@@ -10,10 +10,10 @@ from qlc.model.arrays import Array
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
 from qlc.model.vectors import InputVector, Vector
+from qlc.passes.algebra.solution import success_at
 from qlc.passes.analysis.spectrum import Spectrum
 from qlc.passes.knowledge.gate import Knowledge
 from qlc.passes.knowledge.ledger import SCALE, assume
-from qlc.passes.solution import success_at
 
 _HALF_IN_RANGE = "the error bound holds if at least half of b's weight is on the part that is inverted"
 # Where b's weight in range is not known, a given norm may be as small as this weight makes it.

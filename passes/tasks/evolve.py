@@ -13,18 +13,18 @@ from qlc.ir.circuit import Block
 from qlc.ir.costs import cost, total_width
 from qlc.ir.routine import Routine
 from qlc.model.diagnostics import QlcError
+from qlc.passes.algebra.solution import NotApplicable, Solution
+from qlc.passes.choice.cost_model import CostModel, Rank
+from qlc.passes.choice.rehearsal import MOST_REHEARSED_ROWS, rehearsed
 from qlc.passes.colouring.splitting import Splitting, bond_splittings, splittings
-from qlc.passes.cost_model import CostModel, Rank
 from qlc.passes.evolution.engines import Steps, attempts, cheapest_steps
 from qlc.passes.evolution.qsp import Walk, schedules
 from qlc.passes.evolution.trotter import ORDERS, Formula
 from qlc.passes.evolution.trotter_error import ErrorModel
 from qlc.passes.knowledge.ledger import recording
 from qlc.passes.polynomials.fitting import relative_tolerance, state_error
-from qlc.passes.rehearsal import MOST_REHEARSED_ROWS, rehearsed
-from qlc.passes.solution import NotApplicable, Solution
+from qlc.passes.presolve.system import Evolution
 from qlc.passes.synthesis.states import prepare_state
-from qlc.passes.system import Evolution
 
 # Rounding in the gates of a long circuit may spend the rest.
 _SHARE = 0.98

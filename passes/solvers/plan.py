@@ -6,11 +6,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from qlc.model.arrays import qubits_for
-from qlc.passes.amplification import amplified_cx
-from qlc.passes.cost_model import CostModel
-from qlc.passes.solution import Solution
+from qlc.passes.algebra.amplification import amplified_cx
+from qlc.passes.algebra.solution import Solution
+from qlc.passes.choice.cost_model import CostModel
+from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.synthesis.states import prepare_state
-from qlc.passes.system import LinearSystem
 
 # A solver's own qubits, beyond the system's, as far as a reflection's cost needs them.
 _TYPICAL_FLAGS = 4

@@ -12,15 +12,15 @@ from qlc.ir.costs import cost, total_width
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.solvers import SOLVERS
-from qlc.passes.amplification import amplify
-from qlc.passes.cost_model import CostModel, Rank
+from qlc.passes.algebra.amplification import amplify
+from qlc.passes.algebra.solution import NotApplicable, Solution
+from qlc.passes.choice.cost_model import CostModel, Rank
+from qlc.passes.choice.rehearsal import rehearsed
 from qlc.passes.knowledge.ledger import SCALE, SOLUTION, Ledger, assume, record, recording
-from qlc.passes.plan import Plan, circuit_price
 from qlc.passes.presolve.offers import rewrites
 from qlc.passes.presolve.rewrite import Rewrite
-from qlc.passes.rehearsal import rehearsed
-from qlc.passes.solution import NotApplicable, Solution
-from qlc.passes.system import LinearSystem
+from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.solvers.plan import Plan, circuit_price
 
 # A plan's estimate is good to about this factor, so nothing further behind is built.
 _SHORTLIST = 1.2

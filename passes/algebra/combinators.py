@@ -8,8 +8,8 @@ from functools import partial
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, qubit_of
 from qlc.model.matrices import Shape
-from qlc.passes.encodings.encoding import Encoding, Port
-from qlc.passes.encodings.lcu import Layout, Term, combination
+from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.lcu import Layout, Term, combination
 from qlc.passes.synthesis.arithmetic import grid_registers, split_index
 
 

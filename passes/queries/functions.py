@@ -20,6 +20,8 @@ from qlc.model.diagnostics import QlcError
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
 from qlc.model.stencils import identity
+from qlc.passes.algebra.combinators import encode_sum
+from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.census import Certainty
 from qlc.passes.analysis.centring import centred
@@ -27,8 +29,6 @@ from qlc.passes.analysis.eigenvalues import MOST_EIGENVALUES, distinct_eigenvalu
 from qlc.passes.analysis.spectrum import UnboundedSpectrum, analyse, eigenvalue_interval
 from qlc.passes.analysis.structure import simplified
 from qlc.passes.encodings.choice import encode
-from qlc.passes.encodings.compose import encode_sum
-from qlc.passes.encodings.encoding import Encoding, Port
 from qlc.passes.polynomials.functions import MOST_FITTED_DEGREE, Interval, Term, approximation, samples
 from qlc.passes.polynomials.phases import find_phases
 from qlc.passes.queries.mixed_parity import apply_any_parity

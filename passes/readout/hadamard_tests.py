@@ -29,12 +29,12 @@ from qlc.model.smooth.operators import Diagonal, Diffusion
 from qlc.model.smooth.trains import TrainVector
 from qlc.model.stencils import Stencil
 from qlc.model.vectors import DenseVector, InputVector, KronVector, UniformVector, Vector
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.routes import is_listable
 from qlc.passes.analysis.structure import simplified
 from qlc.passes.encodings.choice import encode
 from qlc.passes.presolve.smoothing import shortened, with_short_diagonals
-from qlc.passes.solution import Solution
 from qlc.passes.synthesis.states import prepare_state
 
 # The phase on the sign qubit that brings each part of a number onto the real axis.

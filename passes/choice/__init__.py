@@ -1,0 +1,1 @@
+"""What circuits cost on a target, and the one chooser that picks among them."""

@@ -1,0 +1,1 @@
+"""The circuits that measure an observable of a task's result."""

@@ -1,0 +1,227 @@
+"""The solver `reflection` (after Dalzell, arXiv:2406.12086), whose cost is linear in kappa for every b.
+
+The kernel of G = [A, -b / t] holds (x, t). Reflecting (0, 1) about it gives nearly (x, 0) when t is nearly
+|x|. Without the norm a register holds a ladder of guesses for t. The amplitude is then about the same for
+every b, so a fixed number of Grover rounds is safe.
+
+Registers: the encoding's; `extra`, for G's last column; `sign`, as in `qsvt`; and the guess.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from qlc.ir.costs import phase_cost, rotation_cost
+from qlc.model.arrays import Array, qubits_for
+from qlc.passes.algebra.amplification import GROVER, UNCHECKED_NORM, amplified_amplitude, amplified_block
+from qlc.passes.algebra.solution import NotApplicable, Solution, Survey
+from qlc.passes.encodings.choice import cheapest, recipes
+from qlc.passes.encodings.recipe import Recipe
+from qlc.passes.knowledge.ledger import SCALE, record
+from qlc.passes.polynomials import chebyshev, inverse
+from qlc.passes.polynomials.fitting import relative_tolerance, state_error
+from qlc.passes.polynomials.phases import Phases, ceiling, find_phases
+from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.solvers.degrees import PHASE_SHARE, is_only_counted
+from qlc.passes.solvers.plan import Plan, preparation_cx, typical_width
+from qlc.passes.solvers.reflection.circuit import reflecting
+from qlc.passes.solvers.reflection.guesses import Ladder, ladders, samples, survey
+
+_CONSISTENT = 1e-12
+_MOST_ROUNDS = 4
+# A guess a little above the norm costs less in success than it saves in G's normalisation.
+_GUESS_FACTORS = (1.0, 1.2)
+# A norm from quadrature is good to this factor.
+_NORM_DOUBT = 1.01
+# Up to this error the ripple moves the success by too little to need predicting.
+_MOST_IDEALISED_ERROR = 0.01
+_UNKNOWN_SIZE = (
+    "the system is too large to predict the solution's norm, so `scale` is a guess and only the direction "
+    "of x is promised; `norm = measure` finds the norm from counts"
+)
+
+
+def plans(system: LinearSystem) -> list[Plan]:
+    _check(system)
+    options = system.options
+    if options.method == "auto" and not _can_be_automatic(system):
+        return []
+    candidates = recipes(system.matrix, options)
+    least = min(candidates, key=lambda recipe: recipe.alpha)
+    design, recipe = min(
+        ((design, recipe) for design in _designs(system) for recipe in candidates),
+        key=lambda pair: pair[0].price(pair[1].alpha, pair[1].cx),
+    )
+    is_only_counted(system, 2 * design.order(least.alpha), least.cx)
+    # A survey is to see every norm, so its cost is that of a run.
+    scale = 1 / system.unit if design.is_survey else design.norm / abs(design.amplified(design.amplitude))
+    build = partial(design.build, candidates)
+    return [Plan(design.cx(recipe.alpha, recipe.cx), scale, build, True, design.is_survey)]
+
+
+def _check(system: LinearSystem) -> None:
+    if system.is_subroutine:
+        raise NotApplicable("`reflection` reflects about b, so it cannot take `input(n)`")
+    if system.spectrum.dropped:
+        raise NotApplicable(
+            "`reflection` cannot filter singular values out", hint="leave `kappa` out, or use `qsvt`"
+        )
+    if system.spectrum.singular and (system.knowledge.weight_in_range() or 0) < 1 - _CONSISTENT:
+        raise NotApplicable(
+            "`reflection` needs b in the matrix's range", hint="`qsvt` solves least-squares problems"
+        )
+
+
+def _can_be_automatic(system: LinearSystem) -> bool:
+    """Its counts do not tell the size of x, so that must be known, and no observable may rest on it."""
+    return system.options.norm != "unknown" or (not system.is_observed and system.knowledge.has_norm)
+
+
+def _designs(system: LinearSystem) -> Iterator[_Design]:
+    options, possible = system.options, (1 / system.spectrum.largest, 1 / system.spectrum.smallest)
+    if options.norm == "measure":
+        yield _Design(system, survey(*possible), 0, possible, possible)
+    elif norm := system.norm:
+        # The promise must hold even if a given norm is wrong.
+        covered = (norm / _NORM_DOUBT, norm * _NORM_DOUBT) if options.norm == "auto" else possible
+        for factor in _GUESS_FACTORS:
+            yield _Design(system, Ladder.single(factor * norm), 0, covered, (norm, norm))
+    else:
+        for ladder in ladders(*possible):
+            designs = [
+                _Design(system, ladder, rounds, possible, possible)
+                for rounds in range(1 + _MOST_ROUNDS * (options.amplify == "auto"))
+            ]
+            yield min(designs, key=lambda design: (2 * design.rounds + 1) / design.least_success)
+
+
+@dataclass(frozen=True)
+class _Design:
+    """The error is bounded for norms in `covered`, and the cost is that of the worst norm in `expected`."""
+
+    system: LinearSystem
+    ladder: Ladder
+    rounds: int
+    covered: tuple[float, float]
+    expected: tuple[float, float]
+
+    @property
+    def is_survey(self) -> bool:
+        return self.system.options.norm == "measure"
+
+    @cached_property
+    def successful(self) -> Ladder:
+        """The guesses whose amplitudes make a success. In a survey only the first reads 0."""
+        if not self.is_survey:
+            return self.ladder
+        return Ladder(self.ladder.guesses[:1], np.sqrt(self.ladder.weights[:1]))
+
+    @cached_property
+    def error_gain(self) -> float:
+        return self.successful.error_gain(*self.covered)
+
+    @cached_property
+    def least_success(self) -> float:
+        amplitudes = np.minimum(1, self.successful.amplitudes(samples(*self.expected)))
+        return float((np.sin((2 * self.rounds + 1) * np.arcsin(amplitudes)) ** 2).min()) + 1e-300
+
+    @cached_property
+    def true_norm(self) -> float | None:
+        return self.system.knowledge.norm_for(SCALE)
+
+    @property
+    def norm(self) -> float:
+        return self.true_norm or math.sqrt(math.prod(self.expected))
+
+    @property
+    def amplitude(self) -> float:
+        """Before any round, with a perfect reflection."""
+        return float(self.successful.amplitudes(np.array([self.norm]))[0])
+
+    def amplified(self, amplitude: float) -> complex:
+        return amplified_amplitude(min(1.0, amplitude), [GROVER], self.rounds)
+
+    def gap(self, alpha: float) -> float:
+        """G's nonzero singular values are no smaller than A's, and its alpha is largest at the least t."""
+        return self.system.spectrum.smallest / math.hypot(alpha, 1 / self.ladder.guesses.min())
+
+    def order(self, alpha: float) -> int:
+        tolerance = relative_tolerance(self.system.precision) * (1 - PHASE_SHARE) / self.error_gain
+        return inverse.residual_order(self.gap(alpha), tolerance)
+
+    def cx(self, alpha: float, query_cx: float) -> float:
+        one_pass = self.order(alpha) * (2 * query_cx + self._cx_between_queries)
+        return (2 * self.rounds + 1) * one_pass + self.rounds * phase_cost(typical_width(self.system)).cx
+
+    def price(self, alpha: float, query_cx: float) -> float:
+        return self.cx(alpha, query_cx) / self.least_success
+
+    @cached_property
+    def _cx_between_queries(self) -> float:
+        """For two queries: the reflection about b, the guesses' rotation, and a control on both phases."""
+        about_b = 2 * preparation_cx(self.system) + rotation_cost(qubits_for(self.system.vector.size) + 1).cx
+        return about_b + 2 * (len(self.ladder.guesses) - 1) + 2 * (rotation_cost(4).cx - rotation_cost(3).cx)
+
+    def build(self, candidates: list[Recipe]) -> Solution:
+        system, guess_bits = self.system, qubits_for(len(self.ladder.guesses))
+        encoding = cheapest(candidates, system.options, self.price, more_qubits=2 + guess_bits)
+        gap, order = self.gap(encoding.alpha), self.order(encoding.alpha)
+        ripple = inverse.residual_size(gap, order)
+        height = ceiling(2 * order) / (1 + ripple)
+
+        def reflector(x: Array) -> Array:
+            return np.asarray(height * (2 * inverse.residual(x, gap, order) - 1 + ripple))
+
+        least = height * float(self.successful.amplitudes(samples(*self.covered)).min())
+        if is_only_counted(system, 2 * order, encoding.query_cx):
+            phases, rippled = Phases.sketched(2 * order), None
+        else:
+            coefficients = chebyshev.parity_part(chebyshev.interpolate(reflector, 2 * order), 0)
+            phases = find_phases(coefficients, PHASE_SHARE * system.precision * least / 2)
+            rippled = self._rippled_amplitude(coefficients, encoding.alpha, ripple * self.error_gain)
+        block, qubits, flags, guess = reflecting(system, encoding, phases, self.ladder, self.is_survey)
+        error, before = ripple * self.error_gain + phases.residual / least, rippled or height * self.amplitude
+        after = self.amplified(before)
+        details = {"degree": 2 * order, "alpha": encoding.alpha, "guesses": len(self.ladder.guesses)}
+        is_trusted = self.true_norm or self.is_survey
+        record(SCALE)
+        return Solution(
+            amplified_block(block, flags, [GROVER], self.rounds) if self.rounds else block,
+            qubits,
+            flags,
+            scale=self.norm / (height * self.amplitude) * before / after,
+            error_bound=state_error(error),
+            success=lambda: self.true_norm and abs(after) ** 2,
+            method="reflection",
+            encoding=encoding.name,
+            queries=(2 * self.rounds + 1) * (2 * order - 1),
+            details=details | ({"amplification_rounds": self.rounds} if self.rounds else {}),
+            is_amplified=True,
+            is_success_rough=rippled is None,
+            warnings=() if is_trusted else (UNCHECKED_NORM if system.norm else _UNKNOWN_SIZE,),
+            least_amplitude=(1 - error) * min(height * math.sqrt(self.least_success), least * 3**self.rounds),
+            survey=Survey(guess, (self.ladder.guesses * system.unit).tolist(), height)
+            if self.is_survey
+            else None,
+        )
+
+    def _rippled_amplitude(self, coefficients: Array, alpha: float, error: float) -> float | None:
+        """The same reflections, on the diagonal matrix of b's spectral measure."""
+        is_ideal = error <= _MOST_IDEALISED_ERROR and not self.system.options.forces_rounds
+        if is_ideal or (measure := self.system.knowledge.weights_for(SCALE)) is None:
+            return None
+        total = np.zeros(len(measure.values))
+        for guess, weight in zip(*self.successful, strict=True):
+            widened = np.column_stack([np.diag(np.abs(measure.values)), -np.sqrt(measure.weights) / guess])
+            _, values, basis = np.linalg.svd(widened / math.hypot(alpha, 1 / guess))
+            total += (
+                weight
+                * (chebyshev.evaluate(coefficients, np.append(values, 0)) * basis[:, -1])
+                @ basis[:, :-1]
+            )
+        return float(np.linalg.norm(total))

@@ -1,0 +1,223 @@
+"""The solver `spectral`, for a constant stencil that sines and cosines diagonalise.
+
+    A = T' diag(symbol) T:   |b>  ->  T' diag(least / symbol) T |b>
+
+T is the sine, cosine or Fourier transform along each axis, and the symbol is known in closed form.
+
+Registers: each axis' index, with one qubit more for its mirror image; the helpers of a transform of awkward
+length; and one or two flags for the gain.
+Circuit: load b; transform; rotate the flags by the gain; transform back.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from qlc.ir.builder import Builder
+from qlc.ir.circuit import Block, Qubits
+from qlc.ir.costs import cost
+from qlc.model.arrays import is_power_of_two, padded, qubits_for
+from qlc.model.diagnostics.limits import LimitError
+from qlc.model.stencils import Stencil
+from qlc.passes.algebra.solution import NotApplicable, Solution
+from qlc.passes.analysis.grid_form import GridForm, Modes, grid_form
+from qlc.passes.grids.coverage import BLUR_SHARE, Coverage
+from qlc.passes.grids.frames import Frame
+from qlc.passes.grids.gains import cheapest_gain
+from qlc.passes.grids.rings import MOST_DENSE_BITS, Ring, mode_matrix
+from qlc.passes.grids.shells import Wave
+from qlc.passes.grids.symbols import Gain, Symbol
+from qlc.passes.polynomials.fitting import relative_tolerance, state_error
+from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.solvers.plan import Plan
+from qlc.passes.solvers.spectral.listed import MOST_BITS, check_diagonalised, listed_gain
+from qlc.passes.synthesis.arithmetic import split_index
+from qlc.passes.synthesis.states import prepare_on_grid
+from qlc.passes.synthesis.unitaries import apply_isometry, completed, unitary_cx
+
+# Rounding in the gates may spend the rest.
+_SHARE = 0.97
+# The success is predicted for exact gains, and forced rounds magnify the difference.
+_AMPLIFIED_SHARE = 0.05
+# What a gain table of one axis costs at least, for each bit of precision.
+_LEAST_TABLE_CX = 4
+# The mirror image and the wave number's size, for each bit, there and back.
+_RING_CX = 30
+
+
+def plans(system: LinearSystem) -> list[Plan]:
+    stencil, options = system.matrix, system.options
+    if not isinstance(stencil, Stencil) or stencil.is_scalar or system.spectrum.dropped:
+        raise NotApplicable(
+            "`spectral` needs a stencil with constant coefficients, and no filter",
+            hint="`precondition = fourier` takes varying ones, and `qsvt` takes any matrix",
+        )
+    if options.encoding != "auto":
+        raise NotApplicable("`spectral` makes no query, so it takes no `encoding`")
+    check_diagonalised(stencil)
+    stencil, alternating = _diffusive(stencil)
+    form = grid_form(stencil)
+    form = form if form and form.is_constant else None
+    bits = [qubits_for(stencil.axes[k].size) for k in stencil.moving]
+    designs = [_Design(system, stencil, alternating, form, is_tabled=False)] if form else []
+    if sum(bits) <= MOST_BITS and all(_may_table(Modes(stencil.axes[k])) for k in stencil.moving):
+        designs.append(_Design(system, stencil, alternating, form, is_tabled=True))
+    if not designs:
+        raise NotApplicable(
+            "on a grid this large `spectral` needs a symmetric stencil of nearest neighbours",
+            hint="`precondition = fourier` also takes advection",
+        )
+    return [Plan(each.least_cx, 1 / system.spectrum.smallest, each.build) for each in designs]
+
+
+def _diffusive(stencil: Stencil) -> tuple[Stencil, list[int]]:
+    """Alternating the signs along an axis turns its highest mode into the lowest. Returns those axes too."""
+    chosen = [
+        k
+        for k, (size, wrap) in enumerate(stencil.axes)
+        if (wrap == "none" or (wrap == "cyclic" and size % 2 == 0))
+        and (stencil.terms.get(tuple(int(k == j) for j in range(len(stencil.axes))), 0) * stencil.centre).real
+        > 0
+    ]
+    return stencil.alternated(chosen) if chosen else stencil, chosen
+
+
+def _may_table(modes: Modes) -> bool:
+    return qubits_for(modes.axis.size) <= MOST_DENSE_BITS or is_power_of_two(modes.period)
+
+
+@dataclass(frozen=True)
+class _Design:
+    """One that `is_tabled` lists every mode's gain, and transforms a short axis by a plain unitary."""
+
+    system: LinearSystem
+    stencil: Stencil
+    alternating: list[int]
+    form: GridForm | None
+    is_tabled: bool
+
+    @cached_property
+    def tolerance(self) -> float:
+        share = _AMPLIFIED_SHARE if self.system.options.forces_rounds else _SHARE
+        return share * relative_tolerance(self.system.precision + self.system.rounding)
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        return Coverage.of(
+            self.tolerance, 1 / self.system.spectrum.kappa / math.hypot(1, self.system.outside_range)
+        )
+
+    @cached_property
+    def frame(self) -> Frame:
+        moving, axes = self.stencil.moving, self.stencil.axes
+        rings = (Ring(Modes(axis), self.coverage.blur / (4 * len(moving))) for axis in axes)
+        chosen = (ring if k in moving and not self._is_dense(ring) else None for k, ring in enumerate(rings))
+        return Frame(tuple(axis.size for axis in axes), tuple(chosen))
+
+    @property
+    def least_cx(self) -> float:
+        frame, moving = self.frame, self.stencil.moving
+        dense = [qubits_for(frame.sizes[k]) for k in moving if not frame.rings[k]]
+        rings = sum(ring.bits for ring, _ in frame.moving if not (self.is_tabled and ring.is_periodic))
+        transforms = 2 * (frame.transform_cx + 0.9 * sum(map(unitary_cx, dense))) + _RING_CX * rings
+        smooth = (_LEAST_TABLE_CX * -math.log2(self.tolerance)) ** (1 + (len(moving) - 1) / 2)
+        table = min(math.prod(frame.sizes[k] for k in moving) / 2, smooth * (1 + self.is_tabled))
+        ends = cost(prepare_on_grid(self.system.vector, frame.sizes)).cx + cost(split_index(frame.sizes)).cx
+        return float(transforms + table + ends)
+
+    def build(self) -> Solution:
+        system, frame = self.system, self.frame
+        gain, dense = self._gain(), self._dense_transforms()
+        c = Builder("spectral", frame.width)
+        flags = c.register(gain.flags)
+        frame.load(c, system)
+        with c.within() as act:
+            for k in self.alternating:
+                c.z(frame.registers[k][0])
+            c.call(dense)
+            frame.enter(c)
+            act()
+            c.call(self._on_sizes(gain), (*range(frame.bits), *flags))
+        frame.join(c)
+        scale = (self.form.sign if self.form else 1) / (system.spectrum.smallest * gain.peak)
+        norms = system.knowledge
+        if not self.coverage.is_complete:
+            least, known = norms.least_norm(), norms.predicted_norm()
+            self.coverage.check(least and least / abs(scale), known and known / abs(scale))
+        qubits = frame.solution_qubits(system)
+        return Solution(
+            c.block(),
+            qubits,
+            tuple(range(len(qubits), c.width)),
+            scale,
+            error_bound=state_error(
+                gain.error + BLUR_SHARE * self.tolerance * bool(gain.error or frame.error)
+            ),
+            success=partial(system.ideal_success, scale),
+            method="spectral",
+            is_success_rough=True,
+            details={}
+            if self.coverage.is_complete
+            else {"covers_success_from": self.coverage.least_amplitude**2},
+            least_amplitude=None if self.coverage.is_complete else self.coverage.least_amplitude,
+        )
+
+    def _is_dense(self, ring: Ring) -> bool:
+        bits = qubits_for(ring.modes.axis.size)
+        if not self.is_tabled or bits > MOST_DENSE_BITS:
+            return False
+        around = 0 if ring.is_periodic else _RING_CX * ring.bits / 2
+        return not is_power_of_two(ring.modes.period) or unitary_cx(bits) < ring.transform_cx + around
+
+    def _dense_transforms(self) -> Block:
+        c = Builder("modes", len(self.frame.index))
+        for k in self.stencil.moving:
+            if not self.frame.rings[k]:
+                qubits, matrix = self.frame.registers[k], mode_matrix(Modes(self.stencil.axes[k]))
+                apply_isometry(c, completed(padded(matrix, 1 << len(qubits), len(matrix))), qubits)
+        return c.block()
+
+    def _waves(self) -> tuple[Wave, ...]:
+        waves = []
+        for k in self.stencil.moving:
+            modes, ring = Modes(self.stencil.axes[k]), self.frame.rings[k]
+            hop, bits = self.form.hops[k] if self.form else 1.0, len(self.frame.registers[k])
+            if ring and self._is_folded(ring):
+                waves.append(Wave(modes, hop, ring.size_bits))
+            else:
+                waves.append(Wave(modes, hop, bits, 0 if ring else modes.first))
+        return tuple(waves)
+
+    def _is_folded(self, ring: Ring) -> bool:
+        return not (self.is_tabled and ring.is_periodic)
+
+    def _gain(self) -> Gain:
+        least, blur = self.system.spectrum.smallest, self.coverage.blur / 2
+        tolerance = self.tolerance * (1 - BLUR_SHARE)
+        if self.is_tabled:
+            sign = self.form.sign if self.form else 1
+            found = listed_gain(self.stencil.scaled(sign), self._waves(), least, tolerance, blur)
+        else:
+            assert self.form
+            found = cheapest_gain(Symbol(self._waves(), self.form.mass, least, 1, tolerance, blur))
+        if found is None:
+            raise LimitError(
+                "`spectral` would need too large a table for this stencil's gains",
+                hint="a coarser precision may help, unless the stencil is far from definite",
+            )
+        return found
+
+    def _on_sizes(self, gain: Gain) -> Block:
+        c = Builder("inverse_symbol", self.frame.bits)
+        flags = c.register(gain.flags)
+        held: list[int] = []
+        with c.within() as act:
+            for k in self.stencil.moving:
+                ring, qubits = self.frame.rings[k], self.frame.registers[k]
+                wave: Qubits = ring.wave_qubits(qubits) if ring else qubits
+                held += ring.fold(c, wave) if ring and self._is_folded(ring) else wave
+            act()
+            c.call(gain.block, (*held, *flags))
+        return c.block()
