@@ -55,7 +55,7 @@ def by_shifts(matrix: Explicit, width: int) -> SlotAssignment:
     def shift(c: Builder, step: int, controls: Qubits) -> None:
         add_constant(c, system, step, *controls)
 
-    cx = 7 * max(width - 1, 0.2) * np.count_nonzero(steps) + binary_select_cx(len(steps))
+    cx = 7 * max(width - 1, 0.2) * int(np.count_nonzero(steps)) + binary_select_cx(len(steps))
     wire = partial(Wiring, partial(_one_each, shift, steps.tolist()))
     return SlotAssignment("banded", slots, cx, wire, Sizes(toffolis=len(steps) * width))
 
