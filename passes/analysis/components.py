@@ -1,21 +1,14 @@
-"""A sparse matrix as a graph: the blocks into which it falls apart, and what factoring it would cost."""
+"""A sparse matrix as a graph: the blocks into which it falls apart."""
 
 from __future__ import annotations
 
-import math
-from typing import Any
-
 import numpy as np
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
+from scipy.sparse.csgraph import connected_components
 
 from qlc.model.arrays import Array
 from qlc.model.matrices import Explicit
 
-# Multiplications that one factorisation may take: a second or two.
-AFFORDABLE_WORK = 4e9
-# The estimate is far too high for a mesh, whose separators are small, so that may go further.
-_MESH_ALLOWANCE, _MESH_SHARE_OF_DENSE = 50, 1 / 300
 _MOST_STACKED_ENTRIES = 1 << 25
 
 
@@ -51,25 +44,6 @@ def compacted(matrix: Explicit) -> Explicit:
         np.unique(index, return_inverse=True) for index in (matrix.rows, matrix.columns)
     )
     return Explicit((len(row_ids), len(column_ids)), rows, columns, matrix.values)
-
-
-def factoring_work(sparse: Any, as_it_stands: bool) -> float:
-    """Multiplications to factor the matrix, or else A* A, inside its reverse Cuthill-McKee envelope."""
-    pattern = abs(sparse if sparse.shape[0] >= sparse.shape[1] else sparse.T).tocsr()
-    if not as_it_stands and (np.diff(pattern.indptr).astype(float) ** 2).sum() > AFFORDABLE_WORK / 20:
-        return math.inf
-    pattern = (pattern + pattern.T if as_it_stands else pattern.T @ pattern).tocsr()
-    places, entries = np.argsort(reverse_cuthill_mckee(pattern, symmetric_mode=True)), pattern.tocoo()
-    first = np.arange(len(places))
-    np.minimum.at(first, places[entries.row], places[entries.col])
-    # A column of the factor has an entry in each later row whose envelope has begun.
-    heights = np.cumsum(np.bincount(first, minlength=len(first)) - 1.0)
-    return float(heights @ heights)
-
-
-def is_affordable(work: float, rows: int) -> bool:
-    is_mesh = work <= _MESH_SHARE_OF_DENSE * float(rows) ** 3
-    return work <= AFFORDABLE_WORK * (_MESH_ALLOWANCE if is_mesh else 1)
 
 
 def _ranks(labels: Array) -> Array:

@@ -17,8 +17,10 @@ from scipy.sparse.linalg import splu
 
 from qlc.model.arrays import Array
 from qlc.model.diagnostics.progress import report_progress
+from qlc.model.factoring import factoring_cost
 from qlc.passes.analysis.bounds import Bounds
-from qlc.passes.analysis.census import EPSILON, Census, Certainty, Gap
+from qlc.passes.analysis.census import EPSILON, Census, Certainty, Gap, ListedCensus
+from qlc.passes.analysis.faint import MOST_BLOCK_ENTRIES, faint_gap
 from qlc.passes.analysis.lanczos import Lanczos, random_vectors
 
 # A bound lies at most this share outside the eigenvalue that it bounds.
@@ -27,7 +29,9 @@ MARGIN = 1e-3
 FAINT = 1e-11
 _GUESSING_STEPS = 24
 _MOST_FACTORISATIONS = 60
-_MOST_FAINT_ENTRIES = 1 << 23
+_SAMPLED_ZEROS = 64
+# Factoring an indefinite matrix's square may cost this multiple of what is affordable for the matrix.
+_SQUARE_MULTIPLE = 16
 
 
 class Factors(NamedTuple):
@@ -84,10 +88,14 @@ def edge_above(hermitian: Any, start: Factors, ceiling: float) -> Edge:
 
 
 class InertiaCensus(Census):
-    """Counts are taken on a matrix with no negative eigenvalue: A or -A if that will do, and else A* A."""
+    """Counts are taken on a matrix with no negative eigenvalue: A or -A if that will do, and else A* A.
 
-    def __init__(self, sparse: Any, proved: Bounds) -> None:
+    Faint values are placed by dense algebra if the matrix has at most `most_dense_rows` rows and columns.
+    """
+
+    def __init__(self, sparse: Any, proved: Bounds, most_dense_rows: int) -> None:
         report_progress("bounding the spectrum")
+        self._can_be_dense = max(sparse.shape) <= most_dense_rows
         self._matrix = sparse if sparse.shape[0] >= sparse.shape[1] else sparse.conj().T
         self.interval, self.rounding, self._power = None, 0.0, 2
         if proved.hermitian:
@@ -95,14 +103,19 @@ class InertiaCensus(Census):
             self.interval = low.proved, -high.proved
             self.largest, self.attained = -min(low.proved, high.proved), -min(low.guess, high.guess)
             self._power = 1 if max(low.proved, high.proved) > -FAINT * self.largest / 2 else 2
-            self._counted = sparse if low.proved > high.proved else -sparse
+            self._counted: Any = sparse if low.proved > high.proved else -sparse
         if self._power == 2:
-            self._counted = (self._matrix.conj().T @ self._matrix).tocsr()
+            is_too_costly = proved.hermitian and not factoring_cost(sparse, False).is_affordable(
+                _SQUARE_MULTIPLE
+            )
+            self._counted = None if is_too_costly else (self._matrix.conj().T @ self._matrix).tocsr()
         if not proved.hermitian:
             top = _lowest(-self._counted, -(proved.largest**2), 0)
             self.largest, self.attained = math.sqrt(-top.proved), math.sqrt(-top.guess)
 
     def gap_at(self, level: float) -> Gap | None:
+        if self._counted is None:
+            return None
         top, root = self.largest**self._power, 1 / self._power
         is_faint = level**self._power < FAINT * top
         start = factored(self._counted, max(level**self._power, FAINT * top))
@@ -113,28 +126,35 @@ class InertiaCensus(Census):
         if not start.below:
             return Gap(kept, 0.0, above, Certainty.BOUND)
         if is_faint:
-            return self._among_faint(start, level, above)
+            certainty = self._certainty_of_zeros(start, level)
+            return Gap(kept, level, above, certainty) if certainty is not None else self._among_faint(level)
         mirrored = Factors(-start.level, kept, start.error, lambda v: -start.solve(v))
         below = (-edge_above(-self._counted, mirrored, -FAINT * top).proved) ** root
         return Gap(kept, below, above, Certainty.BOUND)
 
-    def _among_faint(self, factors: Factors, level: float, above: float) -> Gap:
-        """Tell zeros from tiny singular values on the matrix itself, in the space that they span."""
+    def _certainty_of_zeros(self, factors: Factors, level: float) -> Certainty | None:
+        """Say how sure it is that every faint value is below `level`, or None if that was not shown."""
         size, matrix = self._counted.shape[0], self._matrix
-        count = min(factors.below, max(1, _MOST_FAINT_ENTRIES // size))
+        most = max(1, MOST_BLOCK_ENTRIES // size)
+        count = factors.below if factors.below <= most else min(most, _SAMPLED_ZEROS)
+        # In a sample of their space, a value that is not zero is diluted by the others.
+        allowed = level if count == factors.below else level / 4 * math.sqrt(count / factors.below)
         basis = random_vectors(size, count, matrix.dtype)
         for _ in range(8):
-            image = matrix @ basis
             # Inverse iteration, written as a correction so that rounding shrinks with the residual.
-            residual = matrix.conj().T @ image if self._power == 2 else self._counted @ basis
+            residual = matrix.conj().T @ (matrix @ basis) if self._power == 2 else self._counted @ basis
             basis = np.linalg.qr(basis - factors.solve(residual))[0]
-            values = np.linalg.svd(matrix @ basis, compute_uv=False)
-            if values[0] <= level / 8:
-                break
-        tiny = values[values > level]
-        certainty = Certainty.UNPROVED if tiny.size or count < factors.below else Certainty.BOUND
-        above = (1 - MARGIN) * float(tiny.min()) if tiny.size else above
-        return Gap(size - factors.below + tiny.size, level, above, certainty)
+            if np.linalg.norm(matrix @ basis, 2) <= allowed:
+                return Certainty.BOUND if count == factors.below else Certainty.UNPROVED
+        return None
+
+    def _among_faint(self, level: float) -> Gap | None:
+        hermitian = self.interval is not None
+        if not self._can_be_dense:
+            return faint_gap(self._matrix, hermitian, level, self.largest)
+        listed = ListedCensus.of_dense(self._matrix.toarray(), hermitian)
+        gap = listed.gap_at(level)
+        return gap._replace(above=max(gap.above - listed.rounding, gap.above / 2), certainty=Certainty.BOUND)
 
 
 def _lowest(hermitian: Any, floor: float, ceiling: float) -> Edge:

@@ -1,8 +1,7 @@
 """An estimate of the least nonzero singular value, for a matrix too costly to factor. It is no proof.
 
-From a random start, m Lanczos steps miss the lowest eigenvalue by a share e of the spectrum's width with
-probability at most 1.65 sqrt(n) exp(-(2 m - 1) sqrt(e)) (Kuczynski and Wozniakowski, 1992). The iteration
-runs until that is negligible, not until it looks settled, since a cluster can hide an outlier for long.
+Lanczos iteration runs until a miss is very unlikely, not until it looks settled, since a cluster can hide an
+outlier for long.
 """
 
 from __future__ import annotations
@@ -17,11 +16,11 @@ from scipy.linalg import eigh_tridiagonal, eigvalsh_tridiagonal, orth
 from qlc.model.arrays import Array
 from qlc.model.diagnostics.progress import report_progress
 from qlc.passes.analysis.bounds import Bounds
-from qlc.passes.analysis.census import rank_cutoff
+from qlc.passes.analysis.census import EPSILON, rank_cutoff
 from qlc.passes.analysis.inertia import FAINT
-from qlc.passes.analysis.lanczos import Lanczos, random_vectors
+from qlc.passes.analysis.lanczos import Lanczos, random_vectors, sure_rate
 
-_MARGIN, _CHANCE_OF_MISSING = 0.04, 1e-6
+_MARGIN = 0.04
 # About a minute of products with the matrix, counted in entries.
 _MOST_WORK, _MOST_STEPS = 2e10, 100_000
 # Rounding makes Ritz values that belong to no eigenvalue. The start has next to no weight on those.
@@ -29,6 +28,7 @@ _SPURIOUS_WEIGHT = 1e-22
 _RITZ_VALUES_SEEN = 16
 # Fewer faint values than this are placed one by one. A direction this weak among the probes is rounding.
 _PROBES, _WEAKEST_DIRECTION = 8, 1e-6
+_SURELY_ZERO = 64 * EPSILON
 
 
 class LowEnd(NamedTuple):
@@ -55,7 +55,7 @@ def estimated_low_end(sparse: Any, proved: Bounds) -> LowEnd:
         adjoint = tall.conj().T.tocsr()
         squared = _lowest(lambda v: adjoint @ (tall @ v), start, proved.largest**2, most // 2)
         found = squared._replace(smallest=math.sqrt(squared.smallest)) if squared else LowEnd(0, True)
-    return _with_faint_checked(tall, start, found, proved.largest) if found.has_zero else found
+    return _with_faint_checked(tall, found, proved.largest) if found.has_zero else found
 
 
 def _most_steps(sparse: Any) -> int:
@@ -65,7 +65,7 @@ def _most_steps(sparse: Any) -> int:
 def _lowest(apply: Callable[[Array], Array], start: Array, top: float, most_steps: int) -> LowEnd | None:
     """The least eigenvalue that is not faint. None if one is negative."""
     lanczos, steps = Lanczos(apply, start), 32
-    exponent = math.log(1.65 * math.sqrt(len(start)) / _CHANCE_OF_MISSING)
+    exponent = sure_rate(len(start))
     while steps <= most_steps:
         lanczos.advance_to(steps)
         bands = np.array(lanczos.diagonal), np.array(lanczos.couplings[1:-1])
@@ -81,7 +81,7 @@ def _lowest(apply: Callable[[Array], Array], start: Array, top: float, most_step
     return LowEnd(0, True)
 
 
-def _with_faint_checked(tall: Any, start: Array, found: LowEnd, largest: float) -> LowEnd:
+def _with_faint_checked(tall: Any, found: LowEnd, largest: float) -> LowEnd:
     """Strip vectors of what lies above the faint values. The matrix then shows which of them are zeros."""
     if not found.smallest:
         return found
@@ -96,14 +96,17 @@ def _with_faint_checked(tall: Any, start: Array, found: LowEnd, largest: float) 
             vectors = vectors - above
         return vectors
 
-    zero, probe = rank_cutoff(tall.shape) * largest, stripped(start)
-    if np.linalg.norm(tall @ probe) <= zero * np.linalg.norm(probe):
+    zero = rank_cutoff(tall.shape) * largest
+    # A real value is diluted by the zeros beside it, so a sample of them must be far below `zero`.
+    surely_zero = min(zero, _SURELY_ZERO * largest)
+    probe = stripped(random_vectors(tall.shape[1], 1, tall.dtype))
+    if np.linalg.norm(tall @ probe) <= surely_zero / 16 * np.linalg.norm(probe):
         return found
-    # One vector shows only their mean. The least is known once the probes span them all.
-    basis = orth(stripped(random_vectors(len(start), _PROBES, tall.dtype)), _WEAKEST_DIRECTION)
-    if basis.shape[1] == _PROBES:
-        return LowEnd(0, True, ceiling=FAINT ** (1 / power) * largest)
+    basis = orth(stripped(random_vectors(tall.shape[1], _PROBES, tall.dtype)), _WEAKEST_DIRECTION)
     faint = np.linalg.svd(tall @ basis, compute_uv=False)
+    # The least is known only once the probes span them all.
+    if basis.shape[1] == _PROBES and faint[0] > surely_zero:
+        return LowEnd(0, True, ceiling=FAINT ** (1 / power) * largest)
     smallest = float(((1 - _MARGIN) * faint[faint > zero]).min(initial=found.smallest))
     return found._replace(smallest=smallest, has_zero=bool(faint.min() <= zero))
 

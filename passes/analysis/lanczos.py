@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -14,11 +15,21 @@ from qlc.model.arrays import Array
 _EXHAUSTED = 1e-14
 # Up to this many steps NumPy's dense solver is quicker than importing SciPy's tridiagonal one.
 _MOST_DENSE_STEPS = 400
+_CHANCE_OF_MISSING = 1e-6
 
 
-def random_vectors(size: int, count: int, kind: Any) -> Array:
+def random_vectors(size: int, count: int, kind: Any, seed: int = 0) -> Array:
     """Seeded, so that the same input gives the same circuit."""
-    return np.random.default_rng(0).normal(size=(size, count)).astype(kind)
+    return np.random.default_rng(seed).normal(size=(size, count)).astype(kind)
+
+
+def sure_rate(size: int) -> float:
+    """Return the value of (2 m - 1) sqrt(e) at which a miss has a negligible chance.
+
+    From a random start, m steps miss an extreme eigenvalue by a share e of the spectrum's width with
+    probability at most 1.65 sqrt(n) exp(-(2 m - 1) sqrt(e)) (Kuczynski and Wozniakowski, 1992).
+    """
+    return math.log(1.65 * math.sqrt(size) / _CHANCE_OF_MISSING)
 
 
 class Lanczos:

@@ -62,15 +62,15 @@ def dense_census(matrix: Matrix) -> ListedCensus:
 
 
 def _of_connected(matrix: Explicit) -> Census | None:
-    from qlc.passes.analysis.components import factoring_work, is_affordable
+    from qlc.model.factoring import factoring_cost
     from qlc.passes.analysis.inertia import InertiaCensus
 
     sparse, rows = matrix.to_scipy(), min(matrix.shape)
-    work = factoring_work(sparse, is_hermitian(matrix))
+    cost = factoring_cost(sparse, is_hermitian(matrix))
     # Where the factors fill in, several sparse factorisations take longer than one dense decomposition.
-    if ALWAYS_DENSE < max(matrix.shape) <= DENSE_DIMENSION.value and work > max(1e8, rows**3 / 30):
+    if ALWAYS_DENSE < max(matrix.shape) <= DENSE_DIMENSION.value and cost.work > max(1e8, rows**3 / 30):
         return dense_census(matrix)
-    return InertiaCensus(sparse, bounds(matrix)) if is_affordable(work, rows) else None
+    return InertiaCensus(sparse, bounds(matrix), 2 * ALWAYS_DENSE) if cost.is_affordable() else None
 
 
 def _of_stencil(stencil: Stencil) -> Census | None:

@@ -21,7 +21,7 @@ _SHARP_SYMBOL_KAPPA = 1e3
 _EXACT_DIGITS = 1e-5
 # How far a promised `sigma_min` may pass the compiler's figure, which may itself be a little low.
 _PROMISE_SLACK = {Certainty.EXACT: 1e-6, Certainty.BOUND: 3e-3, Certainty.UNPROVED: 0.05}
-_LARGEST_KAPPA = 1e150
+LARGEST_KAPPA = 1e150
 # Past this many entries a grid's bounds are far quicker than factoring it, and they serve unless this loose.
 _MOST_FACTORED_GRID, _LOOSEST_GRID_BOUND = 1 << 18, 30
 
@@ -29,12 +29,13 @@ _MOST_FACTORED_GRID, _LOOSEST_GRID_BOUND = 1 << 18, 30
 class UnboundedSpectrum(QlcError):
     """No lower bound on the singular values is known."""
 
-    def __init__(self) -> None:
-        super().__init__(
-            "no lower bound was found on the singular values of this large matrix; "
-            "it may be singular, or have a condition number above 1e15",
-            hint="if you know a lower bound on the nonzero ones, promise it with the option `sigma_min`",
-        )
+    def __init__(
+        self,
+        message: str = "no lower bound was found on the singular values of this large matrix; "
+        "it may be singular or badly conditioned, and its least ones are too costly to tell apart",
+        hint: str = "if you know a lower bound on the nonzero ones, promise it with the option `sigma_min`",
+    ) -> None:
+        super().__init__(message, hint=hint)
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,7 @@ def eigenvalue_interval(matrix: Matrix) -> Interval:
         census = routes.thorough_census(matrix)
     if census and census.interval:
         return census.interval[0] - 1e-12 * census.largest, census.interval[1] + 1e-12 * census.largest
-    proved = _proved_bounds(matrix)
+    proved = proved_bounds(matrix)
     return float(proved.low), float(proved.high)
 
 
@@ -161,7 +162,7 @@ def _from_census(census: Census, shape: tuple[int, int], kappa: float | None) ->
         return None
     if (kept := census.gap_at(level) if level > nonzero.above else nonzero) is None or not kept.kept:
         return None
-    if not kept.above * _LARGEST_KAPPA > census.largest:
+    if not kept.above * LARGEST_KAPPA > census.largest:
         raise UnboundedSpectrum
     certainty, filtered = max(kept.certainty, nonzero.certainty), nonzero.kept - kept.kept
     warnings = [_UNPROVED_ESTIMATE] * (certainty is Certainty.UNPROVED)
@@ -192,7 +193,8 @@ _UNPROVED_PROMISE = "the error bound rests on `sigma_min`, which could not be pr
 _UNKNOWN_RANK = "the matrix's rank could not be found; if it is singular, x is the least-norm solution"
 
 
-def _proved_bounds(matrix: Matrix) -> Bounds:
+def proved_bounds(matrix: Matrix) -> Bounds:
+    """Return `bounds`, sharpened if the entries show the matrix to be Hermitian."""
     proved = bounds(matrix)
     if not proved.hermitian and routes.is_listable(matrix) and is_hermitian(matrix.entries()):
         return proved._replace(hermitian=True).tightened()
@@ -203,7 +205,7 @@ def _from_bounds(
     matrix: Matrix, kappa: float | None, sigma_min: float | None, may_estimate: bool
 ) -> Spectrum:
     """With no census. An estimate is used only where nothing is proved."""
-    proved = _proved_bounds(matrix)
+    proved = proved_bounds(matrix)
     smallest, largest = float(proved.smallest), float(proved.largest)
     interval = (float(proved.low), float(proved.high)) if proved.hermitian else None
     spectrum = Spectrum(smallest, largest, interval, certainty=Certainty.BOUND, rank=min(matrix.shape))

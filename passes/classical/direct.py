@@ -10,12 +10,12 @@ from scipy.sparse import eye_array
 from scipy.sparse.linalg import splu
 
 from qlc.model.arrays import Array
+from qlc.model.factoring import QUICK_WORK, factoring_cost
 from qlc.model.matrices import Matrix
 from qlc.model.vectors import Vector
 from qlc.passes.analysis import routes
-from qlc.passes.analysis.components import factoring_work, is_affordable
 from qlc.passes.analysis.spectrum import Spectrum
-from qlc.passes.classical.measure import Measure
+from qlc.passes.classical.measure import NEEDED_WORK, Measure, spectral_measure
 
 # Each pass shrinks the part in range by this share, and leaves the kernel's.
 _SHIFT, _PASSES = 1e-3, 6
@@ -23,15 +23,20 @@ _SHIFT, _PASSES = 1e-3, 6
 _MOST_KAPPA = 1e11
 
 
-def lumped_measure(matrix: Matrix, vector: Vector, spectrum: Spectrum) -> Measure | None:
-    """Two values that give the solution's norm and the weight in range, and nothing finer."""
+def lumped_measure(matrix: Matrix, vector: Vector, spectrum: Spectrum, is_needed: bool) -> Measure | None:
+    """Return values that give the solution's norm and the weight in range, and perhaps nothing finer.
+
+    A slow factorisation is made only if the promise needs the norm, and not for a prediction.
+    """
     if spectrum.dropped or not routes.is_listable(matrix) or max(matrix.shape) > routes.MOST_LISTED_ENTRIES:
         return None
     sparse, unit = matrix.entries().to_scipy(), vector.dense() / vector.norm
     sparse = sparse.astype(np.result_type(sparse.dtype, unit))
     is_direct = spectrum.invertible or bool(spectrum.sign)
-    if not is_affordable(factoring_work(sparse.T, is_direct), matrix.shape[0]):
+    if not (cost := factoring_cost(sparse.T, is_direct)).is_affordable():
         return None
+    if cost.likely_work > QUICK_WORK and not is_needed:
+        return spectral_measure(matrix, vector, spectrum, NEEDED_WORK / 4)
     if spectrum.invertible:
         size, inside, outside = np.linalg.norm(splu(sparse.tocsc()).solve(unit)), 1.0, 0.0
     elif spectrum.kappa ** (2 - is_direct) > _MOST_KAPPA:

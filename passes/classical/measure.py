@@ -17,6 +17,8 @@ from qlc.passes.analysis.lanczos import Lanczos
 from qlc.passes.analysis.spectrum import Spectrum
 from qlc.passes.classical.products import moving_part
 
+# Products with an entry that quadrature may take: some seconds if the promise needs it, and else far less.
+NEEDED_WORK, PREDICTING_WORK = 2e9, 5e7
 # The nodes of a longer rule take too much memory to find.
 _MOST_STEPS = 2500
 # A vector on a few eigenvalues exhausts its Krylov space in this many steps, whatever the gap.

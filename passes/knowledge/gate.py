@@ -16,15 +16,13 @@ from qlc.model.vectors import InputVector, Vector
 from qlc.passes.analysis.grid_form import GridForm, grid_form
 from qlc.passes.analysis.spectrum import Spectrum
 from qlc.passes.classical.low_modes import LowModes, low_modes
-from qlc.passes.classical.measure import Measure, series_norm, spectral_measure
+from qlc.passes.classical.measure import NEEDED_WORK, PREDICTING_WORK, Measure, series_norm, spectral_measure
 from qlc.passes.classical.products import weight_off_constants
 from qlc.passes.knowledge.ledger import SCALE, record, recording
 
 Response = Callable[[Array], Array]
 """A function of each eigenvalue of a Hermitian matrix, or singular value of any other."""
 
-# Products with an entry that quadrature may take: some seconds if the promise needs it, and else far less.
-_NEEDED_WORK, _PREDICTING_WORK = 2e9, 5e7
 # The norm alone predicts success to twice the precision.
 _MOST_LUMPED_PRECISION = 0.02
 # The share of x's weight that modes left out of a prediction may have.
@@ -90,7 +88,7 @@ class Knowledge:
         """Of Neumann's series about `centre`. While a circuit is built, it is for its scale."""
         if isinstance(self._vector, InputVector):
             return None
-        if (found := series_norm(self._matrix, self._vector, centre, degree, _PREDICTING_WORK)) is None:
+        if (found := series_norm(self._matrix, self._vector, centre, degree, PREDICTING_WORK)) is None:
             return self.norm_for(SCALE) if self._options.precision <= _MOST_LUMPED_PRECISION else None
         record(SCALE)
         return found
@@ -170,7 +168,9 @@ class Knowledge:
             return self._measure
         from qlc.passes.classical.direct import lumped_measure
 
-        return self._grid_measure() or lumped_measure(self._matrix, self._vector, self._spectrum)
+        return self._grid_measure() or lumped_measure(
+            self._matrix, self._vector, self._spectrum, self._is_needed
+        )
 
     def _grid_measure(self) -> Measure | None:
         """Where the lowest modes make up nearly all of x."""
@@ -190,11 +190,11 @@ class Knowledge:
 
     @cached_property
     def _measure(self) -> Measure | None:
-        return self._quadrature(_NEEDED_WORK if self._is_needed else _PREDICTING_WORK)
+        return self._quadrature(NEEDED_WORK if self._is_needed else PREDICTING_WORK)
 
     @cached_property
     def _step_measure(self) -> Measure | None:
-        return self._quadrature(_NEEDED_WORK, for_steps=True)
+        return self._quadrature(NEEDED_WORK, for_steps=True)
 
     @property
     def _is_needed(self) -> bool:

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import block_diag
 
+from qlc.model import factoring
 from qlc.model.diagnostics import QlcError
 from qlc.model.vectors import DenseVector
-from qlc.passes.analysis import bounds, components, iterative, routes
+from qlc.passes.analysis import bounds, iterative, routes
 from qlc.passes.analysis.census import Certainty
 from qlc.passes.analysis.spectrum import UnboundedSpectrum
 from qlc.passes.classical import measure
@@ -52,7 +53,7 @@ def as_if_large(route):
     stack.enter_context(mock.patch.object(solving, "DENSE_ROWS", 4))
     stack.enter_context(mock.patch.object(sparse, "_MOST_BLOCK_ROWS", 4))
     if route == "iterative":
-        stack.enter_context(mock.patch.object(components, "AFFORDABLE_WORK", 0))
+        stack.enter_context(mock.patch.object(factoring, "QUICK_WORK", 0))
     if route == "factored throughout":
         stack.enter_context(mock.patch.object(measure, "_MOST_STEPS", 2))
         stack.enter_context(mock.patch.object(measure, "_HOPEFUL_STEPS", 2))
