@@ -13,8 +13,9 @@ from qlc.model.options import Options
 from qlc.model.problem import Evolve, Problem, Solve
 from qlc.model.vectors import Vector
 from qlc.passes.analysis.bounds import is_hermitian
+from qlc.passes.analysis.hidden_rank import analyse_at_any_scale
 from qlc.passes.analysis.routes import is_listable
-from qlc.passes.analysis.spectrum import analyse, eigenvalue_interval
+from qlc.passes.analysis.spectrum import eigenvalue_interval
 from qlc.passes.analysis.structure import simplified
 from qlc.passes.encodings.oracle import Queried
 from qlc.passes.presolve.oracles import queried_system
@@ -75,12 +76,12 @@ def tidied(
 ) -> LinearSystem:
     size = rough_size(matrix)
     matrix, sigma_min = matrix.scaled(1 / size), options.sigma_min and options.sigma_min / size
-    spectrum = analyse(matrix, options.kappa, sigma_min, may_estimate)
+    spectrum = analyse_at_any_scale(matrix, options.kappa, sigma_min, may_estimate)
+    allowance = _TIDYING_SHARE * precision * spectrum.smallest
     # Without an inverse, any real change could raise the rank.
-    allowance = _TIDYING_SHARE * precision * spectrum.smallest if spectrum.invertible else _ROUNDING
-    matrix, change = simplified(matrix, allowance)
+    matrix, change = simplified(matrix, allowance if spectrum.invertible else min(allowance, _ROUNDING))
     if not spectrum.hermitian and is_hermitian(matrix):
-        spectrum = analyse(matrix, options.kappa, sigma_min and sigma_min - change, may_estimate)
+        spectrum = analyse_at_any_scale(matrix, options.kappa, sigma_min and sigma_min - change, may_estimate)
     spectrum = spectrum.widened(change)
     # The relative change of x bounds the sine of its angle, and a chord is under 1.1 sines at such angles.
     spent = 1.1 * change / spectrum.smallest

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,14 @@ from scipy.sparse.linalg import cg, lsmr, splu
 from qlc.model.arrays import Array
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import DENSE_DIMENSION
+from qlc.model.factoring import factoring_cost
 
 MOST_ENTRIES = 4_000_000
 _MOST_BLOCK_ROWS = 64
 _QUICK_STEPS, _MOST_STEPS, _MOST_PROJECTED_ENTRIES = 1500, 400_000, 1 << 26
 _RESIDUAL = 1e-13
+# In products with an entry: a step's work on each row of its vectors, and the cubed rows of an SVD in one.
+_VECTOR_WORK, _DENSE_SPEED = 6, 5
 _LSMR_GAVE_UP = (3, 6, 7)
 
 
@@ -36,7 +40,7 @@ def largest_singular_value(matrix: Any, is_sharp: bool) -> float:
     return float(np.linalg.eigvalsh(np.diag(bands[1:], -1))[-1])
 
 
-def by_blocks(matrix: Any, vector: Array, level: float, is_filtered: bool) -> Array:
+def by_blocks(matrix: Any, vector: Array, level: float, is_filtered: bool, most_work: float) -> Array:
     """Small diagonal blocks by dense algebra, and the rest together."""
     height = matrix.shape[0]
     pattern = abs(matrix)
@@ -58,7 +62,7 @@ def by_blocks(matrix: Any, vector: Array, level: float, is_filtered: bool) -> Ar
         found[columns] = _dense(stack.reshape(-1, tall, wide), vector[rows].reshape(-1, tall), level).ravel()
     rows, columns = map(np.sort, members(is_reached & ~is_small))
     if len(rows):
-        found[columns] = _connected(matrix[rows][:, columns], vector[rows], level, is_filtered)
+        found[columns] = _connected(matrix[rows][:, columns], vector[rows], level, is_filtered, most_work)
     return found
 
 
@@ -66,8 +70,11 @@ def by_krylov(matrix: Any, vector: Array, products: int) -> Array | None:
     """None if so many products do not converge. Both methods stay in the row space, so the norm is least."""
     if matrix.shape[0] == matrix.shape[1] and not (matrix - matrix.conj().T).count_nonzero():
         with np.errstate(all="ignore"):
-            found = cg(matrix, vector, rtol=_RESIDUAL / 10, maxiter=products)[0]
-            if np.linalg.norm(matrix @ found - vector) <= _RESIDUAL * np.linalg.norm(vector):
+            found, steps_in_vain = cg(matrix, vector, rtol=_RESIDUAL / 10, maxiter=products)
+            # Even the exact x, once rounded, leaves a residual in proportion to |A| |x|.
+            rounding = 0 if steps_in_vain else _RESIDUAL / 10 * abs(matrix).max() * np.linalg.norm(found)
+            size = np.linalg.norm(vector)
+            if np.linalg.norm(matrix @ found - vector) <= min(_RESIDUAL * size + rounding, 1e-8 * size):
                 return np.asarray(found)
     found, stop = lsmr(matrix, vector, atol=1e-15, btol=1e-15, conlim=0, maxiter=products // 2)[:2]
     return None if stop in _LSMR_GAVE_UP else np.asarray(found)
@@ -100,14 +107,19 @@ def _dense(stack: Array, vectors: Array, level: float) -> Array:
     return np.asarray(np.einsum("...ji,...j->...i", right.conj(), parts))
 
 
-def _connected(matrix: Any, vector: Array, level: float, is_filtered: bool) -> Array:
+def _connected(matrix: Any, vector: Array, level: float, is_filtered: bool, most_work: float) -> Array:
     """The quickest route that is sure of its answer."""
-    can_be_dense = max(matrix.shape) <= DENSE_DIMENSION.value
+    can_be_dense = max(matrix.shape) <= min(DENSE_DIMENSION.value, (_DENSE_SPEED * most_work) ** (1 / 3))
+    most_steps = int(min(_MOST_STEPS, most_work / (matrix.nnz + _VECTOR_WORK * matrix.shape[0])))
+    quick_steps = min(_QUICK_STEPS, most_steps)
     if is_filtered:
-        found = None if can_be_dense else by_projection(matrix, vector, level, _QUICK_STEPS)
-    elif (found := by_krylov(matrix, vector, _QUICK_STEPS)) is None:
-        found = _factored(matrix, vector, level)
-        found = by_krylov(matrix, vector, _MOST_STEPS) if found is None and not can_be_dense else found
+        # Each step is made orthogonal to all those before it.
+        projected_steps = int(min(quick_steps, math.sqrt(most_work / matrix.shape[1])))
+        found = None if can_be_dense else by_projection(matrix, vector, level, projected_steps)
+    elif (found := by_krylov(matrix, vector, quick_steps)) is None:
+        found = by_factors(matrix, vector, level, most_work)
+        if found is None and not can_be_dense and most_steps > quick_steps:
+            found = by_krylov(matrix, vector, most_steps)
     # A longer answer has inverted something that counts as zero.
     if found is not None and np.linalg.norm(found) * level < np.linalg.norm(vector) / 1000 ** (
         not is_filtered
@@ -122,11 +134,13 @@ def _connected(matrix: Any, vector: Array, level: float, is_filtered: bool) -> A
     )
 
 
-def _factored(matrix: Any, vector: Array, level: float) -> Array | None:
-    """None unless the matrix is square, and inverse iteration finds no singular value near the level."""
+def by_factors(matrix: Any, vector: Array, level: float, most_work: float) -> Array | None:
+    """None unless the matrix is square and affordable, with no singular value near the level."""
+    if matrix.shape[0] != matrix.shape[1] or factoring_cost(matrix, True).likely_work > 4 * most_work:
+        return None
     try:
         factors = splu(matrix.tocsc())
-    except (RuntimeError, ValueError):
+    except RuntimeError:
         return None
     probe = np.random.default_rng(1).normal(size=len(vector)).astype(matrix.dtype)
     for side in "NHNH":

@@ -41,8 +41,10 @@ def test_an_outlier_below_a_cluster_is_found(size):
 @pytest.mark.parametrize("size", [1024, 1025, 2048])
 @pytest.mark.parametrize(("tiny", "is_zero"), [(3e-12, False), (1e-13, True)])
 def test_the_rank_is_cut_off_alike_at_every_size(size, tiny, is_zero):
-    diagonal = f"[{tiny} if k == 5 else 1 + k % 2 for k in range({size})]"
-    report = checked(f"solve diagonal({diagonal}) * x = ones({size})")
+    # Two rows are nearly the same, which no scaling would mend.
+    diagonal = f"[{1 + 2 * tiny} if k == 5 else 1 for k in range({size})]"
+    coupling = f"sparse({size}, {size}, {{(4, 5): 1, (5, 4): 1}})"
+    report = checked(f"solve (diagonal({diagonal}) + {coupling}) * x = ones({size})")
     assert any(f"rank {size - 1}," in each for each in report["warnings"]) == is_zero
     assert report["kappa"] == pytest.approx(2 if is_zero else 2 / tiny, rel=0.2)
 

@@ -11,6 +11,7 @@ from qlc.answers.reports.describe import cost_key, counts_t_gates
 from qlc.answers.reports.report import Report
 from qlc.model.arrays import norm
 from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics.limits import PREDICTION, figure
 from qlc.passes.algebra.solution import success_at
 from qlc.passes.readout.amplitude import LEAST_SHOTS, angle_error
 from qlc.pipeline import Compiled, Measurement
@@ -46,13 +47,17 @@ class Budget:
         problem, self._scale = synthesis.problem, abs(synthesis.solution.scale)
         self.success = (amplitude := synthesis.expected_amplitude) and amplitude * amplitude
         self._values: dict[str, float] = {}
+        self.warnings: tuple[str, ...] = ()
         if measurements and not synthesis.is_subroutine:
             try:
-                x = Reference(problem).answer(problem.task.vector)
+                x = Reference(problem, PREDICTION.value).answer(problem.task.vector)
                 self._values = {each.name: abs(observed_exactly(each, x)) for each in problem.observables}
                 self.success = self.success or success_at(norm(x.values), self._scale)
             except QlcError:
-                pass
+                self.warnings = (
+                    "the shots depend on the observables' values, which were not found classically within "
+                    f"the limit of {figure(PREDICTION.value)} {PREDICTION.unit} ({PREDICTION.variable})",
+                )
 
     def report(self) -> Report:
         """`deviation` is the standard deviation of one shot, or a bound on it, in the problem's units."""

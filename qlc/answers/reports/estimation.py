@@ -31,6 +31,7 @@ def estimate_report(
         raise QlcError(f"the accuracy must be a positive number, not {accuracy:g}")
     budget = Budget(compiled, measurements, accuracy)
     found = {**report, "fault_tolerant": compiled.t_figures, "shots": budget.report()}
+    found["warnings"] = [*report["warnings"], *budget.warnings]
     if physical:
         found["physical"] = physical_report(budget, physical)
     result: Report = plain(found)

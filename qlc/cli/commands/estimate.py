@@ -36,7 +36,10 @@ def execute(flags: Flags) -> int:
 def _estimate(job: Job, flags: Flags, on_row: Callable[[Report], None] = lambda _: None) -> Report:
     machine = {name: getattr(flags, name) for name in MACHINE_KEYWORDS}
     if not flags.compare:
-        return job.compile().estimate(accuracy=flags.accuracy, **machine)
+        compilation = job.compile()
+        report = compilation.estimate(accuracy=flags.accuracy, **machine)
+        warn(each for each in report["warnings"] if each not in compilation.warnings)
+        return report
     if any(machine.values()):
         raise QlcError(
             "`--physical` is for one circuit, so it cannot go with `--compare`", hint="name a `--method`"
