@@ -144,11 +144,11 @@ class RepeatedGridCensus(BlockCensus):
 
 def _floor(stencil: Stencil, is_rounded: bool) -> float:
     """The size of the centre, less the sizes of all steps."""
-    sizes = {
-        offsets: Fraction(abs(complex(value))) if value.real and value.imag else abs(value.real + value.imag)
-        for offsets, value in stencil.exact.items()
-    }
-    floor = Exact(sum(-size if any(offsets) else size for offsets, size in sizes.items())).rounded.real
+    total = Fraction(0)
+    for offsets, value in stencil.exact.items():
+        size = abs(Fraction(abs(complex(value)) if value.real and value.imag else value.real + value.imag))
+        total += -size if any(offsets) else size
+    floor = complex(Exact(total)).real
     return 0.0 if is_rounded and abs(floor) <= 4 * EPSILON * abs(stencil.centre) else floor
 
 
