@@ -21,7 +21,7 @@ from qlc.grammar.syntax.tree import Node, Placed
 from qlc.grammar.values.conversions import as_real
 from qlc.model.diagnostics import Note, QlcError, Source
 from qlc.model.diagnostics.limits import SOURCE_BYTES
-from qlc.model.problem import Problem
+from qlc.model.problem import Problem, Script
 from qlc.model.text import decoded
 
 PathLike = str | os.PathLike[str]
@@ -53,14 +53,17 @@ def parse_text(
     task = _only_task(tree)
     try:
         with np.errstate(all="ignore"):  # Each result is checked for overflow.
-            declare(tree, constants or {}, evaluator)
+            given = declare(tree, constants or {}, evaluator)
             problem = problem_of(task, evaluator)
             lines = [line for line in tree.parts if line.kind == "observe"]
             observables = observables_of(lines, problem.task, result_names(task), evaluator)
     except QlcError as error:
         raise with_doubts(error, evaluator.loader.warnings) from None
     inputs, warnings = tuple(evaluator.loader.paths), (*evaluator.loader.warnings, *problem.warnings)
-    return replace(problem, observables=observables, name=name, inputs=inputs, warnings=warnings)
+    script = Script(tree, given, evaluator.loader.by_call)
+    return replace(
+        problem, observables=observables, name=name, inputs=inputs, warnings=warnings, script=script
+    )
 
 
 def real_constant(text: str) -> float:

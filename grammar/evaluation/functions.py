@@ -323,6 +323,8 @@ def _load(call: Call) -> Value:
     loader, path = call.context.loader, call.get("path", as_text)
     is_new = not loader.has_read(path, options)
     value = loader.load(path, options)
+    place = call.node.source.name, call.node.start
+    loader.by_call[place] = value if loader.by_call.get(place, value) is value else None
     if is_new:
         call.context.budget.allow_for(value.entry_count)
     return value

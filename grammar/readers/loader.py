@@ -54,6 +54,8 @@ class Loader:
         self.folder = folder
         self.paths: list[Path] = []
         self.warnings: list[str] = []
+        # What each `load` in the text gave, or None if a loop made it give several things.
+        self.by_call: dict[tuple[str, int], Matrix | Vector | None] = {}
         self._loaded: dict[tuple[Path, LoadOptions], Matrix | Vector] = {}
 
     def has_read(self, name: str, options: LoadOptions) -> bool:

@@ -24,8 +24,8 @@ Constants = Mapping[str, object]
 KINDS = ("const", "matrix", "vector")
 
 
-def declare(program: Node, constants: Constants, evaluator: Evaluator) -> None:
-    """Give every declared name its value, in order."""
+def declare(program: Node, constants: Constants, evaluator: Evaluator) -> dict[str, object]:
+    """Give every declared name its value, in order. Returns the caller's values, with any text parsed."""
     lines = [line for line in program.parts if line.kind in KINDS]
     for line in lines:
         first = evaluator.declarations.setdefault(line.value, line)
@@ -44,6 +44,10 @@ def declare(program: Node, constants: Constants, evaluator: Evaluator) -> None:
             evaluator.exact_constants[line.value] = value, exact_number(evaluator, line.parts[0], value)
         evaluator.scope[line.value] = value
     evaluator.budget.items = 0
+    return {
+        name: _parsed(name, value) if isinstance(value, str) else evaluator.scope[name]
+        for name, value in constants.items()
+    }
 
 
 def is_array(value: object) -> bool:
@@ -83,7 +87,7 @@ def _override(line: Node, value: object, evaluator: Evaluator) -> Value:
 
 def _given(name: str, value: object, evaluator: Evaluator) -> Value:
     if isinstance(value, str):
-        node = parse_expression(Source(f"<value of {name}>", decoded(value, name).strip()))
+        node = _parsed(name, value)
         constant = evaluator.converted(node, _as_constant)
         if isinstance(constant, float | complex):
             evaluator.exact_constants[name] = constant, exact_number(evaluator, node, constant)
@@ -97,6 +101,10 @@ def _given(name: str, value: object, evaluator: Evaluator) -> Value:
     array = from_data(value, f"`{name}`")
     evaluator.budget.allow_for(array.entry_count)
     return array
+
+
+def _parsed(name: str, text: str) -> Node:
+    return parse_expression(Source(f"<value of {name}>", decoded(text, name).strip()))
 
 
 def _as_constant(value: Value) -> Value:

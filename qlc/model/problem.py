@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from qlc.model.diagnostics import Span
 from qlc.model.matrices import Matrix
@@ -83,6 +84,18 @@ class Observable:
     span: Span | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Script:
+    """The program that a problem was read from, kept so that the reading can be checked.
+
+    `given` has the caller's values, and `loads` the data of each `load`, by its source's name and its offset.
+    """
+
+    tree: Any
+    given: Mapping[str, object]
+    loads: Mapping[tuple[str, int], Matrix | Vector | None]
+
+
 @dataclass(frozen=True)
 class Problem:
     """The spans place later errors: on the task, its matrix or its vector. `inputs` lists every file read."""
@@ -97,3 +110,4 @@ class Problem:
     vector_span: Span | None = None
     warnings: tuple[str, ...] = ()
     unknown: str = "x"
+    script: Script | None = field(default=None, compare=False, repr=False)
