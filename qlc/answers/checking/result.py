@@ -11,6 +11,7 @@ import numpy as np
 
 from qlc.answers.checking.examiner import Trial
 from qlc.answers.checking.noisy import Mixture
+from qlc.answers.checking.spot_check import SpotCheck, spot_check
 from qlc.answers.display.summary import Row, Summary, count, number
 from qlc.answers.measuring.statistics import Estimate, Interval, Tally, observables_table
 from qlc.answers.reports import describe
@@ -83,8 +84,10 @@ class Result:
 
     @cached_property
     def faults(self) -> list[str]:
-        """Each promise that the circuit broke."""
+        """Each promise that the circuit broke, or each part of the program that qlc misread."""
         trial, precision = self._trial, self._problem.options.precision
+        if self._reading and self._reading.faults:
+            return list(self._reading.faults)
         if not trial.error <= precision + _ROUNDING:
             if trial.success < 1e-24:
                 return ["no run succeeds: some qubit outside the solution qubits never reads 0"]
@@ -100,6 +103,8 @@ class Result:
         """The compiler's report, with what the run found."""
         found: Report = {"solution": self._listed(), "error": self.error, "passed": self.passed}
         found |= {"faults": self.faults, "simulated_success_probability": self.success_probability}
+        if self._reading:
+            found["reading"] = self._reading._asdict()
         if self._notes:
             found["notes"] = self._notes
         if self._names:
@@ -143,6 +148,10 @@ class Result:
         return getattr(self._problem.task, "names", ())
 
     @cached_property
+    def _reading(self) -> SpotCheck | None:
+        return spot_check(self._problem)
+
+    @cached_property
     def _found(self) -> Entries:
         indices, amplitudes = self._trial.amplitudes
         inside, exact = indices < self._problem.task.dimension, self._trial.exact.values
@@ -178,6 +187,8 @@ class Result:
         facts.append(("error", f"{self.error:.3g}, for the precision {precision:g}"))
         if rotations := report.get("fault_tolerant", {}).get("rotations"):
             facts.append(("rotations", f"all {count(rotations)} were simulated exactly, not as T gates"))
+        if self._reading:
+            facts.append(("reading", str(self._reading)))
         tables = [
             self._table(),
             *([observables_table(self.observables, self._names, self.intervals)] if self.observables else []),
