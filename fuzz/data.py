@@ -1,6 +1,6 @@
 """Fuzz one data file reader: any file must give finite numbers or a QlcError.
 
-    python fuzz/data.py {csv,xlsx,mtx,hb,numpy,mat} CORPUS_FOLDER -max_total_time=600
+    python fuzz/data.py {csv,xlsx,mtx,entries,hb,numpy,mat} CORPUS_FOLDER -max_total_time=600
 
 The first byte of an input chooses the options of `load`.
 """
@@ -20,7 +20,7 @@ import scipy.io
 import scipy.sparse
 
 with atheris.instrument_imports(include=["qlc.grammar", "qlc.model"]):
-    from qlc.grammar.readers import harwell_boeing, matlab, matrix_market, numpy_files
+    from qlc.grammar.readers import entry_lists, harwell_boeing, matlab, matrix_market, numpy_files
     from qlc.grammar.readers.files import DataFile
     from qlc.grammar.readers.options import LoadOptions
     from qlc.grammar.readers.tables import delimited, excel
@@ -45,6 +45,12 @@ BOEING = [
     "T\n5 1 1 1 1\nRSA 2 2 3 0\n(3I1) (3I1) (1P,3D9.2) (2F5.1)\nF 1 0\n"
     "134\n122\n 4.0D+00-1.5-100 2.\n 1.5-22.5\n",
     "T\n3 1 1 1\ncha 2 2 2 0\n(3I2) (2I2) (4E8.1)\n 1 3 3\n 1 2\n 1.0 0.0 2.0 -1.0\n",
+    "T\n3 1 1 1\nRUA 2 2 2 0\n(3I2) (2I2) (2(-1PF6.3))\n 1 2 3\n 1 2\n  1500  25E1\n",
+]
+ENTRY_LISTS = [
+    "1 1 4.0\n2 1 -1D0\n% note\n2.0e0 2 1+2i\n",
+    "row;col;value\n0;0;1,5\n1;0;2\n",
+    "** note\n1,1, 1,1, 4.0e+00\n-2,1, 1,1, -1.0\n2,3, 2,3, 4.0\n",
 ]
 CHOICES = [
     *[{}] * 4,
@@ -108,6 +114,8 @@ def seeds(kind: str) -> list[bytes]:
         return [table.encode() for table in TABLES]
     if kind == "hb":
         return [text.encode() for text in BOEING]
+    if kind == "entries":
+        return [text.encode() for text in ENTRY_LISTS]
     if kind == "xlsx":
         members = [member for table in SHEETS for member in workbook(table).items()]
         return list({name + b"|" + contents for name, contents in members if b"theme" not in name})
@@ -129,6 +137,7 @@ READERS = {
     "xlsx": read_workbook,
     "hb": harwell_boeing.read,
     "mtx": matrix_market.read,
+    "entries": entry_lists.read,
     "numpy": read_numpy,
     "mat": matlab.read,
 }

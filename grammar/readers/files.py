@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterable, Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -52,6 +53,19 @@ class DataFile:
             raise QlcError(f"`{self.name}` holds {listed}", hint=f'choose one with `{option} = "{names[0]}"`')
         hint = did_you_mean(wanted, names[:1000]) or f"it holds {listed}"
         raise QlcError(f"`{self.name}` has no {option} `{wanted}`", hint=hint)
+
+
+def titles_like(wanted: str, titles: Sequence[str]) -> list[str]:
+    """The titles that equal `wanted`, or else those that differ from it only in letter case or spacing."""
+    if wanted in titles:
+        return [title for title in titles if title == wanted]
+    folded = _folded(wanted)
+    return [title for title in titles if _folded(title) == folded]
+
+
+def _folded(title: str) -> str:
+    """Also joins accents to their letters, since macOS writes them apart."""
+    return " ".join(unicodedata.normalize("NFC", title).casefold().split())
 
 
 def read_bytes(path: Path, limit: Limit) -> bytes:

@@ -30,6 +30,9 @@ _FORMATS = {
     "csv": _Format("tables.delimited", "a text table", ("encoding", "delimiter", *_LAYOUT)),
     "xlsx": _Format("tables.excel", "an Excel workbook", ("sheet", *_LAYOUT)),
     "mtx": _Format("matrix_market", "a Matrix Market file", ("encoding", "symmetry")),
+    "entries": _Format(
+        "entry_lists", "a list of entries", ("encoding", "skip", "header", "decimal", "symmetry")
+    ),
     "hb": _Format("harwell_boeing", "a Harwell-Boeing file", ("encoding", "variable")),
     "npy": _Format("numpy_files", "a NumPy array"),
     "npz": _Format("numpy_files", "a NumPy archive", ("variable",)),
@@ -44,6 +47,7 @@ _REFUSED = {
 }
 _DATA_NAME = re.compile(r"\.([ct]sv|dat|xlsx?|mtx|mm|np[yz]|mat|[hr]b|[rcp][suhzr]a)(\.(gz|bz2|xz))?$", re.I)
 _BANNER = re.compile(rb"^\W*%\s*matrix\s*market", re.IGNORECASE | re.MULTILINE)
+_ABAQUS_ENTRY = re.compile(rb"(\s*-?\d+ *,){4} *[-+]?\d*\.\d*([eE][-+]?\d+)? *[\r\n]")
 _BOEING_HEADER = re.compile(rb".*\n[ \d]+\r*\n *[RCPI][SUHZR][AE] [ \d]+\r*\n *\(", re.IGNORECASE)
 
 
@@ -115,6 +119,9 @@ def _format_of(file: DataFile) -> str:
     start = data[:2000].replace(b"\0", b"")
     if _BOEING_HEADER.match(start if b"\n" in start else start.replace(b"\r", b"\n")):
         return "hb"
-    if _BANNER.search(start) or {"mtx", "mm"} & set(suffixes[-2:]):
+    if _BANNER.search(start):
         return "mtx"
+    if {"mtx", "mm"} & set(suffixes[-2:]):
+        # Abaqus gives its lists of entries the extension of Matrix Market.
+        return "entries" if _ABAQUS_ENTRY.match(start + b"\n") else "mtx"
     return "csv"

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qlc.grammar.readers.files import DataFile
+from qlc.grammar.readers.symmetry import mirrored, symmetry_faults
 from qlc.grammar.text import shortened, with_plain_symbols
 from qlc.grammar.values.arrays import from_triplets
 from qlc.grammar.values.conversions import entries
@@ -72,21 +73,20 @@ def read(file: DataFile) -> Explicit:
     rows, columns = _coordinates(text, header, table) if header.is_coordinate else _array_positions(header)
     numbers = table[:, 2 * header.is_coordinate :]
     values = numbers @ np.array([1, 1j]) if header.value_fields == 2 else numbers.prod(axis=1)
-    if header.symmetry != "general":
-        _check_triangle(text, header, rows, columns, values)
-        off = rows != columns
-        mirrored = {"symmetric": values, "skew-symmetric": -values, "hermitian": values.conj()}[
-            header.symmetry
-        ]
-        rows, columns = np.concatenate([rows, columns[off]]), np.concatenate([columns, rows[off]])
-        values = np.concatenate([values, mirrored[off]])
-    return from_triplets(header.shape, rows, columns, values, f"`{file.name}`")
+    for is_wrong, message in symmetry_faults(header.symmetry, rows, columns, values):
+        text.refuse(
+            is_wrong, header.end, message, 'if the file lists the whole matrix, add `symmetry = "general"`'
+        )
+    return from_triplets(header.shape, *mirrored(header.symmetry, rows, columns, values), f"`{file.name}`")
 
 
 def _header(text: _Text, chosen_symmetry: str | None) -> _Header:
     banner = _BANNER.search(text.plain)
     if not banner:
-        hint = f'begin it with a line such as `{_EXAMPLE}`, or read a plain table with `format = "csv"`'
+        hint = (
+            f'begin it with a line such as `{_EXAMPLE}`; or add `format = "entries"` if it lists rows, '
+            'columns and values, or `format = "csv"` if each line is a whole row of the matrix'
+        )
         raise QlcError(f"`{text.source.name}` has no Matrix Market banner", hint=hint)
     words = banner[1][:200].lower().replace("skew symmetric", "skew-symmetric").split()
     kind, layout, field, symmetry = (*words, "general", "", "", "")[:4]
@@ -195,20 +195,3 @@ def _array_positions(header: _Header) -> tuple[Array, Array]:
     else:
         columns, rows = np.triu_indices(header.shape[0], int(header.symmetry == "skew-symmetric"))
     return rows, columns
-
-
-def _check_triangle(text: _Text, header: _Header, rows: Array, columns: Array, values: Array) -> None:
-    hint = 'if the file lists the whole matrix, add `symmetry = "general"`'
-    on_diagonal = rows == columns
-    if header.symmetry == "skew-symmetric":
-        text.refuse(
-            on_diagonal & (values != 0), header.end, "a skew-symmetric matrix has a zero diagonal", hint
-        )
-    if header.symmetry == "hermitian":
-        is_complex = np.abs(values.imag) > 1e-12 * np.abs(values.real)
-        text.refuse(on_diagonal & is_complex, header.end, "a Hermitian matrix has a real diagonal", hint)
-    if (rows < columns).any() and (rows > columns).any():
-        # Complex numbers serve as sortable index pairs.
-        is_twice = (rows < columns) & np.isin(columns + 1j * rows, rows + 1j * columns)
-        message = f"a {header.symmetry} file lists one triangle, but this entry's mirror image is listed too"
-        text.refuse(is_twice, header.end, message, hint)

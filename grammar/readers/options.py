@@ -73,7 +73,7 @@ _YES_OR_NO = _one_of({"true": True, "false": False, "yes": True, "no": False, "1
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 _CONVERSIONS: dict[str, Callable[[Value], Any]] = {
-    "format": _one_of(_same("csv", "mtx", "hb", "npy", "npz", "mat", "xlsx")),
+    "format": _one_of(_same("csv", "mtx", "entries", "hb", "npy", "npz", "mat", "xlsx")),
     "encoding": as_text,
     "delimiter": _one_of(_same(",", ";", "|", ":", " ", "\t") | _DELIMITER_NAMES),
     "decimal": _one_of(_same(".", ",") | {"point": ".", "comma": ","}),

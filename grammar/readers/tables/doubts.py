@@ -50,7 +50,7 @@ def _question_width(grid: Grid, header: Row, columns: range) -> None:
 def _question_columns(grid: Grid, data: list[Row], columns: range) -> None:
     if len(columns) == 3 and _lists_entries(data, columns):
         grid.file.warn(
-            "this was read as a matrix of 3 columns; save a list of entries in Matrix Market format"
+            'this was read as a matrix of 3 columns; for a list of entries, add `format = "entries"`'
         )
     if grid.delimiter in (",", " "):
         for row in data[:_SAMPLED_ROWS]:
@@ -72,7 +72,7 @@ def _question_titles(grid: Grid, header: Row, titles: list[str]) -> None:
     hint = "if these columns are the matrix itself, add `header = true` to `load`"
     if len(titles) == 3 and _TRIPLET_TITLES.fullmatch(",".join(titles)):
         message = "this looks like a list of entries by row and column"
-        raise grid.error(message, header, hint=f"save it in Matrix Market format; {hint}")
+        raise grid.error(message, header, hint=f'if it is, add `format = "entries"` to `load`; {hint}')
     if len(titles) > 2 and _TOTAL.fullmatch(titles[-1]):
         raise grid.error("the last column looks like a total", header, hint=hint)
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from qlc.grammar.readers.files import DataFile, damage_reported, open_archive
+from qlc.grammar.readers.files import DataFile, damage_reported, open_archive, titles_like
 from qlc.grammar.readers.tables.cells import is_number
 from qlc.grammar.readers.tables.entries import matrix_of
 from qlc.grammar.readers.tables.grid import Grid, Row
@@ -68,7 +68,8 @@ def _chosen_title(file: DataFile, book: Any) -> str:
             for sheet in book.worksheets
             if sheet.sheet_state == "visible" and _has_numbers(file, sheet)
         ]
-    return file.choose(titles, "sheet", wanted)
+    found = [] if wanted is None else titles_like(wanted, titles)
+    return file.choose(titles, "sheet", found[0] if len(found) == 1 else wanted)
 
 
 def _has_numbers(file: DataFile, sheet: Any) -> bool:

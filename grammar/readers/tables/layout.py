@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from qlc.grammar.readers.files import titles_like
 from qlc.grammar.readers.tables import cells, counters, doubts, passed_rows
 from qlc.grammar.readers.tables.cells import IMAGINARY_UNITS, counts
 from qlc.grammar.readers.tables.grid import Grid, Row
@@ -138,10 +139,11 @@ def _chosen_column(grid: Grid, wanted: str | int, titles: list[list[str]], colum
     if isinstance(wanted, str):
         if not titles:
             raise QlcError(f"`{name}` has no column titles", hint="give the column's number, from 0")
-        known = next((each for each in reversed(titles) if each.count(wanted) == 1), titles[0])
-        if known.count(wanted) > 1:
+        known = next((each for each in reversed(titles) if each.count(wanted) == 1), None)
+        known = known or next((each for each in reversed(titles) if titles_like(wanted, each)), titles[0])
+        if len(found := titles_like(wanted, known)) > 1:
             raise QlcError(f"`{name}` has several columns `{wanted}`", hint="give its number, from 0")
-        wanted = known.index(grid.file.choose(known, "column", wanted))
+        wanted = known.index(grid.file.choose(known, "column", found[0] if found else wanted))
     if wanted >= len(columns):
         raise QlcError(f"`{name}` has {counted(len(columns), 'column')}", hint="they count from 0")
     return columns[wanted]
