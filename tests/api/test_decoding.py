@@ -54,7 +54,7 @@ def test_the_order_is_followed_and_an_unseen_entry_has_an_error():
         ({"01": -1}, "qiskit", "not a number of shots"),
         ({"01": float("nan")}, "qiskit", "not a number of shots"),
         ({}, "qiskit", "no shots"),
-        ([1], "qiskit", "must map"),
+        (1, "qiskit", "must map"),
     ],
 )
 def test_bad_counts(counts, order, message):

@@ -1,6 +1,7 @@
 """`decode` takes what each vendor's own software returns or saves."""
 
 import json
+from collections import Counter
 
 import cirq
 import numpy as np
@@ -49,8 +50,12 @@ def test_qiskits_sampler(compiled):
 
 
 def test_a_qiskit_backends_result(compiled):
-    result = AerSimulator(seed_simulator=1).run(compiled.to_qiskit(measure=True), shots=SHOTS).result()
-    for form in (result, result.get_counts(), json.loads(json.dumps(result.to_dict(), default=str))):
+    circuit = compiled.to_qiskit(measure=True)
+    result = AerSimulator(seed_simulator=1).run(circuit, shots=SHOTS, memory=True).result()
+    saved = json.loads(json.dumps(result.to_dict(), default=str))
+    encoded = json.loads(json.dumps(result, cls=RuntimeEncoder))
+    only_memory = {"results": [{"data": {"memory": result.data()["memory"]}}]}
+    for form in (result, result.get_counts(), saved, encoded, only_memory, result.data()["memory"]):
         assert_decodes(compiled.report, form)
 
 
@@ -93,6 +98,60 @@ def test_ionq(compiled, rows):
     assert_decodes(compiled.report, shares, shots=SHOTS)
     with pytest.raises(qlc.QlcError, match="not a number of shots"):
         qlc.decode(compiled.report, shares)
+
+
+@pytest.mark.parametrize("bit_order", [None, "ionq", "braket"])
+@pytest.mark.parametrize("register", ["c", "output_all"])
+def test_ionqs_registers_have_bit_0_first(compiled, rows, register, bit_order):
+    counts = Counter("".join(map(str, row)) for row in rows)
+    shares = {key: times / SHOTS for key, times in counts.items()}
+    for form in (
+        {"histogram": {"registers": {register: counts}}},
+        {"probabilities": {"registers": {register: shares}}},
+        {"shots": [{"registers": {register: row}} for row in rows.tolist()]},
+    ):
+        assert_decodes(compiled.report, form, bit_order=bit_order, shots=SHOTS)
+        with pytest.raises(qlc.QlcError, match="state the bit order"):
+            qlc.decode(compiled.report, form, bit_order="qiskit", shots=SHOTS)
+
+
+def test_ionqs_list_of_decimal_shots(compiled, rows):
+    assert_decodes(compiled.report, [*map(str, rows @ 2 ** np.arange(rows.shape[1]))])
+
+
+@pytest.mark.parametrize("bit_order", ["qiskit", "braket"])
+def test_a_plain_list_of_shots_needs_its_order(compiled, rows, bit_order):
+    written = rows[:, ::-1] if bit_order == "qiskit" else rows
+    strings = ["".join(map(str, row)) for row in written]
+    numbers = [int(string, 2) for string in strings]
+    for form in (strings, numbers, written, written.astype(bool), written.tolist(), {"shots": strings}):
+        assert_decodes(compiled.report, form, bit_order=bit_order)
+        with pytest.raises(qlc.QlcError, match="order of the bits is not given"):
+            qlc.decode(compiled.report, form)
+    assert_decodes(compiled.report, {"memory": strings, "bit_order": bit_order})
+
+
+def test_the_qdks_shots():
+    from qdk.openqasm import run
+
+    compiled = qlc.compile_text("prepare basis(8, 1)")
+    decoded = qlc.decode(compiled.report, run(compiled.qasm, shots=5), bit_order="braket")
+    assert decoded.successes == 5 and decoded.magnitudes[1].value == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("shots", "words"),
+    [
+        ([], "no shots"),
+        (["01"], "strings of 2 bits"),
+        ([[10, 1]], "wrong form"),
+        ([2**11], "2048"),
+        ([-1], "-1"),
+    ],
+)
+def test_a_bad_list_of_shots(compiled, shots, words):
+    with pytest.raises(qlc.QlcError, match=words):
+        qlc.decode(compiled.report, shots, bit_order="qiskit")
 
 
 def test_a_format_that_fixes_the_order_is_not_overruled(compiled):

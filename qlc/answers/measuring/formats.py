@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qlc.answers.measuring.shot_lists import counted, is_list
 from qlc.model.arrays import Array
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import FILE_BYTES
@@ -22,6 +23,7 @@ from qlc.model.diagnostics.limits import FILE_BYTES
 # The register that the programs measure into.
 _REGISTER = "c"
 _COUNTS_KEYS = ("counts", "measurement_counts", "measurementCounts", "histogram", "probabilities")
+_SHOTS_KEYS = ("shots", "memory", "samples", _REGISTER)
 _QUBITS_KEYS = ("measured_qubits", "measuredQubits")
 
 
@@ -29,7 +31,7 @@ class Readings(NamedTuple):
     """`counts` may hold shares of `shots`. `order` is the order of the bits, where the format fixes one.
 
     With `qubits`, each bit read that qubit, and with `is_by_qubit`, bit k read qubit k. Otherwise bit k is
-    the program's `c[k]`.
+    the program's `c[k]`. `vendor` is another name that the caller may give the order.
     """
 
     counts: Mapping[Any, Any]
@@ -37,6 +39,7 @@ class Readings(NamedTuple):
     qubits: Any = None
     shots: Any = None
     is_by_qubit: bool = False
+    vendor: str | None = None
 
 
 def readings_of(given: Any, subject: str) -> Readings:
@@ -51,7 +54,8 @@ def readings_of(given: Any, subject: str) -> Readings:
         fault = f"they have no {error}" if isinstance(error, KeyError) else "a field has the wrong form"
         raise QlcError(f"{subject} look like a vendor's result, but {fault}") from None
     raise QlcError(
-        f"{subject} must map bit strings to numbers, or be a result of Braket, Qiskit, pytket, Cirq or IonQ",
+        f"{subject} must map bit strings to numbers, list the shots, "
+        "or be a result of Braket, Qiskit, pytket, Cirq or IonQ",
         hint='as in {"010": 57, "110": 43}',
     )
 
@@ -74,11 +78,6 @@ def _register(registers: Mapping[str, Any]) -> Any:
     return next(iter(registers.values())) if len(registers) == 1 else registers[_REGISTER]
 
 
-def _counted(rows: Any) -> Counter[str]:
-    """Rows of bits, with bit 0 first."""
-    return Counter("".join(map(str, row)) for row in np.asarray(rows).astype(int).tolist())
-
-
 def _braket(given: Any) -> Readings | None:
     """`GateModelQuantumTaskResult`, and the results.json of a task."""
     if hasattr(given, "measurement_counts"):
@@ -86,7 +85,7 @@ def _braket(given: Any) -> Readings | None:
     if not isinstance(given, Mapping):
         return None
     if given.get("measurements"):
-        return Readings(_counted(given["measurements"]), "braket", given.get("measuredQubits"))
+        return Readings(counted(given["measurements"]), "braket", given.get("measuredQubits"))
     if shares := given.get("measurementProbabilities"):
         metadata = given.get("taskMetadata") or {}
         shots = metadata.get("numSuccessfulShots") or metadata.get("shots")
@@ -98,18 +97,20 @@ def _qiskit(given: Any) -> Readings | None:
     """A Sampler's result or any part of it, a backend's `Result`, and these as JSON."""
     if isinstance(given, Mapping) and "__type__" in given:
         value = given["__value__"]
+        if given["__type__"] == "Result":
+            return _qiskit(value)
         if given["__type__"] != "BitArray":
             inner = value.get("data") or value.get("fields")
             inner = _register(inner) if "fields" in value else inner or _only(value["pub_results"])
             return _qiskit(inner)
         bits = np.unpackbits(_saved_array(value["array"]["__value__"]), axis=-1)
         rows = _only(bits.reshape(-1, *bits.shape[-2:]))[:, -value["num_bits"] :]
-        return Readings(_counted(rows), "qiskit")
+        return Readings(counted(rows), "qiskit")
     if isinstance(given, Mapping) and isinstance(given.get("results"), list):
         data = _only(given["results"])["data"]
-        return Readings(
-            dict(data["counts"]) if "counts" in data else Counter(_register(data)["samples"]), "qiskit"
-        )
+        if "counts" in data:
+            return Readings(dict(data["counts"]), "qiskit")
+        return Readings(counted(data["memory"] if "memory" in data else _register(data)["samples"]), "qiskit")
     kinds = {kind.__name__ for kind in type(given).__mro__ if kind.__module__.startswith("qiskit")}
     if "PrimitiveResult" in kinds:
         return _qiskit(_only(given))
@@ -135,12 +136,12 @@ def _pytket(given: Any) -> Readings | None:
         return None
     columns = sorted(range(len(saved["bits"])), key=lambda k: saved["bits"][k])
 
-    def counted(outcomes: Mapping[str, Any]) -> Counter[str]:
-        return _counted(np.unpackbits(np.array(outcomes["array"], np.uint8), axis=1)[:, columns])
+    def unpacked(outcomes: Mapping[str, Any]) -> Counter[str]:
+        return counted(np.unpackbits(np.array(outcomes["array"], np.uint8), axis=1)[:, columns])
 
     if "shots" in saved:
-        return Readings(counted(saved["shots"]), "braket")
-    return Readings({_only(counted(each["outcome"])): each["count"] for each in saved["counts"]}, "braket")
+        return Readings(unpacked(saved["shots"]), "braket")
+    return Readings({_only(unpacked(each["outcome"])): each["count"] for each in saved["counts"]}, "braket")
 
 
 def _cirq(given: Any) -> Readings | None:
@@ -154,7 +155,7 @@ def _cirq(given: Any) -> Readings | None:
             bits = np.unpackbits(np.frombuffer(bytes.fromhex(record["packed_digits"]), np.uint8))
             record = bits[: np.prod(record["shape"])].reshape(record["shape"])
         columns.append(record[:, -1])
-    return Readings(_counted(np.hstack(columns)), "braket")
+    return Readings(counted(np.hstack(columns)), "braket")
 
 
 def _mapping(given: Any) -> Readings | None:
@@ -169,17 +170,42 @@ def _mapping(given: Any) -> Readings | None:
     order, shots = given.get("bit_order"), given.get("shots")
     qubits = next((given[key] for key in _QUBITS_KEYS if key in given), None)
     if isinstance(registers := counts.get("registers"), Mapping):
-        is_by_qubit = _REGISTER not in registers
-        return Readings(
-            dict(registers["output_all" if is_by_qubit else _REGISTER]), order, None, shots, is_by_qubit
-        )
+        return _ionq_readings(dict(registers[register := _ionq_register(registers)]), register, order, shots)
     if counts and all(isinstance(key, tuple) for key in counts):
         # From `get_counts()` of pytket.
         return Readings({"".join(str(int(bit)) for bit in key): counts[key] for key in counts}, "braket")
     is_decimal = all(isinstance(key, str) and re.fullmatch("0|[1-9][0-9]*", key) for key in counts)
     if is_decimal and (name == "histogram" or any(key.strip("01") for key in counts)):
         order = order or "ionq"
+    elif counts and all(isinstance(key, str) and key.startswith("0x") for key in counts):
+        order = order or "qiskit"
     return Readings(counts, order or ("braket" if name == "measurementCounts" else None), qubits, shots)
 
 
-_READERS: tuple[Callable[[Any], Readings | None], ...] = (_qiskit, _braket, _pytket, _cirq, _mapping)
+def _ionq_register(registers: Mapping[str, Any]) -> str:
+    """The program's own register, or else the one in which IonQ reports every qubit."""
+    return _REGISTER if _REGISTER in registers else "output_all"
+
+
+def _ionq_readings(counts: Mapping[Any, Any], register: str, order: Any, shots: Any) -> Readings:
+    """IonQ's formats of version 2 write bit 0 first, as Braket does."""
+    order = "braket" if order in (None, "ionq") else order
+    return Readings(counts, order, None, shots, register != _REGISTER, "ionq")
+
+
+def _shots(given: Any) -> Readings | None:
+    """A list of shots, bare or under a key. Only IonQ's lists fix the order of their bits."""
+    known = given if isinstance(given, Mapping) else {"shots": given}
+    name = next((key for key in _SHOTS_KEYS if is_list(known.get(key))), None)
+    if name is None or any(isinstance(known.get(key), Mapping) for key in _COUNTS_KEYS):
+        return None
+    shots = known[name]
+    if len(shots) and isinstance(shots[0], Mapping):
+        register = _ionq_register(shots[0]["registers"])
+        counts = counted(shot["registers"][register] for shot in shots)
+        return _ionq_readings(counts, register, known.get("bit_order"), None)
+    stated = {key: known[key] for key in ("bit_order", *_QUBITS_KEYS) if key in known}
+    return _mapping({**stated, "counts": counted(shots)})
+
+
+_READERS: tuple[Callable[[Any], Readings | None], ...] = (_qiskit, _braket, _pytket, _cirq, _shots, _mapping)

@@ -30,7 +30,8 @@ def tally_of(
     readings = readings_of(given, subject)
     # Qiskit's own kind of dictionary implies its order, but a caller may have filled one in another.
     is_qiskit = hasattr(given, "int_outcomes") and bit_order is None
-    order = _order("qiskit" if is_qiskit else bit_order, readings.order)
+    asked = None if str(bit_order).lower() == readings.vendor else bit_order
+    order = _order("qiskit" if is_qiskit else asked, readings.order)
     counts = _as_counts(readings, shots, subject)
     measured, qubits = circuit["measured_qubits"], readings.qubits
     if order == "ionq" or readings.is_by_qubit:
@@ -78,6 +79,8 @@ def _as_counts(readings: Readings, shots: int | None, subject: str) -> Mapping[A
 def _reading(key: Any, width: int, order: str, subject: str) -> int:
     """The number whose bit k is the result's bit k."""
     text = key.replace(" ", "").replace("_", "") if isinstance(key, str) else ""
+    if isinstance(key, int | np.integer) and not isinstance(key, bool) and 0 <= int(key) < 1 << width:
+        return int(f"{key:0{width}b}"[::-1], 2) if order == "braket" else int(key)
     if order == "ionq":
         if not (text.isdecimal() and len(text) <= _LONGEST_DECIMAL) or int(text) >> width:
             raise QlcError(f"{subject} have the key `{str(key)[:40]}`, which is not a number of {width} bits")
