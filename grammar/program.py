@@ -21,6 +21,7 @@ from qlc.grammar.syntax.tree import Node, Placed
 from qlc.grammar.values.conversions import as_real
 from qlc.model.diagnostics import Note, QlcError, Source
 from qlc.model.diagnostics.limits import SOURCE_BYTES
+from qlc.model.diagnostics.work import paid_by
 from qlc.model.problem import Problem, Script
 from qlc.model.text import decoded
 
@@ -52,7 +53,8 @@ def parse_text(
     evaluator = Evaluator(Loader(Path(folder or ".")))
     task = _only_task(tree)
     try:
-        with np.errstate(all="ignore"):  # Each result is checked for overflow.
+        # Each result is checked for overflow.
+        with np.errstate(all="ignore"), paid_by(evaluator.budget.pay_for_formula):
             given = declare(tree, constants or {}, evaluator)
             problem = problem_of(task, evaluator)
             lines = [line for line in tree.parts if line.kind == "observe"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import PauliSum
 from qlc.model.smooth.fields import FormulaVector
 from qlc.model.smooth.operators import Diagonal, Diffusion
+from qlc.model.smooth.scaled_kron import ScaledKron
 from qlc.model.stencils import Stencil
 from qlc.model.vectors import DenseVector, KronVector, SparseVector, Vector
 
@@ -33,13 +34,21 @@ class Budget:
         self.items = 0
         self.turns_left = 1
         self._most_steps = EVALUATION.value
+        self._first_paying_turn = 0
 
     def spend(self, steps: int) -> None:
         if self.steps + steps * self.turns_left > self._most_steps:
             EVALUATION.check(self.steps + steps * self.turns_left, "evaluating this would take about")
         self.steps += steps
 
+    def pay_for_formula(self, steps: int) -> None:
+        """A formula's results are kept, so its work is counted ahead only once a second turn pays too."""
+        self._first_paying_turn = max(self._first_paying_turn, self.turns_left)
+        with self.once() if self.turns_left == self._first_paying_turn else nullcontext():
+            self.spend(steps)
+
     def start_loop(self, items: int, steps_each: int) -> None:
+        self._first_paying_turn = 0
         COMPREHENSION.check(self.items + items * self.turns_left, "this comprehension would have")
         self.items += items
         self.spend(items * steps_each)
@@ -87,6 +96,10 @@ class Measure(NamedTuple):
 
 
 def measure(value: Matrix | Vector) -> Measure:
+    if isinstance(value, ScaledKron):
+        found, number = measure(value.unscaled), abs(value.number)
+        magnitude = found.magnitude * number if value.operation == "*" else found.magnitude / number
+        return Measure(found.steps + OPERATION_STEPS, magnitude, found.factors, found.depth + 1)
     if isinstance(value, Sum | Product | Kron | KronVector):
         parts = value.terms if isinstance(value, Sum) else (value.left, value.right)
         steps, magnitudes, factors, depths = zip(*map(measure, parts), strict=True)

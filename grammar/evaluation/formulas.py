@@ -10,15 +10,16 @@ from qlc.grammar.evaluation.context import Context
 from qlc.grammar.evaluation.loops import length_of
 from qlc.grammar.syntax.tree import Node
 from qlc.grammar.values.conversions import SCALARS
+from qlc.model.arithmetic import FUNCTIONS
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import COMPREHENSION, NESTING
 from qlc.model.smooth.fields import ALWAYS_LISTED, LONGEST_AXIS, FormulaVector
-from qlc.model.smooth.formulas import OPERATIONS, Formula
+from qlc.model.smooth.formulas import MOST_AXES, OPERATIONS, Formula
 
-# On whole numbers these are exact in a loop, and may round in a formula.
+# These make a formula jump, and a vector that jumps often is better listed.
 _STEPWISE = ("%", "//", "floor", "ceil")
-_MOST_AXES = 8
 _NAMES = {"conj": "conjugate", "ln": "log"}
+_FUNCTIONS = {*FUNCTIONS, "conjugate"}
 
 
 class _NoFormula(Exception):
@@ -38,23 +39,28 @@ def as_formula(context: Context, loop: Node) -> FormulaVector | None:
     sizes: list[int] = []
     for clause in clauses:
         source = context.evaluate(clause.parts[0])
-        if isinstance(source, range) and max(abs(source.start), abs(source.stop)) <= LONGEST_AXIS:
-            length = length_of(source)
-            steps = Formula.of("*", Formula.index(len(sizes)), source.step) if length != 1 else 0
-            names[clause.value] = Formula.of("+", steps, source.start)
+        if isinstance(source, range) and (length := length_of(source)) <= LONGEST_AXIS:
+            names[clause.value] = (
+                _counter(source, len(sizes)) if length != 1 else Formula.number(source.start)
+            )
             sizes += [length] * (length != 1)
         elif isinstance(source, FormulaVector):
-            names[clause.value] = Formula.of("*", source.formula.moved(len(sizes)), source.factor)
+            names[clause.value] = source.scaled_formula.moved(len(sizes))
             sizes += source.sizes
         else:
             return None
-    if math.prod(sizes) <= ALWAYS_LISTED or len(sizes) > _MOST_AXES:
+    if math.prod(sizes) <= ALWAYS_LISTED or len(sizes) > MOST_AXES:
         return None
     try:
         formula = _Translator(context, names, may_loop=math.prod(sizes) <= COMPREHENSION.value).formula(body)
     except (_NoFormula, QlcError, OverflowError):
         return None
     return FormulaVector(tuple(sizes), formula)
+
+
+def _counter(values: range, axis: int) -> Formula:
+    steps = Formula.index(axis) if values.step == 1 else Formula.of("*", Formula.index(axis), values.step)
+    return Formula.of("+", steps, values.start) if values.start else steps
 
 
 class _Translator:
@@ -85,14 +91,21 @@ class _Translator:
                 return self._folded("*", list(map(self._of, node.value, parts, parts[1:])))
             case "both" | "either":
                 truths = [self._of("!=", part, Formula.number(0)) for part in parts]
-                return self._folded("*" if node.kind == "both" else "max", truths)
+                return reduce(self._both if node.kind == "both" else self._either, truths)
             case "conditional":
                 return self._of("if", *parts)
             case "call" if node.value in ("min", "max") and len(parts) > 1:
                 return self._folded(node.value, parts)
-            case "call" if len(parts) == 1 and node.value not in ("min", "max"):
-                return self._of(_NAMES.get(node.value, node.value), parts[0])
+            case "call" if len(parts) == 1 and (name := _NAMES.get(node.value, node.value)) in _FUNCTIONS:
+                return self._of(name, parts[0])
         raise _NoFormula
+
+    def _both(self, first: Formula, second: Formula) -> Formula:
+        """The second needs no value where the first decides, as in `k > 0 and 1 / k < 0.1`."""
+        return self._of("if", second, first, Formula.number(0))
+
+    def _either(self, first: Formula, second: Formula) -> Formula:
+        return self._of("if", Formula.number(1), first, second)
 
     def _folded(self, operation: str, parts: list[Formula]) -> Formula:
         return reduce(lambda total, part: self._of(operation, total, part), parts)

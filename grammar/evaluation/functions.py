@@ -13,6 +13,7 @@ from qlc.grammar.evaluation.calls import Call, located
 from qlc.grammar.evaluation.coefficients import exact_bands, exact_number
 from qlc.grammar.evaluation.loops import sequence, unrolled
 from qlc.grammar.evaluation.operators import check_addable, first_term, listing_steps
+from qlc.grammar.evaluation.spacing import evenly_spaced
 from qlc.grammar.evaluation.stacking import Item, stacked
 from qlc.grammar.readers.options import OPTION_NAMES, LoadOptions
 from qlc.grammar.values.conversions import (
@@ -39,8 +40,8 @@ from qlc.model.diagnostics.limits import SIZE_BITS, counted
 from qlc.model.exact import Exact
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import Pauli, PauliSum
-from qlc.model.smooth.fields import LONGEST_AXIS, FormulaVector, grid_of, value_range
-from qlc.model.smooth.formulas import Formula
+from qlc.model.smooth.fields import LONGEST_AXIS, grid_of, value_range
+from qlc.model.smooth.norms import exact_norm
 from qlc.model.smooth.operators import Diffusion
 from qlc.model.vectors import DenseVector, InputVector, KronVector, SparseVector, UniformVector, Vector
 
@@ -86,7 +87,7 @@ def _max(call: Call) -> Scalar:
 def _norm(call: Call) -> Scalar:
     vector = call.get("vector", as_vector)
     call.context.budget.pay_to_copy(vector)
-    return finite(vector.norm)
+    return finite(exact_norm(vector))
 
 
 @_builtin("dot(u, v)")
@@ -94,7 +95,7 @@ def _dot(call: Call) -> Scalar:
     u, v = call.get("u", as_vector), call.get("v", as_vector)
     if u.size != v.size:
         raise mismatch(f"two vectors of {counted(u.size, 'entry', 'entries')}", v)
-    call.context.budget.spend(u.size)
+    call.context.budget.spend(u.size // 2)
     return finite(complex(np.dot(u.dense(), v.dense())))
 
 
@@ -146,8 +147,7 @@ def _linspace(call: Call) -> Vector:
         return UniformVector(1, start * 1.0)
     if size > LONGEST_AXIS:
         raise mismatch("at most 2^53 points", size).at(call.nodes["n"].span)
-    steps = Formula.of("*", Formula.of("/", Formula.index(0), size - 1), finite(stop - start))
-    return FormulaVector((size,), Formula.of("+", steps, start))
+    return evenly_spaced(start, stop, size)
 
 
 @_builtin("input(n)")
@@ -232,7 +232,7 @@ def _diffusion(call: Call) -> Matrix:
             raise mismatch(f"a value for each of the grid's {counted(size, 'point')}", field)
         low, high, twist = value_range(field)
         if twist:
-            raise QlcError("the conductivity must be real")
+            raise QlcError("the conductivity must be real", hint="if it is, write `real(...)` round it")
     if low == high:
         return stencils.laplacian(sizes, walls).scaled(low)
     return Diffusion(tuple(map(stencils.Axis, sizes, walls)), field)

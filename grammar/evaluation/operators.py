@@ -6,6 +6,7 @@ from functools import reduce
 from typing import TypeVar
 
 from qlc.grammar.evaluation.budget import Budget, measure
+from qlc.grammar.evaluation.scaling import scaled
 from qlc.grammar.syntax import habits
 from qlc.grammar.values.conversions import (
     EMPTY_SUM,
@@ -35,6 +36,8 @@ from qlc.model.vectors import KronVector, SparseVector, UniformVector, Vector
 _Operand = TypeVar("_Operand", bound=Matrix | Vector)
 _LISTED_STEPS = 3  # For each entry that passes through a sort.
 _KEYED_STEPS = 5  # For each entry that passes through a dictionary.
+# Vectors are added from left to right, so that they round as numbers do. A longer sum would nest too deeply.
+_MOST_IN_ORDER = 50
 
 
 class Operators:
@@ -49,7 +52,7 @@ class Operators:
         if symbol == "*":
             return self.multiply(left, right)
         if symbol == "/" and isinstance(right, SCALARS):
-            return self.scale(left, calculate("/", 1, right))
+            return self.divide(left, right)
         if symbol == "^" and isinstance(left, Matrix):
             return self.power(left, as_integer(right))
         if isinstance(left, Linear) or isinstance(right, Linear):
@@ -80,7 +83,11 @@ class Operators:
 
     def signed_total(self, signs: list[str], terms: list[Value]) -> Value:
         signed = zip(signs, terms, strict=True)
-        return self.total([self.scale(term, -1) if sign == "-" else term for sign, term in signed])
+        terms = [self.scale(term, -1) if sign == "-" else term for sign, term in signed]
+        if len(terms) > _MOST_IN_ORDER or not any(isinstance(term, Vector) for term in terms):
+            return self.total(terms)
+        with self.budget.once():
+            return reduce(self.add, terms)
 
     def add(self, left: Value, right: Value) -> Value:
         if left is EMPTY_SUM or right is EMPTY_SUM:
@@ -106,11 +113,17 @@ class Operators:
             return value if value is EMPTY_SUM else calculate("*", value, factor)
         if isinstance(value, Linear):
             self.budget.spend(len(value.coefficients))
-            scaled = {name: calculate("*", old, factor) for name, old in value.coefficients.items()}
-            return Linear(scaled, calculate("*", value.constant, factor))
+            coefficients = {name: calculate("*", old, factor) for name, old in value.coefficients.items()}
+            return Linear(coefficients, calculate("*", value.constant, factor))
+        value = as_operand(value)
         return self._admitted(
-            as_operand(value).scaled(factor if isinstance(factor, complex) else float(factor))
+            scaled(value, "*", factor * 1.0) if isinstance(value, Vector) else value.scaled(factor * 1.0)
         )
+
+    def divide(self, value: Value, divisor: Scalar) -> Value:
+        if isinstance(value, Vector) and divisor:
+            return self._admitted(scaled(value, "/", divisor * 1.0))
+        return self.scale(value, calculate("/", 1, divisor))
 
     def multiply(self, left: Value, right: Value) -> Value:
         if isinstance(left, SCALARS):

@@ -5,27 +5,31 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, reduce
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 
+from qlc.model.arithmetic import EXACT_IN_DOUBLES, OPERATORS
 from qlc.model.arrays import Array, narrowed, norm
 from qlc.model.diagnostics import QlcError
-from qlc.model.diagnostics.limits import ENTRIES, figure
-from qlc.model.smooth.formulas import Formula
-from qlc.model.smooth.pieces import Partition, along, fitted_train, indices_on, no_value_at, order_for
+from qlc.model.diagnostics.limits import ENTRIES, LimitError, figure
+from qlc.model.smooth.evaluation import enclosure_on
+from qlc.model.smooth.fitting import fitted_train, usual_tolerance
+from qlc.model.smooth.formulas import MOST_AXES, Formula
+from qlc.model.smooth.listing import QUICKLY_LISTED, applied_to_entries, is_quickly_listed, listed, value_at
+from qlc.model.smooth.listing import coordinates as coordinates
+from qlc.model.smooth.ranges import ValueRange, bounds_on_grid
+from qlc.model.smooth.scaled_kron import ScaledKron
 from qlc.model.smooth.taylor import Taylor
 from qlc.model.smooth.trains import TrainVector
 from qlc.model.vectors import DenseVector, KronVector, SparseVector, UniformVector, Vector
 
-# Doubles tell whole numbers apart up to here.
-LONGEST_AXIS = 1 << 53
-# Up to here a formula's norm and range come from its entries.
-_QUICKLY_LISTED = 1 << 21
+LONGEST_AXIS = EXACT_IN_DOUBLES
 # A vector this short is not kept as a formula.
 ALWAYS_LISTED = 1 << 16
-_RANGE_CELLS = 1 << 14
 _MOST_SPIKES = 16
+# A fit that errs by more says nothing useful about the norm.
+_ROUGHEST_NORM = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,27 +44,37 @@ class FormulaVector(Vector):
     def size(self) -> int:
         return math.prod(self.sizes)
 
-    @property
+    @cached_property
     def norm(self) -> float:
-        """Of a vector too long to list, it is that of a close approximation."""
-        if self.size > _QUICKLY_LISTED:
+        """Where the vector is long, this is the norm of its fit, which is what a circuit prepares.
+
+        It serves to scale and to plan. For a number to compute with, there is `exact_norm`.
+        """
+        if not is_quickly_listed(self.formula, self.sizes):
             train, error = self.train()
-            if error < 0.1:
+            if error <= usual_tolerance(self.sizes) or (error < _ROUGHEST_NORM and self.size > ENTRIES.value):
                 return train.norm
             if self.size > ENTRIES.value:
                 raise unbounded(self.size)
-        return abs(self.factor) * norm(_listed(self.formula, self.sizes))
+        return self.listed_norm
+
+    @cached_property
+    def listed_norm(self) -> float:
+        return abs(self.factor) * norm(listed(self.formula, self.sizes))
+
+    @cached_property
+    def scaled_formula(self) -> Formula:
+        """The formula of the entries as they are stored: doubles, with the factor in them."""
+        return (
+            self.formula.as_double() if self.factor == 1 else Formula.of("*", self.factor * 1.0, self.formula)
+        )
 
     def train(self, tolerance: float = 1.0) -> tuple[TrainVector, float]:
         train, error = fitted_train(self.formula, self.sizes, tolerance)
         return train.scaled(self.factor), error
 
     def entry(self, index: int) -> complex:
-        point = coordinates(index, self.sizes)
-        model = self.formula.at([Taylor.of(np.float64(each)) for each in point])
-        if not np.isfinite(model.centre + model.slack):
-            raise no_value_at(point)
-        return self.factor * complex(model.centre)
+        return self.factor * value_at(self.formula, coordinates(index, self.sizes))
 
     def scaled(self, factor: complex) -> FormulaVector:
         return replace(self, factor=self.factor * factor)
@@ -69,20 +83,17 @@ class FormulaVector(Vector):
         return FormulaVector(self.sizes, Formula.of("conjugate", self.formula), self.factor.conjugate())
 
     def _values(self) -> Array:
-        return self.factor * _listed(self.formula, self.sizes)
+        values = listed(self.formula, self.sizes)
+        return values if self.factor == 1 else self.factor * values
 
 
 def unbounded(size: int, tolerance: float | None = None) -> QlcError:
     within = f" to within {tolerance:.1g}" if tolerance else ""
-    return QlcError(
+    return LimitError(
         f"this formula on {figure(size)} points could not be bounded{within}: it is too rough, "
-        "or jumps along a slanted line",
-        hint="smooth it, or use a grid that is small enough to list",
+        "too long, or jumps along a slanted line",
+        hint=f"smooth it, or use a grid that is small enough to list ({ENTRIES.variable} points)",
     )
-
-
-def coordinates(index: int, sizes: Sequence[int]) -> list[int]:
-    return [index // math.prod(sizes[k + 1 :]) % size for k, size in enumerate(sizes)]
 
 
 def leading_axes(points: int, sizes: Sequence[int]) -> int:
@@ -101,18 +112,22 @@ def grid_of(vector: Vector) -> tuple[int, ...] | None:
 
 def formula_on(vector: Vector, sizes: tuple[int, ...]) -> Formula | None:
     """The vector as a formula on that grid, if it is one."""
+    if len(sizes) > MOST_AXES:
+        return None
     match vector:
         case FormulaVector() if vector.sizes == sizes:
-            return vector.formula if vector.factor == 1 else Formula.of("*", vector.factor, vector.formula)
+            return vector.scaled_formula
         case UniformVector():
-            return Formula.number(vector.value)
+            return Formula.number(vector.value * 1.0)
+        case ScaledKron() if whole := formula_on(vector.unscaled, sizes):
+            return Formula.of(vector.operation, whole, vector.number)
         case KronVector(left, right):
             cut = leading_axes(left.size, sizes)
             if cut and (high := formula_on(left, sizes[:cut])) and (low := formula_on(right, sizes[cut:])):
                 return Formula.of("*", high, low.moved(cut))
         case SparseVector() if vector.entry_count <= _MOST_SPIKES:
             spikes = (_spike(coordinates(index, sizes), value) for index, value in vector.values.items())
-            return reduce(lambda total, each: Formula.of("+", total, each), spikes, Formula.number(0))
+            return reduce(lambda total, each: Formula.of("+", total, each), spikes, Formula.number(0.0))
     return None
 
 
@@ -129,13 +144,14 @@ def entrywise(operation: str, *operands: Vector) -> Vector:
     """For vectors of one size."""
     if found := combined(operation, *operands):
         return found
-    size, is_uniform = operands[0].size, all(isinstance(each, UniformVector) for each in operands)
-    entries = (np.array([entry_of(each, 0)]) if is_uniform else each.dense() for each in operands)
-    formula = Formula(operation, tuple(map(Formula.index, range(len(operands)))))
-    values = _checked(
-        formula.at([Taylor.of(narrowed(each)) for each in entries]), (1 if is_uniform else size,)
-    )
-    return UniformVector(size, values[0].item()) if is_uniform else DenseVector(narrowed(values))
+    entries = [
+        np.array([entry_of(each, 0)]) if isinstance(each, UniformVector) else each.dense()
+        for each in operands
+    ]
+    values = narrowed(applied_to_entries(operation, entries))
+    if all(isinstance(each, UniformVector) for each in operands):
+        return UniformVector(operands[0].size, values[0].item())
+    return DenseVector(values)
 
 
 def sampler(
@@ -146,19 +162,19 @@ def sampler(
     With `is_listed` the indices must be single points, and the entries go on in a straight line.
     """
     if not is_listed and (formula := formula_on(vector, sizes)):
-        return formula.at
+        return lambda indices: enclosure_on(formula, indices).model.mapped(np.real)
     table = np.pad(vector.dense().real.reshape(sizes), 1, "reflect", reflect_type="odd")
 
-    def listed(indices: Sequence[Taylor]) -> Taylor:
+    def from_table(indices: Sequence[Taylor]) -> Taylor:
         places = (np.clip(k.centre + 1, 0, n + 1).astype(int) for k, n in zip(indices, sizes, strict=True))
         return Taylor.of(table[tuple(places)])
 
-    return listed
+    return from_table
 
 
 def listings(vector: Vector, sizes: tuple[int, ...]) -> list[bool]:
     """The values of `is_listed` to try with `sampler`, in order."""
-    return [False] * bool(formula_on(vector, sizes)) + [True] * (vector.size <= 2 * _QUICKLY_LISTED)
+    return [False] * bool(formula_on(vector, sizes)) + [True] * (vector.size <= 2 * QUICKLY_LISTED)
 
 
 def entry_of(vector: Vector, index: int) -> complex:
@@ -169,6 +185,8 @@ def entry_of(vector: Vector, index: int) -> complex:
             return vector.value
         case SparseVector():
             return vector.values.get(index, 0)
+        case ScaledKron():
+            return complex(OPERATORS[vector.operation](entry_of(vector.unscaled, index), vector.number))
         case KronVector(left, right):
             return entry_of(left, index // right.size) * entry_of(right, index % right.size)
         case DenseVector():
@@ -177,24 +195,14 @@ def entry_of(vector: Vector, index: int) -> complex:
 
 
 @lru_cache(maxsize=8)
-def value_range(vector: Vector) -> tuple[float, float, float]:
+def value_range(vector: Vector) -> ValueRange:
     """Proved bounds: the least and the largest real part, and the largest size of an imaginary part."""
     sizes = grid_of(vector) or (vector.size,)
     if isinstance(vector, UniformVector):
         return vector.value.real, vector.value.real, abs(vector.value.imag)
-    if vector.size > _QUICKLY_LISTED and (formula := formula_on(vector, sizes)):
-        edges = (np.unique(np.linspace(0, n, round(_RANGE_CELLS ** (1 / len(sizes)))).round()) for n in sizes)
-        model = formula.at(
-            indices_on([Partition(each[:-1], np.diff(each)) for each in edges], order_for(len(sizes)))
-        )
-        real, imaginary = model.mapped(np.real), model.mapped(np.imag)
-        twist = 0.0 if model.is_real else np.max(np.abs(imaginary.centre) + imaginary.spread)
-        found = (
-            float(np.min(real.centre - real.spread)),
-            float(np.max(real.centre + real.spread)),
-            float(twist),
-        )
-        if np.isfinite(found).all():
+    if (formula := formula_on(vector, sizes)) and not is_quickly_listed(formula, sizes):
+        found, is_settled = bounds_on_grid(formula, sizes)
+        if is_settled or (vector.size > ENTRIES.value and np.isfinite(found).all()):
             return found
         if vector.size > ENTRIES.value:
             raise unbounded(vector.size)
@@ -204,22 +212,9 @@ def value_range(vector: Vector) -> tuple[float, float, float]:
 
 def _spike(point: Sequence[int], value: complex) -> Formula:
     tests = (Formula.of("==", Formula.index(axis), place) for axis, place in enumerate(point))
-    return reduce(lambda product, test: Formula.of("*", product, test), tests, Formula.number(value))
+    return reduce(lambda product, test: Formula.of("*", product, test), tests, Formula.number(value * 1.0))
 
 
 @lru_cache(maxsize=2)
 def _entries(vector: Vector) -> Array:
     return vector.dense()
-
-
-@lru_cache(maxsize=2)
-def _listed(formula: Formula, sizes: tuple[int, ...]) -> Array:
-    model = formula.at([Taylor.of(along(k, len(sizes), np.arange(float(n)))) for k, n in enumerate(sizes)])
-    return _checked(model, sizes)
-
-
-def _checked(model: Taylor, sizes: tuple[int, ...]) -> Array:
-    has_value = np.broadcast_to(np.isfinite(model.centre) & np.isfinite(model.slack), sizes)
-    if not has_value.all():
-        raise no_value_at(coordinates(int(has_value.argmin()), sizes))
-    return np.broadcast_to(model.centre, sizes).ravel()

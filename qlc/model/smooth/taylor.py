@@ -62,6 +62,11 @@ class Taylor:
         """How far the function may be from `centre`."""
         return sum((np.abs(value) for term, value in self.terms.items() if term), self.slack)
 
+    @cached_property
+    def reach(self) -> Any:
+        """How far the function may be from zero."""
+        return np.abs(self.centre) + self.spread
+
     @property
     def is_exact(self) -> bool:
         return len(self.terms) == 1 and not np.any(self.slack)

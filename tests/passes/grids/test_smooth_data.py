@@ -11,6 +11,7 @@ from qlc.interpreter import final_state, read
 from qlc.ir.builder import Builder
 from qlc.model.arrays import walsh_transform
 from qlc.model.smooth import taylor
+from qlc.model.smooth.evaluation import enclosure_on, values_at
 from qlc.model.smooth.fields import FormulaVector
 from qlc.model.smooth.formulas import OPERATIONS, Formula
 from qlc.model.smooth.taylor import Taylor
@@ -24,7 +25,9 @@ from support.systems import assert_solves, compiled
 
 BINARY = ["+", "-", "*", "/", "^", "//", "%", "<", ">=", "==", "max", "min"]
 UNARY = sorted(set(OPERATIONS) - {*BINARY, "<=", ">", "!=", "if"})
-LEAVES = st.sampled_from([0.3, -1.7, 2, 0.4j]).map(Formula.number) | st.just(Formula.index(0))
+LEAVES = st.sampled_from([0.3, -1.7, 2, 0.4j]).map(Formula.number) | st.just(
+    Formula.of("/", Formula.index(0), 400)
+)
 FORMULAS = st.recursive(
     LEAVES,
     lambda inner: (
@@ -41,16 +44,15 @@ def vector_of(expression):
 
 
 @settings(max_examples=600)
-@given(FORMULAS, st.sampled_from([0.01, 0.2, 1.5]))
+@given(FORMULAS, st.sampled_from([4.0, 80.0, 600.0]))
 def test_a_taylor_model_holds_every_value(formula, half):
-    middles, steps = np.linspace(-3, 3, 14)[:, None], np.linspace(-1, 1, 9)
-    model = formula.at([Taylor({0: middles, 1: half}, 0.0, 4)])
-    exact = formula.at([Taylor.of(middles + half * steps)]).centre
+    middles, steps = np.arange(-1300.0, 1301, 200)[:, None], np.linspace(-1, 1, 9)
+    model = enclosure_on(formula, [Taylor({0: middles, 1: half}, 0.0, 4)]).model
+    exact = values_at(formula, [middles + half * steps])
     with np.errstate(all="ignore"):
         polynomial = sum(value * steps**power for power, value in model.terms.items())
-        assert not np.any(
-            np.abs(polynomial - exact) > model.slack + 1e-7 * (1 + np.abs(exact) + model.spread)
-        )
+        assert not np.any(np.abs(polynomial - exact) > model.slack)
+        assert not np.any(np.isnan(exact) & np.isfinite(model.reach))
 
 
 @pytest.mark.parametrize(

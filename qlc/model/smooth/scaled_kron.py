@@ -1,0 +1,27 @@
+"""A Kronecker product times or over a number, which keeps both its factors and its exact entries."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qlc.model.arrays import Array
+from qlc.model.smooth.listing import applied_to_entries
+from qlc.model.vectors import KronVector
+
+
+@dataclass(frozen=True, eq=False)
+class ScaledKron(KronVector):
+    """The entries of `unscaled`, each times or over `number`, as `operation` says.
+
+    A circuit is built from the factors, of which `left` has taken the number. That rounds differently:
+    (1 / 49) * 49 is less than 1. So entries come from `unscaled`.
+    """
+
+    unscaled: KronVector
+    operation: str
+    number: complex
+
+    def _values(self) -> Array:
+        return applied_to_entries(self.operation, [self.unscaled.dense(), np.array([self.number])])
