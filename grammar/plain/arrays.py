@@ -101,7 +101,7 @@ class Matrix:
         line: Line = {}
         for place, value in self.terms(side, index):
             self.work.spend()
-            if value != ZERO:
+            if value.real or value.imag or value.slack:
                 line[place] = numbers.add(line[place], value) if place in line else value.as_double()
         return line
 

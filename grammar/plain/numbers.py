@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from qlc.grammar.plain.work import LeftToRounding, OutOfReach
@@ -33,10 +34,7 @@ class Number(NamedTuple):
         return rounded(real, imag, 0.0)
 
     def __complex__(self) -> complex:
-        try:
-            return complex(self.real, self.imag)
-        except OverflowError:
-            raise OutOfReach("it is too large for a double") from None
+        return complex(self.real.numerator / self.real.denominator, self.imag)
 
     @property
     def size(self) -> float:
@@ -47,7 +45,7 @@ class Number(NamedTuple):
         return type(self.real) is int
 
     def as_double(self) -> Number:
-        return rounded(self.real, 0, 0.0) if self.is_integer else self
+        return _as_double(self.real) if type(self.real) is int else self
 
     def negated(self) -> Number:
         return Number(-self.real, -self.imag, self.slack)
@@ -68,19 +66,23 @@ ZERO, ONE = Number(0), Number(1)
 
 def rounded(real: Rational, imag: Rational, slack: float) -> Number:
     """The result of an operation in doubles, whose operands' errors come to `slack`."""
-    result = Number(_shortened(real), _shortened(imag) if imag else 0)
-    double = complex(result)
-    if not (slack or imag) and double.real.as_integer_ratio() == (real.numerator, real.denominator):
-        return result
-    slack += ROUNDING * (3 if imag else 1) * math.hypot(double.real, double.imag) + UNDERFLOW
+    numerator, denominator = real.as_integer_ratio()
+    double = numerator / denominator
+    if slack or imag or double.as_integer_ratio() != (numerator, denominator):
+        slack += ROUNDING * (3 * math.hypot(double, imag) if imag else abs(double)) + UNDERFLOW
     if not math.isfinite(slack):
         raise LeftToRounding
-    return Number(result.real, result.imag, slack)
+    return Number(_shortened(real), _shortened(imag) if imag else 0, slack)
+
+
+@lru_cache(maxsize=256)
+def _as_double(integer: int) -> Number:
+    return rounded(integer, 0, 0.0)
 
 
 def _shortened(value: Rational) -> Fraction:
     if value.denominator.bit_length() <= _MOST_BITS:
-        return value if isinstance(value, Fraction) else Fraction(value)
+        return value if type(value) is Fraction else Fraction(value)
     unit = 1 << _MOST_BITS // 2
     return Fraction(round(value * unit), unit)
 

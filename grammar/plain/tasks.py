@@ -67,7 +67,7 @@ class Meaning:
 
     def number(self, role: str) -> Number:
         with self._question():
-            return expect(Number, self._value(role))
+            return expect(Number, self._value(role)).as_double()
 
     def size(self, role: str = "vector") -> int:
         with self._question():
