@@ -34,6 +34,9 @@ SEEDS = [
     "const n = 2^30\nvector t = linspace(0, 1, n)\n"
     "solve (diffusion(1 + t, n) + diagonal(t^2)) * x = [sin(s) if s < 0.5 else max(s, 1 / 3) for s in t]",
     "prepare [exp(1j * i / 2^20) * abs(j - 7) for i in range(2^20) for j in range(9)] + basis(9 * 2^20, 1)",
+    "const n = 10^9\nvector v = [k^3 % 7 if k > 0 and 1 / k < 0.5 else floor(k / n) for k in range(n)]\n"
+    "prepare [v[n - 1], norm(ceil(linspace(0, 3, n)))] / 49",
+    "vector t = linspace(1, 2, 7)\nprepare log10(kron(t, t, 3 * kron(t, t, t), t) / 3) // 2 + 1",
 ]
 WORDS = [*FUNCTIONS, "sqrt", "log", "exp", "floor", "2^999", "1e308", "1e-320", "1i", " for k in range(3)"]
 
@@ -48,7 +51,7 @@ def check(data: bytes) -> None:
 def main() -> None:
     warnings.simplefilter("error")
     # Low limits keep each run short.
-    os.environ.update(QLC_MAX_COMPREHENSION="2000", QLC_MAX_EVALUATION="100000", QLC_MAX_ENTRIES="100000")
+    os.environ.update(QLC_MAX_COMPREHENSION="2000", QLC_MAX_EVALUATION="300000", QLC_MAX_ENTRIES="100000")
     corpus = Path(sys.argv[1])
     corpus.mkdir(parents=True, exist_ok=True)
     suite = Path(__file__).parent.parent / "benchmarks" / "suite"

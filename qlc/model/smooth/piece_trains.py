@@ -85,7 +85,7 @@ def _factored(matrix: Array, level: float) -> tuple[Array, Array, float]:
     """Pay for a singular value decomposition before it starts."""
     short, long = sorted(matrix.shape)
     spend(
-        (1000 + matrix.size / 10 + short**2 * (long + 3 * short) / 1200)
+        (1000 + matrix.size / 10 + short**2 * (long + 1.5 * short) / 1300)
         * (3 if np.iscomplexobj(matrix) else 1)
     )
     return factored(matrix, level)
