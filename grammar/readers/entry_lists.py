@@ -40,7 +40,7 @@ class _Listing(NamedTuple):
     values: Array
     lines: Array
 
-    def refuse(self, is_wrong: Array, message: str, hint: str | None = None) -> None:
+    def refuse(self, is_wrong: Array | np.bool, message: str, hint: str | None = None) -> None:
         """Point at the line of the first wrong entry, if there is one."""
         if is_wrong.any():
             raise QlcError(message, Span(self.source, int(self.lines[is_wrong.argmax()])), hint=hint)
@@ -78,7 +78,7 @@ def _by_position(listing: _Listing, file: DataFile) -> tuple[Array, Array]:
     gives_size = listing.values[0] == len(indices) - 1 > 0 and (indices[0] >= indices).all()
     if gives_size and file.options.header is None:
         hint = "add `header = true` to `load` to pass over it, or `header = false` if it is an entry"
-        listing.refuse(np.array([True]), "this line may give the size and the number of entries", hint)
+        listing.refuse(np.True_, "this line may give the size and the number of entries", hint)
     rows, columns = (indices - min(1, indices.min())).T
     return rows, columns
 

@@ -114,10 +114,10 @@ def decode(
 ) -> Decoded:
     """Turn a device's result into the sizes of x and the observables, each with its standard error.
 
-    `counts` maps bit strings to numbers, or is a result of Braket, Qiskit, pytket, Cirq or IonQ, as returned
-    or as saved. `bit_order` is "qiskit", "braket" or "ionq", and is needed only where the format leaves it
-    open. `observables` has the results of `Compilation.observable_qasm`, by the same names. `shots` is for
-    probabilities that come without their number of shots.
+    `counts` maps bit strings to numbers, lists the shots, or is a result of Braket, Qiskit, pytket, Cirq or
+    IonQ, as returned or as saved. `bit_order` is "qiskit", "braket" or "ionq", and is needed only where the
+    format leaves it open. `observables` has the results of `Compilation.observable_qasm`, by the same names.
+    `shots` is for probabilities that come without their number of shots.
 
         qlc.decode(compiled.report, sampler.run([circuit]).result()).magnitudes[0].value
     """

@@ -11,35 +11,15 @@ import re
 import zlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from qlc.answers.measuring.shot_lists import counted, is_list
+from qlc.answers.measuring.plain_results import from_counts, from_shots
+from qlc.answers.measuring.readings import REGISTER, Readings, counted
 from qlc.model.arrays import Array
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import FILE_BYTES
-
-# The register that the programs measure into.
-_REGISTER = "c"
-_COUNTS_KEYS = ("counts", "measurement_counts", "measurementCounts", "histogram", "probabilities")
-_SHOTS_KEYS = ("shots", "memory", "samples", _REGISTER)
-_QUBITS_KEYS = ("measured_qubits", "measuredQubits")
-
-
-class Readings(NamedTuple):
-    """`counts` may hold shares of `shots`. `order` is the order of the bits, where the format fixes one.
-
-    With `qubits`, each bit read that qubit, and with `is_by_qubit`, bit k read qubit k. Otherwise bit k is
-    the program's `c[k]`. `vendor` is another name that the caller may give the order.
-    """
-
-    counts: Mapping[Any, Any]
-    order: Any = None
-    qubits: Any = None
-    shots: Any = None
-    is_by_qubit: bool = False
-    vendor: str | None = None
 
 
 def readings_of(given: Any, subject: str) -> Readings:
@@ -75,7 +55,7 @@ def _field(given: Any, name: str) -> Any:
 
 
 def _register(registers: Mapping[str, Any]) -> Any:
-    return next(iter(registers.values())) if len(registers) == 1 else registers[_REGISTER]
+    return next(iter(registers.values())) if len(registers) == 1 else registers[REGISTER]
 
 
 def _braket(given: Any) -> Readings | None:
@@ -158,54 +138,11 @@ def _cirq(given: Any) -> Readings | None:
     return Readings(counted(np.hstack(columns)), "braket")
 
 
-def _mapping(given: Any) -> Readings | None:
-    """Counts or shares, bare or with what is known of them. IonQ's results are of this kind."""
-    if not isinstance(given, Mapping):
-        return None
-    inner = given["data"] if isinstance(given.get("data"), Mapping) else given
-    name = next((key for key in _COUNTS_KEYS if isinstance(inner.get(key), Mapping)), None)
-    counts = (
-        inner[name] if name else {k: value for k, value in given.items() if k not in ("bit_order", "shots")}
-    )
-    order, shots = given.get("bit_order"), given.get("shots")
-    qubits = next((given[key] for key in _QUBITS_KEYS if key in given), None)
-    if isinstance(registers := counts.get("registers"), Mapping):
-        return _ionq_readings(dict(registers[register := _ionq_register(registers)]), register, order, shots)
-    if counts and all(isinstance(key, tuple) for key in counts):
-        # From `get_counts()` of pytket.
-        return Readings({"".join(str(int(bit)) for bit in key): counts[key] for key in counts}, "braket")
-    is_decimal = all(isinstance(key, str) and re.fullmatch("0|[1-9][0-9]*", key) for key in counts)
-    if is_decimal and (name == "histogram" or any(key.strip("01") for key in counts)):
-        order = order or "ionq"
-    elif counts and all(isinstance(key, str) and key.startswith("0x") for key in counts):
-        order = order or "qiskit"
-    return Readings(counts, order or ("braket" if name == "measurementCounts" else None), qubits, shots)
-
-
-def _ionq_register(registers: Mapping[str, Any]) -> str:
-    """The program's own register, or else the one in which IonQ reports every qubit."""
-    return _REGISTER if _REGISTER in registers else "output_all"
-
-
-def _ionq_readings(counts: Mapping[Any, Any], register: str, order: Any, shots: Any) -> Readings:
-    """IonQ's formats of version 2 write bit 0 first, as Braket does."""
-    order = "braket" if order in (None, "ionq") else order
-    return Readings(counts, order, None, shots, register != _REGISTER, "ionq")
-
-
-def _shots(given: Any) -> Readings | None:
-    """A list of shots, bare or under a key. Only IonQ's lists fix the order of their bits."""
-    known = given if isinstance(given, Mapping) else {"shots": given}
-    name = next((key for key in _SHOTS_KEYS if is_list(known.get(key))), None)
-    if name is None or any(isinstance(known.get(key), Mapping) for key in _COUNTS_KEYS):
-        return None
-    shots = known[name]
-    if len(shots) and isinstance(shots[0], Mapping):
-        register = _ionq_register(shots[0]["registers"])
-        counts = counted(shot["registers"][register] for shot in shots)
-        return _ionq_readings(counts, register, known.get("bit_order"), None)
-    stated = {key: known[key] for key in ("bit_order", *_QUBITS_KEYS) if key in known}
-    return _mapping({**stated, "counts": counted(shots)})
-
-
-_READERS: tuple[Callable[[Any], Readings | None], ...] = (_qiskit, _braket, _pytket, _cirq, _shots, _mapping)
+_READERS: tuple[Callable[[Any], Readings | None], ...] = (
+    _qiskit,
+    _braket,
+    _pytket,
+    _cirq,
+    from_shots,
+    from_counts,
+)

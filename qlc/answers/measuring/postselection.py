@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from qlc.answers.measuring.formats import Readings, readings_of
+from qlc.answers.measuring.formats import readings_of
+from qlc.answers.measuring.readings import Readings
 from qlc.answers.measuring.statistics import Tally
 from qlc.model.diagnostics import QlcError
 

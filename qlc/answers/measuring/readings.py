@@ -1,15 +1,32 @@
-"""Results that list every shot, brought to counts."""
+"""The one form that every vendor's result is brought to."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
+# The register that the programs measure into.
+REGISTER = "c"
 # How a bit may print. The QDK's results print as `Zero` and `One`.
 _BITS = {"0": "0", "0.0": "0", "False": "0", "Zero": "0", "1": "1", "1.0": "1", "True": "1", "One": "1"}
+
+
+class Readings(NamedTuple):
+    """`counts` may hold shares of `shots`. `order` is the order of the bits, where the format fixes one.
+
+    With `qubits`, each bit read that qubit, and with `is_by_qubit`, bit k read qubit k. Otherwise bit k is
+    the program's `c[k]`. `vendor` is another name that the caller may give the order.
+    """
+
+    counts: Mapping[Any, Any]
+    order: Any = None
+    qubits: Any = None
+    shots: Any = None
+    is_by_qubit: bool = False
+    vendor: str | None = None
 
 
 def is_list(given: Any) -> bool:
