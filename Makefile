@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark clean
+.PHONY: demo test lint benchmark peer-costs clean
 
 demo: .venv/.core
 	$(BIN)/qlc run examples/heat.qlc
@@ -23,8 +23,14 @@ benchmark: .venv/.dev .venv-peers/.ready $(NWQLIB:%=%/.ready)
 	$(BIN)/python benchmarks/grids.py
 	$(BIN)/python benchmarks/t_gates.py --peers .venv-peers/bin/python
 
+# This rewrites benchmarks/suite/peers.csv. It needs Python 3.11 and 3.12, and is slow.
+peer-costs: .venv/.dev .venv-peers/.ready .venv-nwqlib/.ready .venv-unitaria/.ready .venv-hhl/.ready
+	$(BIN)/python benchmarks/peer_costs.py --write --python \
+		pennylane=.venv-peers/bin/python qrisp=.venv-peers/bin/python \
+		$(foreach peer,nwqlib unitaria hhl,$(peer)=.venv-$(peer)/bin/python)
+
 clean:
-	rm -rf .venv .venv-peers .venv-nwqlib build dist *.egg-info
+	rm -rf .venv .venv-peers .venv-nwqlib .venv-unitaria .venv-hhl build dist *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -42,7 +48,13 @@ $(BIN)/python:
 	.venv-peers/bin/python -m pip install -q -r $<
 	touch $@
 
-.venv-nwqlib/.ready: benchmarks/peers/nwqlib.txt
-	python3.12 -m venv .venv-nwqlib
-	.venv-nwqlib/bin/python -m pip install -q -r $<
+.venv-nwqlib/.ready .venv-unitaria/.ready: .venv-%/.ready: benchmarks/peers/%.txt
+	python3.12 -m venv $(@D)
+	$(@D)/bin/python -m pip install -q -r $<
+	touch $@
+
+.venv-hhl/.ready: benchmarks/peers/hhl.txt
+	python3.11 -m venv $(@D)
+	$(@D)/bin/python -m pip install -q -r $<
+	$(@D)/bin/python -m pip install -q --no-deps quantum-linear-solvers==0.1.1
 	touch $@

@@ -1,6 +1,6 @@
 """Measures qlc beside its peers, and prints the tables of docs/benchmarks.md.
 
-    python benchmarks/compare.py --peers PYTHON [--only PART ...] [--more PROBLEM.qlc ...] [--plot OUT.png]
+    python benchmarks/compare.py [--peers PYTHON] [--only PART ...] [--more PROBLEM.qlc ...] [--plot OUT.png]
 
 PYTHON has benchmarks/peers/requirements.txt installed; `make benchmark` sets it up. Times are processor
 times on one thread. The exit status is 1 if a goal is missed.
@@ -13,7 +13,6 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = os.environ[
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 import argparse
-import csv
 import json
 import subprocess
 import sys
@@ -26,18 +25,17 @@ from unittest.mock import patch
 import numpy as np
 import scipy.sparse
 import scipy.spatial
-from peer_runs import DRIVERS, run_peers
-from tables import table
+from peer_costs import recorded
+from peer_runs import DRIVERS, SUITE, qsvt_ways, run_peer, system
+from peers.tuning import TARGET
+from tables import heading, row, table
 
 import qlc
-from qlc.grammar import parse_file
 from qlc.model.solvers import SOLVERS
 from qlc.passes.polynomials.inverse import closed_form
 from qlc.passes.polynomials.phases import find_phases
 
-SUITE = Path(__file__).parent / "suite"
-with (SUITE / "peers.csv").open() as rows:
-    RECORDED = {row["problem"]: row for row in csv.DictReader(rows)}
+RECORDED = recorded()
 IMPORTS = "import numpy, scipy.sparse, lark"
 # A child's peak memory starts at its parent's, so a small process starts each command.
 STOPWATCH = """
@@ -63,61 +61,60 @@ def verified_cost(path, **options):
 
 
 def without_spectral(path):
-    """No peer uses a grid's transform."""
+    """None of the five measured peers uses a grid's transform."""
     with patch.dict(SOLVERS, spectral=SOLVERS["spectral"]._replace(is_automatic=False)):
         return verified_cost(path)[1]
 
 
-def costs(arguments):
+def without_pruning(path):
+    """Constant propagation drops the gates that this b never reaches, which no peer's circuit does."""
+    with patch("qlc.passes.optimiser.propagate_constants", side_effect=lambda top, boundary: top) as skipped:
+        cost = verified_cost(path)[1]
+    if not skipped.called:
+        raise RuntimeError("constant propagation was not switched off")
+    return cost
+
+
+def removed_by_qiskit(compiled):
     from qiskit import qasm3, transpile
 
-    lines, leads, removed = [], [], []
+    circuit = qasm3.loads(compiled.qasm)
+    shrunk = transpile(circuit, basis_gates=["u", "cx"], optimization_level=3, seed_transpiler=0)
+    return 1 - shrunk.count_ops().get("cx", 0) / compiled.report["resources"]["two_qubit_gates"]
+
+
+VARIANTS = {
+    "Without `spectral`": without_spectral,
+    "Without pruning": without_pruning,
+    "With the norm": lambda path: verified_cost(path, norm="auto")[1],
+}
+
+
+def costs(arguments):
+    heading("Problem", "Chosen", "Qubits", "CX", "Cost", "Best peer", "Lead", *VARIANTS)
+    leads, removed = [], []
     for name, peer in RECORDED.items():
         compiled, plain = verified_cost(path := SUITE / f"{name}.qlc")
-        report, theirs = compiled.report, float(peer["cx_per_success"])
-        cx = report["resources"]["two_qubit_gates"]
-        shrunk = transpile(
-            qasm3.loads(compiled.qasm), basis_gates=["u", "cx"], optimization_level=3, seed_transpiler=0
+        resources, theirs = compiled.report["resources"], float(peer["cx_per_success"])
+        removed.append(removed_by_qiskit(compiled))
+        leads.append([theirs / plain, *(theirs / variant(path) for variant in VARIANTS.values())])
+        built = (
+            chosen(compiled.report),
+            resources["qubits"],
+            f"{resources['two_qubit_gates']:,}",
+            f"{plain:,.0f}",
         )
-        removed.append(1 - shrunk.count_ops().get("cx", 0) / cx)
-        leads.append(
-            [theirs / each for each in (plain, without_spectral(path), verified_cost(path, norm="auto")[1])]
-        )
-        built = chosen(report), report["resources"]["qubits"], f"{cx:,}", f"{plain:,.0f}"
-        lines.append(
-            [f"`{name}`", *built, f"{theirs:,.0f} ({peer['peer']})", *(f"{x:.1f}x" for x in leads[-1])]
-        )
-    table(
-        [
-            "Problem",
-            "Chosen",
-            "Qubits",
-            "CX",
-            "Cost",
-            "Best peer",
-            "Lead",
-            "Without `spectral`",
-            "With the norm",
-        ],
-        lines,
-    )
-    usual, by_queries, with_norm = np.array(leads).T
+        row(f"`{name}`", *built, f"{theirs:,.0f} ({peer['peer']})", *(f"{x:.1f}x" for x in leads[-1]))
+    usual, *others = np.array(leads).T
     if arguments.plot:
-        plot(arguments.plot, usual, by_queries)
-    return all(
-        [
-            goal(
-                "Lead, geometric mean",
-                geometric_mean(usual),
-                geometric_mean(usual) >= 10 and min(usual) >= 1.5,
-            ),
-            goal("Without `spectral`", geometric_mean(by_queries), geometric_mean(by_queries) >= 10),
-            goal("With the norm", geometric_mean(with_norm), geometric_mean(with_norm) >= 10),
-            goal(
-                "Largest share of CX gates that Qiskit's level 3 removes", max(removed), max(removed) <= 0.05
-            ),
-        ]
+        plot(arguments.plot, usual, others[0])
+    means = zip(("Lead, geometric mean", *VARIANTS), map(geometric_mean, (usual, *others)), strict=True)
+    met = [goal(name, mean, mean >= 10) for name, mean in means]
+    met.append(goal("Least lead", min(usual), min(usual) >= 1.5))
+    met.append(
+        goal("Largest share of CX gates that Qiskit's level 3 removes", max(removed), max(removed) <= 0.05)
     )
+    return all(met)
 
 
 def chosen(report):
@@ -166,16 +163,28 @@ def more(arguments):
     return True
 
 
-def compile_seconds(task):
+def compile_seconds(matrix, vector):
     """From NumPy arrays to text, with nothing remembered from an earlier run."""
     for name, module in list(sys.modules.items()):
         for value in (
             vars(module).values() if name.startswith(("qlc.passes", "qlc.targets", "qlc.ir")) else ()
         ):
             getattr(value, "cache_clear", lambda: None)()
-    matrix, vector, start = task.matrix.dense(), task.vector.dense(), time.process_time()
+    start = time.process_time()
     assert qlc.compile_system(matrix, vector).qasm
     return time.process_time() - start
+
+
+def timed_runs(matrix, vector, arguments):
+    for peer, way in qsvt_ways(matrix):
+        run = run_peer(peer, way, matrix, vector, arguments.peers, arguments.limit)
+        if not run.timed_out and run.error > TARGET:
+            raise RuntimeError(f"{peer}'s circuit has the error {run.error:.3g}: its driver is wrong")
+        yield run
+    if arguments.nwqlib:
+        yield run_peer(
+            "nwqlib", "untuned", matrix, vector, arguments.nwqlib, arguments.limit, is_counted=False
+        )
 
 
 def speed(arguments):
@@ -184,9 +193,9 @@ def speed(arguments):
 
     def lines():
         for name in RECORDED:
-            task = parse_file(SUITE / f"{name}.qlc").task
-            ours = median(compile_seconds(task) for _ in range(3))
-            runs = list(run_peers(task, arguments.peers, arguments.nwqlib, arguments.limit))
+            matrix, vector = system(name)
+            ours = median(compile_seconds(matrix, vector) for _ in range(3))
+            runs = list(timed_runs(matrix, vector, arguments))
             fastest = [
                 min((run for run in runs if run.peer == peer), key=lambda run: run.seconds)
                 for peer in dict.fromkeys(run.peer for run in runs)
@@ -318,13 +327,15 @@ def main():
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("--peers", required=True, metavar="PYTHON")
+    parser.add_argument("--peers", metavar="PYTHON", help="needed for `speed` and `phases`")
     parser.add_argument("--nwqlib", metavar="PYTHON", help="one with benchmarks/peers/nwqlib.txt installed")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--more", nargs="+", type=Path, default=[], help="further problems to tabulate")
     parser.add_argument("--limit", type=float, default=60, help="seconds that a peer may take on one problem")
     parser.add_argument("--plot", type=Path)
     arguments = parser.parse_args()
+    if not arguments.peers and {"speed", "phases"} & set(arguments.only):
+        parser.error("`speed` and `phases` need --peers")
     outcomes = [PARTS[name](arguments) for name in arguments.only if name != "more" or arguments.more]
     return 0 if all(outcomes) else 1
 
