@@ -3,7 +3,8 @@
     python benchmarks/t_gates.py --peers .venv-peers/bin/python [--verify]
 
 qlc's figure for a query is a whole solver's T gates over its queries, so it includes the phase step, and a
-share of b and of the gradient. Qualtran's is one block encoding and an allowance for the phase step.
+share of b and of the gradient. Qualtran's is one block encoding, so the lead is also given with an allowance
+for its phase step. "At the precision" prices qlc's rotations as `t_count_at_precision` does.
 """
 
 import argparse
@@ -66,10 +67,7 @@ def their_counts(python, jobs):
     done = subprocess.run([python, DRIVER], input=json.dumps(jobs), capture_output=True, text=True)
     if done.returncode:
         sys.exit(f"Qualtran did not run:\n{done.stderr}")
-    return [
-        (each["t_gates"] + PHASE_STEP * (job["kind"] != "state"), each["qubits"])
-        for job, each in zip(jobs, json.loads(done.stdout), strict=True)
-    ]
+    return json.loads(done.stdout)
 
 
 def main():
@@ -85,21 +83,24 @@ def main():
         for bits in (USUAL_BITS, ours or USUAL_BITS)
     ]
     theirs, leads = their_counts(flags.peers, jobs), []
-    columns = f"Qualtran at {USUAL_BITS} bits", "Qubits", "Lead", "Qualtran at qlc's bits", "Qubits", "Lead"
-    heading("Task", "qlc", "Qubits", "Angle bits", *columns)
-    for k, (task, report) in enumerate(zip(rows, reports, strict=True)):
-        ours = report["fault_tolerant"]["t_count"] / max(1, report["resources"]["queries"])
-        leads.append([t_gates / ours for t_gates, _ in theirs[2 * k : 2 * k + 2]])
-        cells = [task.name, f"{ours:,.0f}", f"{report['resources']['qubits']:,}", chosen[k] or "-"]
-        for t_gates, qubits in theirs[2 * k : 2 * k + 2]:
-            cells += [f"{t_gates:,}", f"{qubits:,}", f"{t_gates / ours:.2f}x"]
-        row(*cells)
-    usual, matched = zip(*leads, strict=True)
-    lead = geometric_mean(usual)
-    print(
-        f"\nThe lead is {lead:.2f}x at {USUAL_BITS} bits, and {geometric_mean(matched):.2f}x at qlc's bits."
-    )
-    return int(lead < LEAST_LEAD or min(usual) < 1 / MOST_LOSS)
+    columns = "Qualtran", "Qubits", "Lead", "Lead with the allowance", f"The same at {USUAL_BITS} bits"
+    heading("Task", "qlc", "At the precision", "Qubits", "Angle bits", *columns)
+    for task, report, bits, usual, matched in zip(
+        rows, reports, chosen, theirs[::2], theirs[1::2], strict=True
+    ):
+        queries = max(1, report["resources"]["queries"])
+        ours, precise = (
+            report["fault_tolerant"][key] / queries for key in ("t_count", "t_count_at_precision")
+        )
+        allowance = 0 if task.kind == "state" else PHASE_STEP
+        counts = matched["t_gates"], matched["t_gates"] + allowance, usual["t_gates"] + allowance
+        leads.append([count / ours for count in counts])
+        cells = f"{ours:,.0f}", f"{precise:,.0f}", f"{report['resources']['qubits']:,}", bits or "-"
+        row(task.name, *cells, f"{counts[0]:,}", f"{matched['qubits']:,}", *(f"{x:.2f}x" for x in leads[-1]))
+    bare, allowed, usual = map(geometric_mean, zip(*leads, strict=True))
+    print(f"\nThe lead is {bare:.2f}x.")
+    print(f"With the allowance it is {allowed:.2f}x, and {usual:.2f}x at {USUAL_BITS} bits.")
+    return int(usual < LEAST_LEAD or min(each[-1] for each in leads) < 1 / MOST_LOSS)
 
 
 if __name__ == "__main__":
