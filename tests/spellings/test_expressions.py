@@ -100,13 +100,13 @@ def test_huge_structured_forms(half, matrix, vector):
     assert_read_or_refused(half, f"solve ({matrix}) * x = {vector}")
 
 
-@cases(0.2)
+@cases(0.27)
 @given(st.integers(2, 5) | st.just(33), expressions("M", 3, LISTED), expressions("V", 3, LISTED))
 def test_listed_forms(half, matrix, vector):
     assert_read_or_refused(half, f"solve ({matrix}) * x = {vector}")
 
 
-@cases(0.22)
+@cases(0.25)
 @given(
     sizes(2, 3) | sizes(23, 52),
     expressions("K", 3),

@@ -126,7 +126,7 @@ def expected_row(axes, mass, point):
     return index, row
 
 
-@cases(0.25)
+@cases(0.15)
 @given(operators(), st.data())
 def test_every_spelling_has_the_operator_s_rows_and_spectrum(operator, data):
     axes, mass = operator
