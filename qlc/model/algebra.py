@@ -82,8 +82,12 @@ def transpose(matrix: Matrix) -> Matrix:
 
 
 def shifted(matrix: Matrix, amount: complex) -> Matrix:
-    """`matrix` plus a multiple of the identity."""
-    return add(matrix, identity(matrix.shape[0]).scaled(amount))
+    """`matrix` plus a multiple of the identity. A stencil's centre is taken off with its last digits."""
+    exact = Exact.of(amount)
+    if isinstance(matrix, Stencil) and amount in (-matrix.centre, -matrix.centre.real):
+        centre = matrix.exact.get((0,) * len(matrix.axes), Exact())
+        exact = -Exact(centre.real, centre.imag if amount.imag else 0)
+    return add(matrix, identity(matrix.shape[0]).scaled(exact))
 
 
 def diagonal(vector: Vector) -> Matrix:
