@@ -2,6 +2,7 @@
 
 program.py, systems.py   a whole program, or Python values, to a `Problem`
 data_systems.py          two data files to a `Problem`
+row_sums.py              refuses a fine grid whose coefficients lost a term to rounding
 meaning.py, plain/       a second, plain meaning of a program, to check the first against
 statements/              declarations, tasks, their options and `observe` lines
 evaluation/              expressions to values

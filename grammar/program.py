@@ -12,6 +12,7 @@ from qlc.grammar.evaluation.calls import located
 from qlc.grammar.evaluation.evaluator import Evaluator
 from qlc.grammar.readers.files import read_bytes
 from qlc.grammar.readers.loader import Loader, is_data_name
+from qlc.grammar.row_sums import check_row_sum
 from qlc.grammar.statements.checks import with_doubts
 from qlc.grammar.statements.declarations import KINDS, Constants, declare
 from qlc.grammar.statements.observables import observables_of
@@ -62,10 +63,9 @@ def parse_text(
     except QlcError as error:
         raise with_doubts(error, evaluator.loader.warnings) from None
     inputs, warnings = tuple(evaluator.loader.paths), (*evaluator.loader.warnings, *problem.warnings)
-    script = Script(tree, given, evaluator.loader.by_call)
-    return replace(
-        problem, observables=observables, name=name, inputs=inputs, warnings=warnings, script=script
-    )
+    problem = replace(problem, script=Script(tree, given, evaluator.loader.by_call))
+    check_row_sum(problem)
+    return replace(problem, observables=observables, name=name, inputs=inputs, warnings=warnings)
 
 
 def real_constant(text: str) -> float:

@@ -7,6 +7,7 @@ import pytest
 
 import qlc
 from qlc.grammar import parse_text
+from qlc.passes.analysis.centring import centred
 from qlc.passes.analysis.grid_form import grid_form
 from qlc.passes.analysis.spectrum import analyse
 
@@ -104,6 +105,11 @@ def test_a_singular_grid_stays_singular(size, matrix):
     assert analyse(matrix_of(size, f"{matrix} * x")).rank == size - 1
 
 
+def test_centring_leaves_no_diagonal_to_encode():
+    centre, rest = centred(matrix_of(8, "tridiagonal(n, -0.1, 0.7, -0.1) / 3 * x"))
+    assert centre == pytest.approx(0.7 / 3) and list(rest.terms) == [(-1,), (1,)]
+
+
 def test_a_drift_is_kept():
     matrix = matrix_of("2^60 - 1", "transpose(tridiagonal(n, -1 - 3 * h, 2, -1 + 3 * h) / h^2) * x")
     assert not matrix.is_hermitian
@@ -121,6 +127,21 @@ def test_a_potential_that_rounding_would_hide_is_refused():
     left = "(diagonal([2 / h^2 + 10 * k * h for k in range(n)]) - hops / h^2) * x"
     with pytest.raises(qlc.QlcError, match="would hide its smaller terms"):
         qlc.estimate(program("2^30 - 1", left))
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        "tridiagonal(n, -1, 2 * cosh(h), -1)",
+        "tridiagonal(n, -sqrt(3)^2, 6, -3)",
+        "diagonal((2 + 10 * h^2) * ones(n)) - hops",
+        "tridiagonal(n, -1, 2 + norm([3 * h])^2, -1) / h^2 + diagonal(linspace(0, 1, n))",
+    ],
+)
+def test_a_coefficient_that_only_a_double_holds_is_refused_where_it_matters(matrix):
+    assert matrix_of("2^14", f"({matrix}) * x").shape == (2**14, 2**14)
+    with pytest.raises(qlc.QlcError, match="rounding in the coefficients would change the answer"):
+        matrix_of("2^30", f"({matrix}) * x")
 
 
 def test_crowded_modes_are_not_called_zero():

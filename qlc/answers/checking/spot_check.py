@@ -5,29 +5,25 @@ The classical answer shares the compiler's reading of the program, so only this 
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from qlc.answers.checking.places import Probe, landmarks
 from qlc.grammar.meaning import meaning_of
-from qlc.grammar.plain.arrays import total
 from qlc.grammar.plain.numbers import ZERO, Number
 from qlc.grammar.plain.tasks import Meaning
 from qlc.grammar.plain.work import OutOfReach
+from qlc.grammar.row_sums import moved_row_sum
 from qlc.model.diagnostics.limits import counted
 from qlc.model.matrices import Matrix
 from qlc.model.problem import Problem
 from qlc.model.smooth.fields import entry_of
-from qlc.model.stencils import Stencil
 from qlc.model.vectors import InputVector, Vector
 
 # For each matrix or vector. A step takes about five microseconds.
-_STEPS = 5000
+_STEPS = 4000
 # The compiler may order a sum or a product differently, which moves the last digits.
 _SLACKS, _LAST_DIGITS = 16, 1e-11
-# Rounding in a fine grid's row sum may move the answer by this share of the precision.
-_SUM_SHARE = 0.1
 
 
 class SpotCheck(NamedTuple):
@@ -46,11 +42,12 @@ class SpotCheck(NamedTuple):
 
 
 def spot_check(problem: Problem, steps: int = _STEPS) -> SpotCheck | None:
-    """None if the problem did not come from text."""
-    if (meaning := meaning_of(problem, steps)) is None:
+    """None if the problem did not come from text, or has no numbers of its own."""
+    parts = list(_parts(problem))
+    if not parts or (meaning := meaning_of(problem, steps)) is None:
         return None
     checker, gaps, faults = _Checker(problem, meaning), [], []
-    for role, title, value in _parts(problem):
+    for role, title, value in parts:
         try:
             misread = next(checker.differences(role, value), None)
         except OutOfReach as reason:
@@ -101,21 +98,8 @@ class _Checker:
         self.rows += len(exact)
         for index, row in exact.items():
             yield from _differences(f"entry [{index}, {{}}]", matrix.row(index), row)
-        if role == "matrix" and isinstance(matrix, Stencil):
-            yield from self._in_row_sum(matrix, exact)
-
-    def _in_row_sum(self, stencil: Stencil, exact: Mapping[int, Mapping[int, Number]]) -> Iterator[str]:
-        """On a fine grid the solution hangs on a sum that is far below the rounding of the entries."""
-        inner = next((index for index in exact if len(stencil.row(index)) == len(stencil.terms)), None)
-        if inner is None or not stencil.moving:
-            return
-        wanted = complex(total(exact[inner].values()))
-        longest = max(stencil.axes[k].size for k in stencil.moving)
-        scale = abs(wanted) + max(map(abs, stencil.terms.values())) * (math.pi / longest) ** 2
-        if (time := getattr(self._problem.task, "time", None)) is not None:
-            scale += 1 / abs(time) if time else math.inf
-        if abs(stencil.term_sum - wanted) > _SUM_SHARE * self._problem.options.precision * scale:
-            yield _misreading(f"the sum of row {inner}", stencil.term_sum, wanted)
+        if role == "matrix" and (moved := moved_row_sum(self._problem)):
+            yield _misreading(f"the sum of row {moved.row}", moved.read, moved.exact)
 
 
 def _differences(place: str, read: Mapping[int, complex], exact: Mapping[int, Number]) -> Iterator[str]:
