@@ -39,7 +39,7 @@ _LOOSEST = 0.03
 
 def polynomial_gain(symbol: Symbol) -> Gain | None:
     """None if the symbol has poles beyond what a table of the core can hold."""
-    depth = max(0, symbol.deepest(_SAG / _ROOM ** (1 / symbol.power))) * (symbol.span > _MOST_SPAN)
+    depth = max(0, symbol.deepest(_SAG / _ROOM ** (1 / symbol.power))) if symbol.span > _MOST_SPAN else 0
     core_bits = sum(max(0, width - depth - 1) for width in Shells(symbol.waves, depth).widths)
     has_core = depth > 0 and (core_bits <= MOST_TABLED_BITS or not symbol.is_definite)
     # With no table for the core, the lowest mode is brought into the polynomial's band.

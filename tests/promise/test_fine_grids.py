@@ -110,6 +110,11 @@ def test_centring_leaves_no_diagonal_to_encode():
     assert centre == pytest.approx(0.7 / 3) and list(rest.terms) == [(-1,), (1,)]
 
 
+def test_blocks_that_form_a_grid_are_solved_as_one():
+    found = norm_of(program(2**9 - 1, "[A, I; I, A] * x", "2 * n"))
+    assert found == pytest.approx(math.sqrt(2) * continuum_norm(11, 2**9), rel=1e-2)
+
+
 def test_a_drift_is_kept():
     matrix = matrix_of("2^60 - 1", "transpose(tridiagonal(n, -1 - 3 * h, 2, -1 + 3 * h) / h^2) * x")
     assert not matrix.is_hermitian
