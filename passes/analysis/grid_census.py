@@ -23,7 +23,6 @@ _MOST_LISTED_SUMS = 1 << 22
 # An eigenvalue may count as zero up to these shares of the lowest mode's: if the entries came rounded, or
 # if a negative shift cancels it.
 _ROUNDED_SHARE, _RESONANT_SHARE = 1e-2, 1e-9
-_CLEAR_GAP = 1e3
 
 
 class AngleRun(NamedTuple):
@@ -102,8 +101,14 @@ class GridCensus(Census):
         dropped = lower.kept - upper.kept
         below = max(abs(upper.below), abs(lower.above)) if dropped else 0.0
         above = min(upper.above, -lower.below)
-        # Where the modes crowd together, one that rounding hides need not be zero.
-        if dropped and above < _CLEAR_GAP * self.rounding and below <= 2 * self.rounding:
+        # Where even the next mode is lost in the entries' rounding, a cancelled one need not be zero.
+        shape = self._size, self._size
+        if (
+            dropped
+            and self.floor < 0
+            and below <= self.zero_level(shape)
+            and above < super().zero_level(shape)
+        ):
             return None
         return Gap(self._size - dropped, below, above)
 

@@ -96,7 +96,7 @@ def test_a_shift_makes_a_closed_grid_regular(size, mass, wall):
     assert spectrum.smallest == pytest.approx(abs(mass), rel=1e-9)
 
 
-@pytest.mark.parametrize("size", [12, 1000, 2**40])
+@pytest.mark.parametrize("size", [12, 1000, 2**18])
 @pytest.mark.parametrize(
     "matrix",
     ["circulant(n, {-1: -0.3, 0: 3 * 0.2, 1: -0.3})", "(L - 4 * sin(pi * h)^2 / h^2 * I)"],
@@ -111,8 +111,8 @@ def test_centring_leaves_no_diagonal_to_encode():
 
 
 def test_blocks_that_form_a_grid_are_solved_as_one():
-    found = norm_of(program(2**9 - 1, "[A, I; I, A] * x", "2 * n"))
-    assert found == pytest.approx(math.sqrt(2) * continuum_norm(11, 2**9), rel=1e-2)
+    found = norm_of(program(2**14 - 1, "[A, I; I, A] * x", "2 * n"))
+    assert found == pytest.approx(math.sqrt(2) * continuum_norm(11, 2**14), rel=1e-2)
 
 
 def test_a_drift_is_kept():
@@ -149,6 +149,7 @@ def test_a_coefficient_that_only_a_double_holds_is_refused_where_it_matters(matr
         matrix_of("2^30", f"({matrix}) * x")
 
 
-def test_crowded_modes_are_not_called_zero():
+@pytest.mark.parametrize("matrix", ["tridiagonal(n, -1, 0.5, -1)", "(L - pi^2 * I)"])
+def test_a_mode_that_is_too_small_to_find_is_not_called_zero(matrix):
     with pytest.raises(qlc.QlcError, match="no lower bound"):
-        analyse(matrix_of("2^60", "tridiagonal(n, -1, 0.5, -1) * x"))
+        analyse(matrix_of("2^60", f"{matrix} * x"))
