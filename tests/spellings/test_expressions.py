@@ -59,17 +59,10 @@ FORMS = {
         *(f"{name}(K)" for name in ["log", "log2", "log10", "real", "imag", "conjugate"]),
     ],
 }
+ENTRYWISE = ["floor(V)", "log10(V)", "sqrt(V)", "exp(V)", "V^2", "2^V", "1 / V", "V / 49", "V % 3", "V + 0.1"]
 # These list their entries, so they are for short vectors.
 LISTED = {
-    "V": [
-        "linspace(S, S, n)",
-        "[K for k in range(n)]",
-        "V[::-1]",
-        "[V[m:]; V[:m]]",
-        "exp(V)",
-        "V^2",
-        "V + S",
-    ],
+    "V": ["linspace(S, S, n)", "[K for k in range(n)]", "V[::-1]", "[V[m:]; V[:m]]", "V + S", *ENTRYWISE],
     "M": [
         "M[::-1, :]",
         "[M[:, m:], M[:, :m]]",
@@ -94,7 +87,7 @@ def assert_read_or_refused(half, task):
         reject()
 
 
-@cases(0.3)
+@cases(0.31)
 @given(sizes(25, 59), expressions("M", 3), expressions("V", 1))
 def test_huge_structured_forms(half, matrix, vector):
     assert_read_or_refused(half, f"solve ({matrix}) * x = {vector}")
@@ -120,4 +113,7 @@ def test_entries_of_formulas(half, body, source, data):
         )
     )
     entries = ", ".join(f"v[{place}]" for place in places)
-    assert_read_or_refused(half, f"vector v = [{body} for k in {source}]\nprepare [{entries}]")
+    vector = f"[{body} for k in {source}]"
+    for form in data.draw(st.lists(st.sampled_from(ENTRYWISE), max_size=2)):
+        vector = form.replace("V", f"({vector})")
+    assert_read_or_refused(half, f"vector v = {vector}\nprepare [{entries}]")

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from qlc.grammar.meaning import meaning_of
 from qlc.passes.analysis.grid_form import grid_form
 from qlc.passes.analysis.spectrum import analyse
+from qlc.passes.analysis.structure import simplified
 from support.spellings import cases, read, sizes
 
 # Each is k times the second difference over h^2, plus m.
@@ -51,6 +52,11 @@ DISGUISES = [
     "{A}[:, :]",
     "sum({A} / 3 for j in range(3))",
 ]
+LISTINGS = [
+    "{A}[::-1, :][::-1, :]",
+    "[{A}[:1, :]; {A}[1:, :]]",
+    "sparse(rows({A}), rows({A}), {{(j, j): 1 for j in range(rows({A}))}}) * {A}",
+]
 TASKS = [
     "solve A * x = b",
     "solve A * x / 2 + 0.5 * A * x = b",
@@ -84,19 +90,21 @@ class Axis(NamedTuple):
 
 
 @st.composite
-def operators(draw):
+def operators(draw, bits=60):
     count = draw(st.integers(1, 3))
     has_drift = draw(st.integers(0, 3)) == 3
     axes = []
     for _ in range(count):
         wall = draw(st.sampled_from(list(ON_AXIS)))
         speed = draw(st.sampled_from(["3", "0.1", "-7"])) if has_drift and wall in DRIFTS else "0"
-        axes.append(Axis(draw(sizes(2, 60 // count)), wall, draw(st.sampled_from(["1", "0.3", "7"])), speed))
+        axes.append(
+            Axis(draw(sizes(2, bits // count)), wall, draw(st.sampled_from(["1", "0.3", "7"])), speed)
+        )
     return axes, draw(st.sampled_from(["10", "0", "0.001", "-5", "-18", "1e6", "-0.7"]))
 
 
 @st.composite
-def programs(draw, axes, mass):
+def programs(draw, axes, mass, disguises=DISGUISES, tasks=TASKS):
     lines, terms, holder = [], [], draw(st.integers(0, len(axes) - 1))
     for k, axis in enumerate(axes):
         words = {"n": axis.size, "h": f"h{k}", "k": axis.stiffness, "wall": axis.wall, "v": f"({axis.speed})"}
@@ -108,8 +116,8 @@ def programs(draw, axes, mass):
         factors = (own if j == k else f"identity({other.size})" for j, other in enumerate(axes))
         terms.append(f"kron({', '.join(factors)}, identity(1))")
     lines += [f"matrix S = {' + '.join(draw(st.permutations(terms)))}"]
-    lines += [f"matrix A = {draw(st.sampled_from(DISGUISES)).format(A='S')}", "vector b = ones(rows(A))"]
-    return "\n".join([*lines, draw(st.sampled_from(TASKS))])
+    lines += [f"matrix A = {draw(st.sampled_from(disguises)).format(A='S')}", "vector b = ones(rows(A))"]
+    return "\n".join([*lines, draw(st.sampled_from(tasks))])
 
 
 def expected_row(axes, mass, point):
@@ -126,7 +134,7 @@ def expected_row(axes, mass, point):
     return index, row
 
 
-@cases(0.15)
+@cases(0.13)
 @given(operators(), st.data())
 def test_every_spelling_has_the_operator_s_rows_and_spectrum(operator, data):
     axes, mass = operator
@@ -143,14 +151,22 @@ def test_every_spelling_has_the_operator_s_rows_and_spectrum(operator, data):
         assert list(filter(None, grid_form(matrix).drifts)) == pytest.approx(drifts)
         assert not matrix.is_hermitian
     else:
-        assert_has_spectrum(
-            matrix, [float(mass) + sum(each) for each in product(*map(Axis.eigenvalues, axes))]
-        )
+        assert_has_spectrum(matrix, axes, mass, 1e-9)
 
 
-def assert_has_spectrum(matrix, eigenvalues):
-    spectrum, nonzero = analyse(matrix), [abs(each) for each in eigenvalues if each]
-    assert spectrum.rank == matrix.shape[0] - eigenvalues.count(0)
-    assert spectrum.smallest == pytest.approx(min(nonzero), rel=1e-9)
-    assert spectrum.largest == pytest.approx(max(nonzero), rel=1e-9)
-    assert spectrum.definite == (min(eigenvalues) > 0 or max(eigenvalues) < 0)
+@cases(0.02)
+@given(operators(bits=6), st.data())
+def test_a_listed_copy_has_the_same_spectrum(operator, data):
+    axes, mass = [axis._replace(speed="0") for axis in operator[0]], operator[1]
+    matrix = read(data.draw(programs(axes, mass, LISTINGS, TASKS[:1]))).task.matrix
+    for form in matrix, simplified(matrix, 1e-9)[0]:
+        assert_has_spectrum(form, axes, mass, 1e-4)
+
+
+def assert_has_spectrum(matrix, axes, mass, tolerance):
+    eigenvalues = [float(mass) + sum(each) for each in product(*map(Axis.eigenvalues, axes))]
+    spectrum, nonzero = analyse(matrix), [abs(each) for each in eigenvalues if abs(each) > 1e-12]
+    assert spectrum.rank == matrix.shape[0] - (len(eigenvalues) - len(nonzero))
+    assert spectrum.smallest == pytest.approx(min(nonzero), rel=tolerance)
+    assert spectrum.largest == pytest.approx(max(nonzero), rel=tolerance)
+    assert spectrum.definite == (min(eigenvalues) > 1e-12 or max(eigenvalues) < -1e-12)

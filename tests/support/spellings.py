@@ -13,7 +13,7 @@ CASES = int(os.environ.get("QLC_CASES", 500))
 
 def cases(share):
     """Gives a test its share of all cases."""
-    length = settings(max_examples=round(CASES * share), derandomize=False)
+    length = settings(max_examples=max(6, round(CASES * share)), derandomize=False)
     return lambda test: seed(int(os.environ.get("QLC_SEED", 0)))(length(test))
 
 
