@@ -131,7 +131,7 @@ def expected_row(axes, mass, point):
                 row[index + ((place + step) % axis.size - place) * stride] = step * axis.drift - axis.hop
             if is_inside or axis.wall == "dirichlet":
                 row[index] += axis.hop
-    return index, row
+    return index, {column: value for column, value in row.items() if value}
 
 
 @cases(0.13)
@@ -143,7 +143,7 @@ def test_every_spelling_has_the_operator_s_rows_and_spectrum(operator, data):
     point = [data.draw(st.sampled_from([0, 1, axis.size // 2, axis.size - 1])) for axis in axes]
     index, row = expected_row(axes, mass, point)
     exact = {column: value.real for column, value in plain.row(index).items() if value.real}
-    assert exact == {column: value for column, value in row.items() if value}
+    assert exact == row
     assert matrix.row(index) == pytest.approx({column: float(value) for column, value in row.items()})
     assert matrix.term_sum == pytest.approx(float(mass), rel=1e-14, abs=0)
     if any(axis.drift for axis in axes):
