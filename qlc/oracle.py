@@ -98,7 +98,8 @@ class Oracle:
 
 def _index_qubits(given: Any, circuit: Any, width: int) -> Qubits:
     own = circuit.qubits if hasattr(circuit, "find_bit") else []
-    listed = given if isinstance(given, Iterable) else ()
+    # A Qiskit register can be looped over, though it is no Iterable.
+    listed = given if isinstance(given, Iterable) or hasattr(given, "__len__") else ()
     qubits = tuple(own.index(each) if each in own else whole(each, "qubits", 0) for each in listed)
     if not qubits or len(set(qubits)) != len(qubits) or max(qubits) >= width:
         hint = (

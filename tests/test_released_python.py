@@ -241,6 +241,11 @@ def test_an_oracle_works_with_a_method(method):
     assert_near(result.solution, np.exp(-0.3j) * B / [1, np.cos(1)], 0.3)
 
 
+def test_an_oracle_takes_a_register_as_its_qubits():
+    circuit = rotation_oracle()
+    assert [qlc.Oracle(circuit, qubits=each, alpha=1).qubits for each in circuit.qregs] == [(0,), (1,)]
+
+
 def test_a_small_oracle_is_checked_and_a_large_one_is_trusted():
     with pytest.raises(qlc.QlcError, match="sigma_min"):
         qlc.Oracle(rotation_oracle(), qubits=[0], alpha=1, sigma_min=0.9)
