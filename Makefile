@@ -23,7 +23,7 @@ benchmark: .venv/.dev .venv-peers/.ready $(NWQLIB:%=%/.ready)
 	$(BIN)/python benchmarks/grids.py
 	$(BIN)/python benchmarks/t_gates.py --peers .venv-peers/bin/python
 
-# This rewrites benchmarks/suite/peers.csv. It needs Python 3.11 and 3.12, and is slow.
+# This updates benchmarks/suite/peers.csv. It needs Python 3.11 and 3.12, and is slow.
 peer-costs: .venv/.dev .venv-peers/.ready .venv-nwqlib/.ready .venv-unitaria/.ready .venv-hhl/.ready
 	$(BIN)/python benchmarks/peer_costs.py --write --python \
 		pennylane=.venv-peers/bin/python qrisp=.venv-peers/bin/python \

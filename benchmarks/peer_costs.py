@@ -64,7 +64,10 @@ def runs(name, pythons, limit):
 
 
 def write(record, cheapest):
+    """A cheaper recorded run stays, so that a peer's timeout or failure cannot widen qlc's lead."""
     for name, run in cheapest.items():
+        if round(run.cx_per_success) > int(record[name]["cx_per_success"]):
+            continue
         figures = f"{run.success:.4g}", f"{run.error:.4g}", round(run.cx_per_success), "yes"
         values = name, run.peer, run.version, run.qubits, run.cx, *figures
         record[name] = dict(zip(record[name], values, strict=True))
@@ -80,13 +83,11 @@ def main():
     parser.add_argument("--python", nargs="+", required=True, metavar="PEER=PYTHON", help=", ".join(PEERS))
     parser.add_argument("--problems", nargs="+", choices=record, default=list(record), metavar="NAME")
     parser.add_argument("--limit", type=float, default=300, help="seconds that one run may take")
-    parser.add_argument("--write", action="store_true", help="update suite/peers.csv; needs all five peers")
+    parser.add_argument("--write", action="store_true", help="update suite/peers.csv")
     flags = parser.parse_args()
     pythons = dict(each.partition("=")[::2] for each in flags.python)
     if unknown := pythons.keys() - PEERS:
         parser.error(f"unknown peer {unknown.pop()}")
-    if flags.write and len(pythons) < len(PEERS):
-        parser.error("--write needs all five peers, or the record would not be the best peer's")
 
     heading("Problem", "Peer", "Way", "Qubits", "CX", "Success", "Error", "Cost")
     cheapest = {}
