@@ -203,16 +203,12 @@ def speed(arguments):
             best = min(fastest, key=lambda run: run.seconds)
             ratios.append(best.seconds / ours)
             without_nwqlib.append(min(run.seconds for run in runs if run.peer != "nwqlib") / ours)
-            cheapest = min(filter(None, (run.cx_per_success for run in runs)), default=None)
             times = (f"{'over ' * run.timed_out}{run.seconds:.2f}" for run in fastest)
             lead = f"{'over ' * best.timed_out}{ratios[-1]:,.0f}x"
             times = [*times, ""][:3]
-            yield f"`{name}`", f"{ours:.3f}", *times, lead, f"{cheapest:,.0f}" if cheapest else ""
+            yield f"`{name}`", f"{ours:.3f}", *times, lead
 
-    table(
-        ["Problem", "qlc (s)", "PennyLane (s)", "Qrisp (s)", "NWQLib (s)", "Lead", "Their cost in this run"],
-        lines(),
-    )
+    table(["Problem", "qlc (s)", "PennyLane (s)", "Qrisp (s)", "NWQLib (s)", "Lead"], lines())
     lead = geometric_mean(without_nwqlib)
     return all(
         [
