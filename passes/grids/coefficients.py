@@ -19,9 +19,8 @@ from qlc.passes.analysis.grid_form import Modes
 from qlc.passes.grids.directions import axis_controls
 from qlc.passes.grids.frames import Frame
 from qlc.passes.grids.rings import absolute
-from qlc.passes.synthesis.logic import all_of
-from qlc.passes.synthesis.multiplexors import multiplex_terms
-from qlc.passes.synthesis.smooth_angles import arcsine, smooth_terms
+from qlc.passes.synthesis.patched_angles import angle_table, rotate_by_table
+from qlc.passes.synthesis.smooth_angles import arcsine
 
 # A wall's own value may spend this share of the error.
 _WALL_SHARE = 0.3
@@ -72,15 +71,10 @@ class Coefficient:
                 )
                 tables.append((is_here, partial(self._at_wall, sample, axis, face), others))  # type: ignore[arg-type]
             for condition, angle, registers in tables:
-                if (terms := smooth_terms(angle, list(map(len, registers)), is_listed=is_listed)) is None:
+                if (table := angle_table(angle, list(map(len, registers)), is_listed=is_listed)) is None:
                     return None
-                if terms.weights:
-                    with c.within() as turn:
-                        enabled = all_of(c, condition)
-                        turn()
-                        with c.controlled(*enabled):
-                            bits = tuple(qubit for register in reversed(registers) for qubit in register)
-                            multiplex_terms(c, "y", terms.weights, bits, flag)
+                bits = tuple(qubit for register in reversed(registers) for qubit in register)
+                rotate_by_table(c, table, bits, flag, condition)
         c.x(flag)
         return c.block()
 

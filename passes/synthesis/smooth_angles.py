@@ -68,22 +68,18 @@ def arcsine(amplitude: Taylor) -> Taylor:
     return plain if amplitude.is_exact else taylor.where(amplitude.spread == 0, plain, taylor.asin(amplitude))
 
 
-def smooth_terms(angle: Angle, widths: Sequence[int], *, is_listed: bool = False) -> Terms | None:
-    """None if the angle is too rough, or has no value somewhere. With `is_listed`, a cell is one point."""
+def smooth_terms(
+    angle: Angle, widths: Sequence[int], *, is_listed: bool = False, may_list: bool = True
+) -> Terms | None:
+    """Return None if the angle is too rough, or has no value somewhere.
+
+    With `is_listed` a cell is one point. Without `may_list` it never is, unless the grid is tiny.
+    """
     report_progress("fitting angles")
-    for tops in _meshes(widths, is_listed):
-        mesh = [
-            Partition(np.arange(1 << top) * 2.0 ** (width - top), np.full(1 << top, 2.0 ** (width - top)))
-            for top, width in zip(tops, widths, strict=True)
-        ]
+    for tops in _meshes(widths, is_listed, may_list):
+        mesh = _even_mesh(tops, widths)
         with np.errstate(all="ignore"):
-            model, tolerance = angle(indices_on(mesh, order_for(sum(map(lt, tops, widths)))))
-            model, shape = (
-                model.mapped(np.real) if model.is_real else Taylor.of(np.nan),
-                [1 << t for t in tops],
-            )
-            slack = np.where(np.isfinite(model.centre + model.spread), model.slack, np.inf)
-            slack, allowed = (np.broadcast_to(each, shape).ravel() for each in (slack, tolerance))
+            model, slack, allowed = _model_on(angle, tops, widths)
             if not (slack <= _MODEL_SHARE * allowed).all():
                 continue
             is_sound = slack < 1
@@ -106,12 +102,34 @@ def smooth_terms(angle: Angle, widths: Sequence[int], *, is_listed: bool = False
     return None
 
 
-def _meshes(widths: Sequence[int], is_listed: bool) -> Iterator[list[int]]:
+def rough_cells(angle: Angle, tops: Sequence[int], widths: Sequence[int]) -> Array:
+    """Mark the cells, named by the top bits of each axis, on which no polynomial is close enough."""
+    with np.errstate(all="ignore"):
+        _, slack, allowed = _model_on(angle, tops, widths)
+    return np.asarray(~(slack <= _MODEL_SHARE * allowed))
+
+
+def _even_mesh(tops: Sequence[int], widths: Sequence[int]) -> list[Partition]:
+    return [
+        Partition(np.arange(1 << top) * 2.0 ** (width - top), np.full(1 << top, 2.0 ** (width - top)))
+        for top, width in zip(tops, widths, strict=True)
+    ]
+
+
+def _model_on(angle: Angle, tops: Sequence[int], widths: Sequence[int]) -> tuple[Taylor, Array, Array]:
+    """Return the angle's model, and for each cell in order its error and the error allowed."""
+    model, tolerance = angle(indices_on(_even_mesh(tops, widths), order_for(sum(map(lt, tops, widths)))))
+    model, shape = model if model.is_real else Taylor.of(np.nan), [1 << top for top in tops]
+    slack = np.where(np.isfinite(model.reach), model.slack, np.inf)
+    return model, np.broadcast_to(slack, shape).ravel(), np.broadcast_to(tolerance, shape).ravel()
+
+
+def _meshes(widths: Sequence[int], is_listed: bool, may_list: bool) -> Iterator[list[int]]:
     """The top bits of each axis, ever more."""
     if sum(widths) > _ALWAYS_LISTED_BITS and not is_listed:
         meshes = ([min(top, width) for width in widths] for top in range(1, max(widths)))
         yield from (tops for tops in meshes if _FIRST_CELL_BITS <= sum(tops) <= _MOST_CELL_BITS)
-    if sum(widths) <= MOST_LISTED_BITS:
+    if sum(widths) <= (MOST_LISTED_BITS if may_list else _ALWAYS_LISTED_BITS):
         yield list(widths)
 
 

@@ -39,8 +39,8 @@ class Enclosure(NamedTuple):
 
     @classmethod
     def of_index(cls, index: Taylor) -> Enclosure:
-        # From 2^52 on, a cell's middle has been rounded to a whole number.
-        is_rounded = (np.abs(index.centre) >= EXACT_IN_DOUBLES / 2) & (index.spread > 0)
+        # From 2^52 on, a cell's middle has been rounded to a whole number, and may then have moved a step.
+        is_rounded = (np.abs(index.centre) >= EXACT_IN_DOUBLES / 2 - 2) & (index.spread > 0)
         index = Taylor(index.terms, index.slack + np.where(is_rounded, 0.5, 0), index.order)
         return cls(index, Interval(index.centre - index.spread, index.centre + index.spread))
 

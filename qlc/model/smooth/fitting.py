@@ -17,7 +17,7 @@ from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import ENTRIES, LimitError
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.diagnostics.work import Tally, tallied
-from qlc.model.smooth.evaluation import enclosure_on
+from qlc.model.smooth.evaluation import enclosure_on, values_at
 from qlc.model.smooth.formulas import Formula
 from qlc.model.smooth.piece_trains import train_of_pieces
 from qlc.model.smooth.pieces import Partition, centred_terms, indices_on, order_for, volumes_of
@@ -64,6 +64,9 @@ def _fitted(formula: Formula, sizes: tuple[int, ...], tolerance: float) -> Fit:
 
 def _on_one_mesh(formula: Formula, sizes: tuple[int, ...], tolerance: float, tally: Tally) -> Fit:
     mesh, model, error = _refined(formula, sizes, tolerance / 2, tally)
+    if math.isinf(error):
+        # Points with no value are a likelier cause than roughness, and make a better message.
+        _check_points(mesh, np.isnan(values_at(formula, np.ix_(*(each.starts for each in mesh)))))
     terms = {key: np.nan_to_num(each, posinf=0, neginf=0) for key, each in centred_terms(model, mesh).items()}
     if error > _HOPELESS * norm(sum(map(np.abs, terms.values())) * np.sqrt(volumes_of(mesh))):
         return _no_fit(sizes)
