@@ -15,9 +15,12 @@ from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import COMPREHENSION, NESTING
 from qlc.model.smooth.fields import ALWAYS_LISTED, LONGEST_AXIS, FormulaVector
 from qlc.model.smooth.formulas import MOST_AXES, OPERATIONS, Formula
+from qlc.model.vectors import DenseVector, Vector
 
 # These make a formula jump, and a vector that jumps often is better listed.
 _STEPWISE = ("%", "//", "floor", "ceil")
+# A longer formula is refused anyway, and may be too long even to look through.
+_MOST_LISTED_OPERATIONS = 10_000
 _NAMES = {"conj": "conjugate", "ln": "log"}
 _FUNCTIONS = {*FUNCTIONS, "conjugate"}
 
@@ -26,8 +29,8 @@ class _NoFormula(Exception):
     """The loop must be run."""
 
 
-def as_formula(context: Context, loop: Node) -> FormulaVector | None:
-    """None if the loop is short, or does more than arithmetic on its own names."""
+def as_formula(context: Context, loop: Node) -> Vector | None:
+    """Return the vector without running the loop. None if that is short, or does more than arithmetic."""
     body, *clauses = loop.parts
     own = {clause.value for clause in clauses}
     is_grid = all(
@@ -52,10 +55,18 @@ def as_formula(context: Context, loop: Node) -> FormulaVector | None:
     if math.prod(sizes) <= ALWAYS_LISTED or len(sizes) > MOST_AXES:
         return None
     try:
-        formula = _Translator(context, names, may_loop=math.prod(sizes) <= COMPREHENSION.value).formula(body)
+        formula = _Translator(context, names).formula(body)
     except (_NoFormula, QlcError, OverflowError):
         return None
-    return FormulaVector(tuple(sizes), formula)
+    vector = FormulaVector(tuple(sizes), formula)
+    if vector.size <= COMPREHENSION.value and formula.size <= _MOST_LISTED_OPERATIONS and _may_jump(formula):
+        return DenseVector(vector.dense())
+    return vector
+
+
+def _may_jump(formula: Formula) -> bool:
+    is_power_of_index = formula.operation == "^" and bool(formula.parts[1].axes)
+    return formula.operation in _STEPWISE or is_power_of_index or any(map(_may_jump, formula.parts))
 
 
 def _counter(values: range, axis: int) -> Formula:
@@ -64,8 +75,8 @@ def _counter(values: range, axis: int) -> Formula:
 
 
 class _Translator:
-    def __init__(self, context: Context, names: Mapping[str, Formula], may_loop: bool) -> None:
-        self.context, self.names, self.may_loop = context, names, may_loop
+    def __init__(self, context: Context, names: Mapping[str, Formula]) -> None:
+        self.context, self.names = context, names
 
     def formula(self, node: Node) -> Formula:
         if not any(name.value in self.names for name in node.names()):
@@ -85,7 +96,7 @@ class _Translator:
             case "sum" | "product":
                 steps = zip(node.value, parts[1:], strict=True)
                 return reduce(lambda total, step: self._of(step[0], total, step[1]), steps, parts[0])
-            case "power" if not (self.may_loop and parts[1].axes):
+            case "power":
                 return self._of("^", *parts)
             case "comparison":
                 return self._folded("*", list(map(self._of, node.value, parts, parts[1:])))
@@ -112,10 +123,6 @@ class _Translator:
 
     def _of(self, operation: str, *parts: Formula) -> Formula:
         formula = Formula(operation, parts)
-        if (
-            operation not in OPERATIONS
-            or (self.may_loop and operation in _STEPWISE)
-            or formula.depth >= NESTING.value
-        ):
+        if operation not in OPERATIONS or formula.depth >= NESTING.value:
             raise _NoFormula
         return formula

@@ -19,6 +19,7 @@ from qlc.grammar.values.conversions import (
     as_operand,
     as_vector,
     describe,
+    from_values,
     mismatch,
 )
 from qlc.grammar.values.scalars import finite
@@ -64,6 +65,8 @@ def _chosen(context: Context, value: Matrix | Vector, choices: list[Choice]) -> 
         if isinstance(choices[0], int):
             return finite(entry_of(value, choices[0]))
         context.budget.spend(value.entry_count)
+        if not algebra.is_sparse(value):
+            return _picked(value, choices[0])
         return as_vector(_submatrix(context, as_column(value), choices[0], 0))
     if len(choices) == 1 and isinstance(choices[0], int):
         hint = "write a row as `A[0, :]` and a column as `A[:, 0]`"
@@ -77,6 +80,15 @@ def _chosen(context: Context, value: Matrix | Vector, choices: list[Choice]) -> 
         raise QlcError("only one of the two indices can be a list", hint=hint)
     part = _submatrix(context, value, rows, columns)
     return as_vector(part) if isinstance(rows, int) or isinstance(columns, int) else part
+
+
+def _picked(vector: Vector, places: Sequence[int]) -> Vector:
+    """A range's stop is negative only where it runs down to the first entry."""
+    if isinstance(places, range):
+        return from_values(
+            vector.dense()[places.start : places.stop if places.stop >= 0 else None : places.step]
+        )
+    return from_values(vector.dense()[places])
 
 
 def _choice(context: Context, node: Node, size: int, is_in_slice: bool) -> Choice:

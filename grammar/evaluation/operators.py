@@ -65,7 +65,7 @@ class Operators:
     def entrywise(self, operation: str, *values: Value) -> Vector:
         """On one vector, and any numbers."""
         vector = next(value for value in values if isinstance(value, Vector))
-        self.budget.spend(0 if isinstance(vector, UniformVector) or _is_formula(vector) else vector.size)
+        self.budget.spend(0 if isinstance(vector, UniformVector) or _is_formula(vector) else vector.size // 2)
         operands = (
             each if each is vector else UniformVector(vector.size, as_number(each) * 1.0) for each in values
         )

@@ -10,7 +10,7 @@ import numpy as np
 from qlc.grammar.text import shortened
 from qlc.grammar.values.scalars import Scalar
 from qlc.model import algebra
-from qlc.model.arrays import narrowed
+from qlc.model.arrays import Array, narrowed
 from qlc.model.composites import Kron
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import SIZE_BITS, counted, figure
@@ -155,6 +155,13 @@ def as_vector(value: Value) -> Vector:
     return DenseVector(values)
 
 
+def from_values(values: Array) -> Vector:
+    """Return a sparse vector if few of the values are nonzero, and a dense one otherwise."""
+    if np.count_nonzero(values) * 16 < len(values):
+        return SparseVector(len(values), DenseVector(values).nonzeros())
+    return DenseVector(narrowed(values))
+
+
 def as_loaded_vector(value: Value) -> Vector:
     if isinstance(value, Matrix) and not is_thin(value):
         hint = 'add `index = true` for row numbers, `decimal = ","` for decimal commas, or pick a `column`'
@@ -169,8 +176,8 @@ def as_operand(value: Value) -> Matrix | Vector:
 
 
 def as_column(vector: Vector) -> Explicit:
-    if isinstance(vector, DenseVector):
-        return Explicit.from_dense(vector.values[:, None])
+    if not algebra.is_sparse(vector):
+        return Explicit.from_dense(vector.dense()[:, None])
     found = vector.nonzeros()
     return Explicit.from_triplets((vector.size, 1), list(found), [0] * len(found), list(found.values()))
 

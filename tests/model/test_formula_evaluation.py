@@ -1,4 +1,4 @@
-"""Random formulas against Python's own arithmetic: equal at points, and enclosed on cells, with no tolerance."""
+"""Random formulas against Python's own arithmetic: equal at points, and enclosed on cells."""
 
 import math
 import random

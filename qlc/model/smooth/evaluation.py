@@ -10,9 +10,10 @@ from functools import reduce
 import numpy as np
 
 from qlc.model.arrays import Array
-from qlc.model.diagnostics.work import tallied
+from qlc.model.diagnostics.work import spend, tallied
 from qlc.model.smooth import cells, points
 from qlc.model.smooth.enclosures import Enclosure
+from qlc.model.smooth.entries import no_value_at
 from qlc.model.smooth.formulas import Formula
 from qlc.model.smooth.points import Numbers
 from qlc.model.smooth.taylor import Taylor
@@ -21,6 +22,8 @@ Block = tuple[slice, ...]
 
 # Points are evaluated so many at a time, which keeps the intermediate results in the cache.
 BLOCK_POINTS = 1 << 15
+# This price bounds memory rather than time.
+_STEPS_PER_COMPLEX_ENTRY = 0.5
 
 
 def values_at(formula: Formula, indices: Sequence[Array]) -> Array:
@@ -38,11 +41,16 @@ def values_at(formula: Formula, indices: Sequence[Array]) -> Array:
 
 
 def values_on_grid(formula: Formula, sizes: tuple[int, ...]) -> Array:
-    """Return the values at all points of a grid. NaN marks a point with no value."""
+    """Return the values at all points of a grid, or refuse at the first block that lacks one."""
 
     def on_block(block: Block) -> Numbers:
         axes = np.ix_(*(np.arange(run.start, run.stop, dtype=float) for run in block))
-        return _at_points(formula, [Numbers(each, is_integer=True) for each in axes])
+        found = _at_points(formula, [Numbers(each, is_integer=True) for each in axes])
+        if not found.is_finite:
+            is_missing = np.broadcast_to(np.isnan(found.doubles()), [each.size for each in axes])
+            first = np.argwhere(is_missing)[0].tolist()
+            raise no_value_at([run.start + k for run, k in zip(block, first, strict=True)], formula)
+        return found
 
     return in_blocks(sizes, on_block)
 
@@ -54,6 +62,7 @@ def in_blocks(shape: tuple[int, ...], compute: Callable[[Block], Numbers]) -> Ar
         for block in _blocks(tuple(slice(0, size) for size in shape)):
             values = compute(block).doubles()
             if np.iscomplexobj(values) and not np.iscomplexobj(result):
+                spend(_STEPS_PER_COMPLEX_ENTRY * result.size)
                 result = result.astype(complex)
             result[block] = values
     return result

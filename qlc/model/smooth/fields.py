@@ -13,10 +13,11 @@ from qlc.model.arithmetic import EXACT_IN_DOUBLES, OPERATORS
 from qlc.model.arrays import Array, narrowed, norm
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import ENTRIES, LimitError, figure
+from qlc.model.smooth.entries import value_at
 from qlc.model.smooth.evaluation import enclosure_on
 from qlc.model.smooth.fitting import fitted_train, usual_tolerance
 from qlc.model.smooth.formulas import MOST_AXES, Formula
-from qlc.model.smooth.listing import QUICKLY_LISTED, applied_to_entries, is_quickly_listed, listed, value_at
+from qlc.model.smooth.listing import QUICKLY_LISTED, applied_to_entries, is_quickly_listed, listed
 from qlc.model.smooth.listing import coordinates as coordinates
 from qlc.model.smooth.ranges import ValueRange, bounds_on_grid
 from qlc.model.smooth.scaled_kron import ScaledKron

@@ -17,6 +17,7 @@ from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import ENTRIES, LimitError
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.diagnostics.work import Tally, tallied
+from qlc.model.smooth.entries import no_value_at
 from qlc.model.smooth.evaluation import enclosure_on, values_at
 from qlc.model.smooth.formulas import Formula
 from qlc.model.smooth.piece_trains import train_of_pieces
@@ -35,8 +36,8 @@ _UNBOUNDED = 1e60
 _HOPELESS = 0.5
 # Refining stops at this share of the limit, which leaves enough to build the train or to list the vector.
 _SHARE_OF_STEPS = 0.6
-# An operation holds about this many models at once.
-_HELD_MODELS = 4
+# An operation holds at least this many models at once.
+_HELD_MODELS = 2
 
 
 def usual_tolerance(sizes: tuple[int, ...]) -> float:
@@ -66,7 +67,7 @@ def _on_one_mesh(formula: Formula, sizes: tuple[int, ...], tolerance: float, tal
     mesh, model, error = _refined(formula, sizes, tolerance / 2, tally)
     if math.isinf(error):
         # Points with no value are a likelier cause than roughness, and make a better message.
-        _check_points(mesh, np.isnan(values_at(formula, np.ix_(*(each.starts for each in mesh)))))
+        _check_points(formula, mesh, np.isnan(values_at(formula, np.ix_(*(each.starts for each in mesh)))))
     terms = {key: np.nan_to_num(each, posinf=0, neginf=0) for key, each in centred_terms(model, mesh).items()}
     if error > _HOPELESS * norm(sum(map(np.abs, terms.values())) * np.sqrt(volumes_of(mesh))):
         return _no_fit(sizes)
@@ -116,7 +117,7 @@ def _refined(
         model = enclosure_on(formula, indices).model
         unit = float(np.nan_to_num(np.abs(model.centre), posinf=0).max()) or 1.0
         errors = _squared_errors(model, volumes, unit)
-        _check_points(mesh, (volumes == 1) & ~np.isfinite(model.reach))
+        _check_points(formula, mesh, (volumes == 1) & ~np.isfinite(model.reach))
         allowed = (tolerance * norm(np.nan_to_num(model.least_size / unit * np.sqrt(volumes), posinf=0))) ** 2
         error = unit * math.sqrt(errors.sum()) if errors.max() < _UNBOUNDED**2 else math.inf
         # Another round evaluates the formula once for each axis, and then on up to twice the cells.
@@ -151,14 +152,12 @@ def _squared_errors(model: Taylor, volumes: Array, unit: float) -> Array:
     return np.asarray(np.where(slack > 0, np.clip(slack, 1 / _UNBOUNDED, _UNBOUNDED), 0) ** 2 * volumes)
 
 
-def _check_points(mesh: Sequence[Partition], has_no_value: Array) -> None:
+def _check_points(formula: Formula, mesh: Sequence[Partition], has_no_value: Array) -> None:
     if has_no_value.any():
         cell = np.unravel_index(has_no_value.argmax(), has_no_value.shape)
-        raise no_value_at([int(partition.starts[k]) for partition, k in zip(mesh, cell, strict=True)])
-
-
-def no_value_at(point: Sequence[int]) -> QlcError:
-    return QlcError(f"this formula has no finite value at entry {', '.join(map(str, point))}")
+        raise no_value_at(
+            [int(partition.starts[k]) for partition, k in zip(mesh, cell, strict=True)], formula
+        )
 
 
 def _split_worst(mesh: Sequence[Partition], blames: Sequence[Array], allowed: float) -> list[Partition]:

@@ -11,8 +11,8 @@ import numpy as np
 from qlc.model.arrays import Array
 from qlc.model.diagnostics.work import spend, tallied
 from qlc.model.smooth import points
+from qlc.model.smooth.entries import no_value_at
 from qlc.model.smooth.evaluation import BLOCK_POINTS, in_blocks, values_at, values_on_grid
-from qlc.model.smooth.fitting import no_value_at
 from qlc.model.smooth.formulas import Formula
 
 # Up to these a formula's norm and range come from its entries.
@@ -25,17 +25,10 @@ def coordinates(index: int, sizes: Sequence[int]) -> list[int]:
     return [index // math.prod(sizes[k + 1 :]) % size for k, size in enumerate(sizes)]
 
 
-def value_at(formula: Formula, point: Sequence[int]) -> complex:
-    value = values_at(formula, [np.array([float(each)]) for each in point]).item()
-    if value != value:
-        raise no_value_at(point)
-    return complex(value)
-
-
 @lru_cache(maxsize=2)
 def listed(formula: Formula, sizes: tuple[int, ...]) -> Array:
     spend(_STEPS_PER_ENTRY * math.prod(sizes))
-    return _checked(values_on_grid(formula, sizes))
+    return values_on_grid(formula, sizes).ravel()
 
 
 @lru_cache(maxsize=8)
@@ -58,14 +51,12 @@ def applied_to_entries(operation: str, operands: Sequence[Array]) -> Array:
         parts = (each[block] if len(each) > 1 else each for each in operands)
         return points.applied(operation, *(points.Numbers(_narrowed(each)) for each in parts))
 
-    return _checked(in_blocks((max(map(len, operands)),), on_block))
+    spend(_STEPS_PER_ENTRY * (size := max(map(len, operands))))
+    values = in_blocks((size,), on_block)
+    if (is_missing := np.isnan(values)).any():
+        raise no_value_at([int(is_missing.argmax())])
+    return values
 
 
 def _narrowed(values: Array) -> Array:
     return values.real if np.iscomplexobj(values) and not values.imag.any() else values
-
-
-def _checked(values: Array) -> Array:
-    if not (has_value := np.isfinite(values)).all():
-        raise no_value_at(coordinates(int(has_value.argmin()), values.shape))
-    return values.ravel()

@@ -44,7 +44,8 @@ GIVES_DOUBLES = frozenset({*ANALYTIC, "log2", "double"})
 _ON_ARRAYS = {**OPERATORS, "/": operator.truediv, "^": operator.pow}
 # Steps for each point: by NumPy's fast and slow loops, by the C library, on Python's integers, one by one.
 _FAST, _SLOW, _LIBRARY, _LONG, _SINGLY = 0.008, 0.1, 0.35, 1.2, 6
-_STEPS_PER_CALL = 60
+# An integer that no double can hold has thousands of bits.
+_PAST_DOUBLES, _STEPS_PER_CALL = 100, 60
 
 
 class Numbers(NamedTuple):
@@ -88,7 +89,9 @@ def applied(operation: str, *operands: Numbers) -> Numbers:
                 return found
     spend(_SINGLY * np.broadcast(*(each.values for each in operands)).size)
     singly = np.frompyfunc(partial(_or_nan, ON_NUMBERS[operation]), len(operands), 1)
-    return _packed(np.asarray(singly(*(each.objects() for each in operands)), object))
+    found = _packed(np.asarray(singly(*(each.objects() for each in operands)), object))
+    spend(_PAST_DOUBLES * max(np.count_nonzero(np.isinf(each.values)) for each in (found, *operands)))
+    return found
 
 
 def merged(shape: tuple[int, ...], pieces: Sequence[tuple[Array, Numbers]]) -> Numbers:
@@ -122,7 +125,8 @@ def _all_at_once(operation: str, operands: Sequence[Numbers]) -> Numbers | None:
         return Numbers(values, is_integer)
     is_real = not any(np.iscomplexobj(each.values) for each in operands)
     if is_real and operation in _ON_ARRAYS and not (is_long and operation == "/"):
-        spend(_LONG * values.size)
+        longest = max(peak, *(np.abs(each.values).max() for each in operands))
+        spend(_LONG * values.size * (1 + math.frexp(longest)[1] / 200))
         return _on_long_integers(operation, operands, is_integer)
     return None
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qlc.model.arrays import Array
+from qlc.model.smooth.entries import no_value_at
 from qlc.model.smooth.evaluation import enclosure_on
-from qlc.model.smooth.fitting import no_value_at
 from qlc.model.smooth.formulas import Formula
 from qlc.model.smooth.pieces import order_for
 from qlc.model.smooth.taylor import Taylor
@@ -68,7 +68,7 @@ def bounds_on_grid(formula: Formula, sizes: tuple[int, ...]) -> tuple[ValueRange
         found.append(bounds.over(~bounds.is_open))
         cells, is_complex = bounds.cells.chosen(bounds.is_open), any(each[2] for each in found)
         if (is_point := (cells.widths == 1).all(axis=0)).any():
-            raise no_value_at(cells.starts[:, is_point.argmax()].astype(int).tolist())
+            raise no_value_at(cells.starts[:, is_point.argmax()].astype(int).tolist(), formula)
         widest_first = sorted(range(len(sizes)), key=lambda axis: -cells.widths[axis].max())
         axes = [axis for axis in widest_first if cells.widths[axis].max() > 1]
         trials = (_bounds(formula, cells.halved(axis), is_complex) for axis in axes)
