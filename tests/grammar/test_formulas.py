@@ -113,12 +113,14 @@ VECTORS = {
     "uniform": "49 * ones(3)",
     "sparse": "49 * basis(40, 3) + 0.3 * basis(40, 7)",
     "kron": f"kron([1, 0.7], {VALUES})",
+    "sparse kron": "kron(basis(40, 0), [49, 98])",
     "formula": "linspace(0, 49, 50)",
     "long formula": "[k / 7 for k in range(70000)]",
     "long kron": "kron(linspace(1, 2, 3), linspace(0, 49000, 49001))",
 }
 EXPRESSIONS = {
     "v / 49": lambda x: x / 49,
+    "conjugate(v / 49) + v": lambda x: x / 49 + x,
     "v * 0.1 * 3 / 7": lambda x: x * 0.1 * 3 / 7,
     "v + 0.1 + 0.2 - 0.3 + v": lambda x: x + 0.1 + 0.2 - 0.3 + x,
     "v % 0.1 + v // 0.1": lambda x: x % 0.1 + x // 0.1,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qlc.model.arithmetic import OPERATORS
 from qlc.model.arrays import Array
 from qlc.model.smooth.listing import applied_to_entries
 from qlc.model.vectors import KronVector
@@ -22,6 +23,18 @@ class ScaledKron(KronVector):
     unscaled: KronVector
     operation: str
     number: complex
+
+    def conjugate(self) -> ScaledKron:
+        left, right, unscaled = self.left.conjugate(), self.right.conjugate(), self.unscaled.conjugate()
+        return ScaledKron(left, right, unscaled, self.operation, self.number.conjugate())
+
+    def nonzeros(self) -> dict[int, complex]:
+        apply = OPERATORS[self.operation]
+        return {
+            index: found
+            for index, value in self.unscaled.nonzeros().items()
+            if (found := apply(value, self.number))
+        }
 
     def _values(self) -> Array:
         return applied_to_entries(self.operation, [self.unscaled.dense(), np.array([self.number])])
