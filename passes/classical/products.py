@@ -7,8 +7,10 @@ import math
 import numpy as np
 
 from qlc.model.composites import Kron
+from qlc.model.diagnostics.limits import ENTRIES
 from qlc.model.matrices import Matrix
 from qlc.model.smooth.fields import FormulaVector
+from qlc.model.smooth.fitting import usual_tolerance
 from qlc.model.smooth.trains import TrainVector
 from qlc.model.stencils import Stencil
 from qlc.model.vectors import DenseVector, KronVector, UniformVector, Vector
@@ -50,7 +52,9 @@ def _variance(vector: Vector) -> float:
         case TrainVector():
             return max(0.0, 1 - abs(vector.total / vector.norm) ** 2 / vector.size)
         case FormulaVector():
-            return _variance(vector.train()[0])
+            train, error = vector.train()
+            is_listed = error > usual_tolerance(vector.sizes) and vector.size <= ENTRIES.value
+            return _variance(DenseVector(vector.dense()) if is_listed else train)
         case DenseVector(values):
             return float(np.linalg.norm((values - values.mean()) / vector.norm) ** 2)
     entries = np.array(list(vector.nonzeros().values())) / vector.norm

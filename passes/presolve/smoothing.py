@@ -73,7 +73,7 @@ def with_short_vector(system: LinearSystem) -> LinearSystem:
     # Spending the precision lengthens a polynomial by about this many gates.
     short, error = shortened(vector, allowed / growth, sizes, 0 if form else spectrum.kappa)
     if not error:
-        return replace(system, vector=short)
+        return replace(system, vector=short, unit=system.unit * (short.norm / vector.norm))
     spent = 1.1 * error * growth
     return replace(
         system,

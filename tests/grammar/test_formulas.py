@@ -9,6 +9,8 @@ import pytest
 import qlc
 from qlc.grammar import parse_text
 from qlc.model.smooth.fields import coordinates, entry_of, value_range
+from qlc.passes.analysis.spectrum import Spectrum
+from qlc.passes.classical.products import weight_off_constants
 
 
 def vector_of(expression, before=""):
@@ -207,3 +209,14 @@ def test_a_branch_that_is_not_taken_makes_nothing_complex(n, body):
 def test_one_complex_point_makes_a_formula_complex(body):
     with pytest.raises(qlc.QlcError, match="must be real"):
         parse_text(f"const n = 10^12; solve diffusion([{body} for k in range(n)], n) * x = ones(n)")
+
+
+def test_a_rough_formula_is_not_taken_for_its_fit():
+    matrix, size = (
+        parse_text("solve laplacian(2^17, boundary = periodic) * x = ones(2^17)").task.matrix,
+        2**17,
+    )
+    spectrum = Spectrum(1e-9, 4.0, None, rank=size - 1)
+    values = 1 + np.cos(3.0 * np.arange(size))
+    found = weight_off_constants(matrix, vector_of(f"[1 + cos(3 * k) for k in range({size})]"), spectrum)
+    assert found == pytest.approx(values.var() / np.mean(values**2))
