@@ -6,7 +6,6 @@ is left is computed one number at a time. A point that has no value holds NaN.
 
 from __future__ import annotations
 
-import cmath
 import math
 import operator
 from collections.abc import Callable, Sequence
@@ -17,7 +16,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qlc.model.arithmetic import (
-    ANALYTIC,
     COMPARISONS,
     EXACT_IN_DOUBLES,
     FUNCTIONS,
@@ -28,6 +26,7 @@ from qlc.model.arithmetic import (
 from qlc.model.arrays import Array
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.diagnostics.work import spend
+from qlc.model.smooth.doubles import BY_LIBRARY, in_doubles
 
 ON_NUMBERS: dict[str, Callable[..., Any]] = {
     **OPERATORS,
@@ -39,11 +38,11 @@ ON_NUMBERS: dict[str, Callable[..., Any]] = {
     "double": lambda value: value * 1.0,
 }
 GIVES_INTEGERS = frozenset({*COMPARISONS, "floor", "ceil"})
-GIVES_DOUBLES = frozenset({*ANALYTIC, "log2", "double"})
+GIVES_DOUBLES = frozenset({*BY_LIBRARY, "double"})
 
 _ON_ARRAYS = {**OPERATORS, "/": operator.truediv, "^": operator.pow}
-# Steps for each point: by NumPy's fast and slow loops, by the C library, on Python's integers, one by one.
-_FAST, _SLOW, _LIBRARY, _LONG, _SINGLY = 0.008, 0.1, 0.35, 1.2, 6
+# Steps for each point: to merge two branches, on Python's integers, and one number at a time.
+_MERGED, _LONG, _SINGLY = 0.1, 1.2, 6
 # An integer that no double can hold has thousands of bits.
 _PAST_DOUBLES, _STEPS_PER_CALL = 100, 60
 
@@ -90,13 +89,13 @@ def applied(operation: str, *operands: Numbers) -> Numbers:
     spend(_SINGLY * np.broadcast(*(each.values for each in operands)).size)
     singly = np.frompyfunc(partial(_or_nan, ON_NUMBERS[operation]), len(operands), 1)
     found = _packed(np.asarray(singly(*(each.objects() for each in operands)), object))
-    spend(_PAST_DOUBLES * max(np.count_nonzero(np.isinf(each.values)) for each in (found, *operands)))
+    spend(_PAST_DOUBLES * max(int(np.isinf(each.values).sum()) for each in (found, *operands)))
     return found
 
 
 def merged(shape: tuple[int, ...], pieces: Sequence[tuple[Array, Numbers]]) -> Numbers:
     """Put each piece where its mask holds. Points under no mask have no value."""
-    spend(_STEPS_PER_CALL + _SLOW * math.prod(shape))
+    spend(_STEPS_PER_CALL + _MERGED * math.prod(shape))
     values = np.full(shape, np.nan, np.result_type(float, *(piece.values for _, piece in pieces)))
     is_integer = np.zeros(shape, bool)
     for mask, piece in pieces:
@@ -111,7 +110,7 @@ def merged(shape: tuple[int, ...], pieces: Sequence[tuple[Array, Numbers]]) -> N
 
 
 def _all_at_once(operation: str, operands: Sequence[Numbers]) -> Numbers | None:
-    values = _in_doubles(operation, [each.values for each in operands])
+    values = in_doubles(operation, [each.values for each in operands])
     if values is None:
         return None
     if np.iscomplexobj(values) and not values.imag.any():
@@ -129,29 +128,6 @@ def _all_at_once(operation: str, operands: Sequence[Numbers]) -> Numbers | None:
         spend(_LONG * values.size * (1 + math.frexp(longest)[1] / 200))
         return _on_long_integers(operation, operands, is_integer)
     return None
-
-
-def _in_doubles(operation: str, arrays: Sequence[Array]) -> Array | None:
-    """Return None where NumPy has no way to match the arithmetic on single numbers."""
-    size, is_real = np.broadcast(*arrays).size, not any(map(np.iscomplexobj, arrays))
-    if operation in GIVES_DOUBLES - {"double"}:
-        spend(_LIBRARY * size * (1 if is_real else 3))
-        return _by_library(operation, arrays[0])
-    spend(size * (_FAST if is_real and operation not in ("^", "%", "//") else _SLOW))
-    function = (_ON_REALS if is_real else _ON_COMPLEX).get(operation)
-    found = None if function is None else np.asarray(function(*arrays))
-    return found.astype(float) if found is not None and found.dtype == bool else found
-
-
-def _by_library(name: str, values: Array) -> Array:
-    """Call the C library, since NumPy's own sine or logarithm may differ from it in the last digit."""
-    flat = values.ravel()
-    if not np.iscomplexobj(flat):
-        return np.fromiter(map(getattr(math, name), flat.data), float, flat.size).reshape(values.shape)
-    found, is_real = np.empty(flat.size, complex), flat.imag == 0
-    found[is_real] = _by_library(name, flat.real[is_real])
-    found[~is_real] = list(map(getattr(cmath, name, math.log2), flat[~is_real].tolist()))
-    return found.reshape(values.shape)
 
 
 def _gives_integer(operation: str, operands: Sequence[Numbers], values: Array) -> Any:
@@ -218,43 +194,3 @@ def _rounded(value: Scalar) -> complex:
         return complex(value)
     except OverflowError:
         return math.inf
-
-
-def _complex_product(u: Array, v: Array) -> Any:
-    """NumPy may fuse these operations, and then z times its conjugate is not real."""
-    return (u.real * v.real - u.imag * v.imag) + 1j * (u.real * v.imag + u.imag * v.real)
-
-
-def _complex_quotient(u: Array, v: Array) -> Any:
-    """Smith's method, as Python has it. NumPy multiplies by a reciprocal."""
-    is_wide = np.abs(v.real) >= np.abs(v.imag)
-    a, b = np.where(is_wide, u.real, u.imag), np.where(is_wide, u.imag, -u.real)
-    c, d = np.where(is_wide, v.real, v.imag), np.where(is_wide, v.imag, -v.real)
-    ratio = d / c
-    return (a + b * ratio) / (c + d * ratio) + 1j * ((b - a * ratio) / (c + d * ratio))
-
-
-_ON_ANY: dict[str, Callable[..., Any]] = {
-    **{symbol: OPERATORS[symbol] for symbol in ("+", "-", "==", "!=")},
-    "real": np.real,
-    "imag": np.imag,
-    "conjugate": np.conj,
-    "double": np.asarray,
-}
-_ON_REALS: dict[str, Callable[..., Any]] = {
-    **_ON_ANY,
-    **_ON_ARRAYS,
-    "^": np.float_power,
-    "max": np.maximum,
-    "min": np.minimum,
-    "sqrt": np.emath.sqrt,
-    "abs": np.abs,
-    "floor": np.floor,
-    "ceil": np.ceil,
-}
-_ON_COMPLEX: dict[str, Callable[..., Any]] = {
-    **_ON_ANY,
-    "*": _complex_product,
-    "/": _complex_quotient,
-    "abs": lambda u: np.hypot(u.real, u.imag),
-}
