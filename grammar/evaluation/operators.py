@@ -65,11 +65,12 @@ class Operators:
     def entrywise(self, operation: str, *values: Value) -> Vector:
         """On one vector, and any numbers."""
         vector = next(value for value in values if isinstance(value, Vector))
-        self.budget.spend(0 if isinstance(vector, UniformVector) or _is_formula(vector) else vector.size // 2)
-        operands = (
-            each if each is vector else UniformVector(vector.size, as_number(each) * 1.0) for each in values
-        )
-        return self._admitted(fields.entrywise(operation, *map(as_vector, operands)))
+        operands = [
+            vector if each is vector else UniformVector(vector.size, as_number(each) * 1.0) for each in values
+        ]
+        if not (isinstance(vector, UniformVector) or fields.combined(operation, *operands)):
+            self.budget.spend(vector.size // 2)
+        return self._admitted(fields.entrywise(operation, *operands))
 
     def total(self, terms: list[Value]) -> Value:
         """Added in pairs, so that the work stays near linear. The terms must be addable."""
@@ -213,10 +214,6 @@ def as_linear(value: Value) -> Linear:
 
 def _is_broadcast(left: Value, right: Value) -> bool:
     return any(isinstance(a, Vector) and isinstance(b, SCALARS) for a, b in ((left, right), (right, left)))
-
-
-def _is_formula(vector: Vector) -> bool:
-    return bool(fields.combined("real", vector))
 
 
 def listing_steps(vector: Vector) -> int:

@@ -87,6 +87,8 @@ def test_a_point_source_may_be_a_condition_or_a_basis_vector():
     spellings = (
         "[1 + (n if k / n == 0.5 else 0) for k in range(n)]",
         "[1 for k in range(n)] + n * basis(n, n / 2)",
+        "ones(n) + n * basis(n, n / 2)",
+        "1 + n * basis(n, n / 2)",
     )
     for spelling in spellings:
         vector = parse_text(f"const n = 10^9; solve laplacian(n) * x = {spelling}").task.vector

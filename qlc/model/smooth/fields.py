@@ -28,7 +28,7 @@ from qlc.model.vectors import DenseVector, KronVector, SparseVector, UniformVect
 LONGEST_AXIS = EXACT_IN_DOUBLES
 # A vector this short is not kept as a formula.
 ALWAYS_LISTED = 1 << 16
-_MOST_SPIKES = 16
+_MOST_SPIKES, _LONGEST_LIST = 16, 1 << 24
 # A fit that errs by more says nothing useful about the norm.
 _ROUGHEST_NORM = 0.1
 
@@ -134,11 +134,19 @@ def formula_on(vector: Vector, sizes: tuple[int, ...]) -> Formula | None:
 
 def combined(operation: str, *operands: Vector) -> FormulaVector | None:
     """Entry by entry, if one of the vectors is a long formula and the others can join it."""
-    sizes = next(filter(None, map(grid_of, operands)), None)
+    sizes = next(filter(None, map(grid_of, operands)), None) or _line_for_spikes(operands)
     if sizes is None or math.prod(sizes) <= ALWAYS_LISTED:
         return None
     parts = [part for each in operands if (part := formula_on(each, sizes))]
     return FormulaVector(sizes, Formula.of(operation, *parts)) if len(parts) == len(operands) else None
+
+
+def _line_for_spikes(operands: Sequence[Vector]) -> tuple[int] | None:
+    """A constant with a few spikes, as in `ones(n) + basis(n, 3)`, is a formula if it is very long."""
+    size, kinds = operands[0].size, set(map(type, operands))
+    return (
+        (size,) if kinds == {UniformVector, SparseVector} and _LONGEST_LIST < size <= LONGEST_AXIS else None
+    )
 
 
 def entrywise(operation: str, *operands: Vector) -> Vector:
