@@ -3,30 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
-from qlc import pipeline
-from qlc.circuit import Circuit
+from qlc import functions, pipeline
+from qlc.circuit import Circuit, combined, encoded, operator_of
 from qlc.grammar import checks, matrix_from, vector_from
 from qlc.ir.builder import Builder
 from qlc.model.algebra import rough_size
 from qlc.model.arrays import qubits_for
 from qlc.model.diagnostics import QlcError
-from qlc.model.diagnostics.arguments import finite, whole
+from qlc.model.diagnostics.arguments import finite, positive, whole
 from qlc.model.diagnostics.limits import CLOCK_BITS, SIZE_BITS, counted
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
 from qlc.model.problem import Evolve, Problem
 from qlc.model.vectors import InputVector, Vector
+from qlc.passes.algebra import combinators
 from qlc.passes.algebra.amplification import GROVER, amplified_block, fixed_point_rounds
-from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
 from qlc.passes.encodings.choice import encode
 from qlc.passes.queries.singular_values import estimate_singular_values
 from qlc.passes.synthesis import fourier
 from qlc.passes.synthesis.phase_estimation import Clock
 from qlc.passes.synthesis.states import prepare_state
 from qlc.passes.tasks.prepare import exact_encoding
-from qlc.targets import load_device
 
 __all__ = [
     "Circuit",
@@ -34,9 +34,12 @@ __all__ = [
     "block_encoding",
     "evolution",
     "fourier_transform",
+    "inverse",
+    "kron",
     "matrix_function",
     "phase_estimation",
     "singular_value_estimation",
+    "singular_value_transform",
     "state_preparation",
 ]
 
@@ -65,8 +68,50 @@ def block_encoding(A: Any, *, encoding: str = "auto") -> Circuit:
         encoded = blocks.block_encoding([[0.5, -0.2], [0.1, 0.4]])
         encoded.alpha * Operator(encoded.to_qiskit()).data[:2, :2]
     """
-    matrix = _matrix(A)
-    return _encoded(exact_encoding(matrix, Options().updated({"encoding": encoding})).plain(), matrix)
+    operator = exact_encoding(_matrix(A), Options().updated({"encoding": encoding}))
+    return encoded(lambda _: operator)
+
+
+def kron(E: Circuit, F: Circuit) -> Circuit:
+    """The block encoding of the Kronecker product, in which E acts on the more significant part of an index.
+
+    blocks.kron(blocks.block_encoding([[1, 2], [3, 4]]), blocks.block_encoding([[0, 1], [1, 0]]))
+    """
+    SIZE_BITS.check(sum(qubits_for(max(operator_of(each).shape)) for each in (E, F)), "this product has")
+    return combined(combinators.kron, E, F)
+
+
+def inverse(E: Any, *, precision: float = 0.01, sigma_min: float | None = None) -> Circuit:
+    """The block encoding of the pseudo-inverse.
+
+    Args:
+        E: a block encoding, or a matrix as for `block_encoding`.
+        precision: as for `matrix_function`.
+        sigma_min: a lower bound on the nonzero singular values, needed only where qlc cannot find one.
+
+        blocks.inverse(blocks.block_encoding([[2, 1], [0, 1]]), precision=1e-3).error
+    """
+    allowed, least = (
+        _options(precision).precision,
+        None if sigma_min is None else positive(sigma_min, "sigma_min"),
+    )
+    return encoded(lambda share, each: functions.inverse(each, share * allowed, least), _operator(E))
+
+
+def singular_value_transform(A: Any, f: Callable[[float], complex], *, precision: float = 0.01) -> Circuit:
+    """The block encoding of U f(S) V^H, where A = U S V^H has any shape.
+
+    Args:
+        A: a block encoding, or a matrix as for `block_encoding`.
+        f: an odd function, which must be smooth from A's least nonzero singular value to its greatest.
+        precision: as for `matrix_function`.
+
+        cubed = blocks.singular_value_transform([[0.5, 0.2], [0.0, 0.4]], lambda s: s**3)
+    """
+    allowed, function = _options(precision).precision, _function(f)
+    return encoded(
+        lambda share, each: functions.singular_value_function(each, function, share * allowed), _operator(A)
+    )
 
 
 def matrix_function(A: Any, f: Callable[[float], complex], *, precision: float = 0.01) -> Circuit:
@@ -80,12 +125,9 @@ def matrix_function(A: Any, f: Callable[[float], complex], *, precision: float =
 
         decay = blocks.matrix_function([[2, -1], [-1, 2]], lambda x: math.exp(-x), precision=1e-4)
     """
-    from qlc.passes.queries.functions import function_encoding
 
-    if not callable(f):
-        raise QlcError(f"`f` must be a function, not a {type(f).__name__}")
-    matrix = _square(_matrix(A), "`A`")
-    return _encoded(function_encoding(matrix, f, _options(precision)), matrix)
+    function, matrix, allowed = _function(f), _square(_matrix(A), "`A`"), _options(precision).precision
+    return encoded(lambda share: functions.hermitian_function(matrix, function, share * allowed))
 
 
 def evolution(H: Any, time: float, *, precision: float = 0.01, order: int | str = "auto") -> Circuit:
@@ -93,7 +135,7 @@ def evolution(H: Any, time: float, *, precision: float = 0.01, order: int | str 
     matrix = _square(matrix_from(H), "`H`")
     options = _options(precision, order=order, simulation="trotter")
     problem = Problem(Evolve(matrix, InputVector(matrix.shape[0]), finite(time, "time")), options)
-    solution = pipeline.synthesise(problem, load_device("generic"), pipeline.Driver()).solution
+    solution = pipeline.synthesise(problem, pipeline.Driver()).solution
     return Circuit(solution.block, solution.qubits)
 
 
@@ -153,8 +195,14 @@ def singular_value_estimation(A: Any, vector: Any, resolution: float, *, restore
     return Circuit(found.block, found.qubits, found.reading, found.values * size)
 
 
-def _encoded(encoding: Encoding, matrix: Matrix) -> Circuit:
-    return Circuit(encoding.block, tuple(range(qubits_for(max(matrix.shape)))), alpha=encoding.alpha)
+def _operator(value: Any) -> Operator:
+    return operator_of(value if isinstance(value, Circuit) else block_encoding(value))
+
+
+def _function(value: Any) -> Callable[[float], complex]:
+    if not callable(value):
+        raise QlcError(f"`f` must be a function, not a {type(value).__name__}")
+    return cast("Callable[[float], complex]", value)
 
 
 def _matrix(value: Any) -> Matrix:

@@ -11,7 +11,9 @@ from qlc import pipeline
 from qlc.answers.reports.header import hadamard_header, header, task_in_words
 from qlc.answers.reports.report import Report, build_report, forecast_of, warnings_of
 from qlc.answers.tuning import prepared
+from qlc.compiled import Compiled, Synthesis
 from qlc.grammar import parse_file, parse_text, vector_from
+from qlc.measurements import Measurement, measurements
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.arguments import whole
 from qlc.model.problem import Problem
@@ -32,12 +34,11 @@ class Compilation:
     def __init__(self, problem: Problem, settings: Settings, driver: pipeline.Driver | None = None) -> None:
         self._settings, self._driver = settings, driver or pipeline.Driver()
         problem = prepared(problem, settings, self._driver)
-        self._finish(pipeline.synthesise(problem, settings.device, self._driver))
+        pipeline.fitted(problem, self._driver, self._finish)
 
-    def _finish(self, synthesis: pipeline.Synthesis) -> None:
-        device, coupling, level = self._settings.device, self._settings.coupling, self._settings.level
-        self._compiled = pipeline.finish(synthesis, device, coupling, level, self._driver)
-        self._measurements = pipeline.measurements(synthesis, device, coupling, level)
+    def _finish(self, synthesis: Synthesis) -> None:
+        self._compiled = pipeline.finish(synthesis, self._settings, self._driver)
+        self._measurements = measurements(synthesis, self._settings)
 
     @cached_property
     def qasm(self) -> str:
@@ -71,7 +72,7 @@ class Compilation:
             for name, each, part, test in self._tests()
         }
 
-    def _tests(self) -> Iterator[tuple[str, pipeline.Measurement, str, pipeline.Compiled]]:
+    def _tests(self) -> Iterator[tuple[str, Measurement, str, Compiled]]:
         for each in self._measurements:
             for part, test in each.circuits.items():
                 yield f"{each.observable.name}.{part}", each, part, test
@@ -212,7 +213,7 @@ def compile_system(A: Any, b: Any = None, **options: Any) -> Compilation:
     """Compile `solve A * x = b`.
 
     Args:
-        A: nested lists, a NumPy array, a SciPy sparse matrix or an `Oracle`.
+        A: nested lists, a NumPy array, a SciPy sparse matrix, an `Oracle` or a block encoding.
         b: a vector. Without it, the result is a subroutine for every b.
         options: the keywords of `compile_file` but `constants`, and `observe`. That maps each name to a
             vector c for <c, x>, a matrix M for <x, M x>, or an `observe` line's expression as text.

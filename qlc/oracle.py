@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -10,17 +11,17 @@ import numpy as np
 
 from qlc.circuit import Circuit
 from qlc.importing import block_from
-from qlc.interpreter import final_state, read
 from qlc.ir.circuit import Block, Qubits
+from qlc.ir.lowering import lower
 from qlc.model.arrays import Array, narrowed
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.arguments import positive, whole
 from qlc.model.diagnostics.limits import SIZE_BITS, counted
 from qlc.model.matrices import Explicit, Shape
-from qlc.model.windows import Entries
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator, known, unstated
 from qlc.passes.encodings.oracle import Queried
-from qlc.passes.synthesis.lowering import lower
-from qlc.targets import load_device, place
+from qlc.verifier import corner
 
 # An oracle is simulated on each column if it has this few, and if gates times amplitudes take seconds.
 _MOST_CHECKED_COLUMNS, _MOST_CHECKING_WORK = 256, 5e9
@@ -64,13 +65,15 @@ class Oracle:
         self.alpha = positive(alpha, "alpha")
         self.sigma_min = None if sigma_min is None else positive(sigma_min, "sigma_min")
         self.shape = _shape(shape, len(self.qubits))
-        corner = _simulated(block, self.qubits, self.shape)
-        self.is_checked = corner is not None
+        found = _simulated(block, self.qubits, self.shape)
+        self.is_checked = found is not None
         least = self.sigma_min and self.sigma_min / self.alpha
         if least and least > 1 + _CLAIM_SLACK:
             raise QlcError("`sigma_min` is above `alpha`, which bounds every singular value")
-        listed = None if corner is None else Explicit.from_dense(self._checked(corner))
-        self._queried = Queried(self.shape, block, self.qubits, self.alpha, least and min(1.0, least), listed)
+        listed = None if found is None else Explicit.from_dense(self.alpha * self._checked(found))
+        fields = {"shape": self.shape, "meaning": unstated if listed is None else partial(known, listed)}
+        operator = Operator.built(Encoding.on(block, self.qubits), self.alpha, name="oracle", **fields)
+        self._queried = Queried(operator, least and min(1.0, least))
 
     def __repr__(self) -> str:
         state = "checked" if self.is_checked else "trusted"
@@ -127,12 +130,9 @@ def _simulated(block: Block, qubits: Qubits, shape: Shape) -> Array | None:
     work = size * routine.step_count * max(1 << block.width, _GATE_OVERHEAD)
     if size > _MOST_CHECKED_COLUMNS or work > _MOST_CHECKING_WORK:
         return None
-    placed = place(routine, load_device("generic"))
-    program = read(placed.text(measure=False), "<oracle>")
-    states = (final_state(program, initial=(qubits, column)) for column in np.eye(size))
-    whole_corner = np.array([Entries(*state.postselect(qubits)).dense(size) for state in states]).T
+    whole_corner = corner(block, qubits, qubits, size)
     height, width = shape
     crossing = whole_corner[height:, :width], whole_corner[:height, width:]
     if any((np.abs(part) > _LEAST_LEAK).any() for part in crossing):
         raise QlcError(f"the oracle mixes indices inside its `shape`, {height} x {width}, with those outside")
-    return np.asarray(whole_corner[:height, :width] * np.exp(1j * placed.phase))
+    return whole_corner[:height, :width]

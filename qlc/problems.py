@@ -30,5 +30,5 @@ def array_problem(A: Any, b: Any, keywords: Mapping[str, Any]) -> tuple[Problem,
     settings = Settings.of({name: value for name, value in keywords.items() if name != "observe"})
     if settings.constants:
         raise QlcError("a system given as arrays has no constants to set")
-    # An `Oracle` is known by its attribute, since importing its class would load the interpreter.
+    # An oracle or a block encoding is known by its attribute, since importing `Oracle` loads the interpreter.
     return system_problem(getattr(A, "_queried", A), b, keywords.get("observe")), settings

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
 from qlc.model.diagnostics import QlcError, did_you_mean
+from qlc.model.diagnostics.limits import COUNTED_GATES
 from qlc.model.options import OPTIONS, Machine
 from qlc.model.problem import Problem
+from qlc.model.tasks import idle_option_warnings
 from qlc.targets import Device, load_device
 from qlc.targets.coupling import Coupling
 
@@ -69,7 +72,9 @@ class Settings:
         machine = Machine(
             self.device.is_approximate, self.two_qubit_error or 0.0, self.device.is_fault_tolerant
         )
-        options = replace(
-            problem.options.updated(self.options), machine=machine, only_counts=self.only_counts
+        most_built = COUNTED_GATES.value if self.only_counts else math.inf
+        options = replace(problem.options.updated(self.options), machine=machine, most_built=most_built)
+        problem = replace(problem, options=options)
+        return replace(
+            problem, warnings=tuple(dict.fromkeys((*problem.warnings, *idle_option_warnings(problem))))
         )
-        return replace(problem, options=options)

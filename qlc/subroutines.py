@@ -5,17 +5,16 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cache
 
+from qlc.compiled import Synthesis
 from qlc.grammar import checks
-from qlc.ir.builder import Builder
 from qlc.model.arrays import norm
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import counted
 from qlc.model.problem import Problem
 from qlc.model.vectors import InputVector, Vector
 from qlc.passes.algebra.solution import success_at
-from qlc.passes.synthesis.states import prepare_state
+from qlc.passes.algebra.states import applied
 from qlc.passes.synthesis.style import styled_for
-from qlc.pipeline import Synthesis
 from qlc.reference import Reference
 
 
@@ -32,11 +31,12 @@ def with_vector(synthesis: Synthesis, vector: Vector) -> Synthesis:
     check_input(vector, synthesis.problem)
     problem = replace(synthesis.problem, task=replace(synthesis.problem.task, vector=vector))
     with styled_for(problem.options):
-        solution, preparation = synthesis.solution, prepare_state(vector)
-    c = Builder("program", solution.block.width)
-    c.call(preparation, solution.qubits[: preparation.width])
-    c.call(solution.block)
-    scale = solution.scale * vector.norm
+        solution = replace(
+            synthesis.solution, operator=applied(synthesis.solution.operator, vector, "program")
+        )
+        solution = solution.scaled(vector.norm)
+        # The gates are made now, while the style holds.
+        scale, _ = solution.scale, solution.block
 
     @cache
     def success() -> float | None:
@@ -45,9 +45,9 @@ def with_vector(synthesis: Synthesis, vector: Vector) -> Synthesis:
             size = norm(Reference(problem).answer(vector).values)
         except QlcError:
             return None
-        if size < 1e-13 * abs(scale):
+        if size < 1e-13 * scale:
             raise QlcError("the answer for this `b` is zero, so it has no state")
         return success_at(size, scale)
 
     system = synthesis.system and replace(synthesis.system, unit=synthesis.system.unit * vector.norm)
-    return Synthesis(problem, replace(solution, block=c.block(), scale=scale, success=success), system)
+    return Synthesis(problem, replace(solution, success=success), system)

@@ -20,8 +20,8 @@ _LETTERS: dict[str, Word] = {"H": ("h",), "X": ("x",), "S": (2 * EIGHTH,), "T": 
 
 # A float holds neither a smaller error nor the angle that it would belong to.
 _FINEST = 1e-13
-# These take about half a minute.
-_MOST_QUICK_SEARCHES = 500
+# One search takes as long as building about this many gates.
+_GATES_PER_SEARCH = 600
 
 
 class Approximation(NamedTuple):
@@ -32,11 +32,12 @@ class Approximation(NamedTuple):
     error: float
 
 
-def is_quickly_approximated(routine: Routine, tolerance: float) -> bool:
+def can_be_approximated(routine: Routine, tolerance: float, most_gates: float) -> bool:
+    """Whether the rotations can meet the tolerance, in no more time than building so many gates takes."""
     counts, noise = unrolled_matrices(routine), noise_for(routine.step_count)
     inexact = {matrix: sum(map(is_inexact, word_for(matrix, noise))) for matrix in counts}
     rotations = sum(counts[matrix] * number for matrix, number in inexact.items())
-    return sum(inexact.values()) <= _MOST_QUICK_SEARCHES and rotations <= tolerance / _FINEST
+    return sum(inexact.values()) * _GATES_PER_SEARCH <= most_gates and rotations <= tolerance / _FINEST
 
 
 def approximations(routine: Routine, tolerance: float) -> tuple[dict[Unitary, Approximation], float]:

@@ -11,6 +11,7 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 from qlc.model.diagnostics import QlcError, Span
+from qlc.model.diagnostics.limits import TooWide
 from qlc.targets.device import Device, FieldError, Pair
 from qlc.targets.error_rates import ErrorRates
 from qlc.targets.files import PathName, parsed_json, read_source
@@ -152,7 +153,9 @@ def _on_device(pairs: tuple[Pair, ...], device: Device) -> tuple[Pair, ...]:
 
 def _check_width(width: int, available: int, owner: str) -> None:
     if width > available:
-        raise QlcError(
+        raise TooWide(
             f"the circuit needs {width} qubits, but {owner} has {available}",
+            width,
+            available,
             hint="choose a larger device, or a method that needs fewer qubits (`qlc estimate --compare`)",
         )

@@ -42,10 +42,6 @@ class PlacedProcedure(Placed):
     def warnings(self) -> tuple[str, ...]:
         return (*[_UNROUTED] * self._is_unrouted, *filter(None, [self.device.notice]))
 
-    @property
-    def is_sketch(self) -> bool:
-        return self._circuit.procedure.is_sketch
-
     @cached_property
     def t_figures(self) -> dict[str, int | None]:
         counts = self._circuit.procedure.counts

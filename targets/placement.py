@@ -62,11 +62,6 @@ class Placed:
             "depth": depth(self._program),
         }
 
-    @property
-    def is_sketch(self) -> bool:
-        """Whether some part has only the size of the real gates."""
-        return False
-
     @cached_property
     def t_figures(self) -> Mapping[str, int | None] | None:
         """Exact for the text, where it is written in the gates of an error-corrected machine."""

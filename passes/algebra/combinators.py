@@ -1,24 +1,90 @@
-"""Encodings of sums, products and Kronecker products (Gilyén, Su, Low, Wiebe, arXiv:1806.01838)."""
+"""Sums, products and Kronecker products of operators (Gilyén, Su, Low, Wiebe, arXiv:1806.01838, 4.3-4.4)."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import replace
+from functools import partial, reduce
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, qubit_of
-from qlc.model.matrices import Shape
+from qlc.ir.resources import Resources
+from qlc.model.arrays import qubits_for
+from qlc.model.composites import Kron, Product, Sum
 from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.lcu import Layout, Term, combination
+from qlc.passes.algebra.lcu import Layout, Term, combination, index_styles
+from qlc.passes.algebra.operator import EXACT, Error, Operator
 from qlc.passes.synthesis.arithmetic import grid_registers, split_index
 
+# A gated query takes about this many times the CX gates of a plain one, and a few more. Where rows and
+# columns have ports of different lengths, every gate is controlled.
+_GATING, _LOPSIDED_GATING, _GATING_CX = 1.5, 3.0, 6
 
-def encode_sum(terms: Sequence[Encoding]) -> Encoding:
-    """Alphas add. Only one term runs at a time, so they share their flags."""
+
+def add(*terms: Operator) -> Operator:
+    """The sum of operators of one shape. Alphas add, and so do errors."""
+
+    def count() -> Resources:
+        _, index = next(index_styles(len(terms), 0, max(term.resources.flags for term in terms)))
+        total = sum((term.resources for term in terms), index)
+        gating = _GATING if len(set(map(qubits_for, terms[0].shape))) == 1 else _LOPSIDED_GATING
+        return replace(total, cx=gating * total.cx + _GATING_CX * len(terms), flags=index.flags)
+
+    if len(terms) == 1:
+        return terms[0]
+    alpha, error = math.fsum(term.alpha for term in terms), Error(sum(term.distance for term in terms))
+    build = partial(_sum_gates, terms)
+    return Operator.of(
+        terms, terms[0].shape, alpha, build, lambda: Sum(tuple(t.matrix for t in terms)), count, error
+    )
+
+
+def multiply(*factors: Operator) -> Operator:
+    """The product, whose last factor acts first. Alphas multiply, and each error meets the other's size."""
+    return reduce(_product, factors)
+
+
+def kron(left: Operator, right: Operator) -> Operator:
+    """The Kronecker product, in which `left` acts on the more significant part of an index."""
+    return Operator.of(
+        (left, right),
+        (left.shape[0] * right.shape[0], left.shape[1] * right.shape[1]),
+        left.alpha * right.alpha,
+        partial(_kron_gates, left, right),
+        lambda: Kron(left.matrix, right.matrix),
+        lambda: left.resources + right.resources,
+        Error(left.distance * right.alpha + (left.alpha + left.distance) * right.distance),
+    )
+
+
+def _product(left: Operator, right: Operator) -> Operator:
+    # The right error passes through the left gates, which are no larger than alpha. If the left matrix has a
+    # known spread, a relative error stays relative.
+    if left.spread < math.inf and left.error == EXACT:
+        error = Error(left.alpha * right.error.absolute, left.spread * right.error.relative)
+    else:
+        passed = left.error.absolute * (right.alpha + right.distance) + left.alpha * right.distance
+        error = Error(passed, left.error.relative)
+    return Operator.of(
+        (left, right),
+        (left.shape[0], right.shape[1]),
+        left.alpha * right.alpha,
+        lambda: _product_gates(left.encoding, right.encoding),
+        lambda: Product(left.matrix, right.matrix),
+        lambda: left.resources + right.resources,
+        error,
+        spread=left.spread * right.spread,
+    )
+
+
+def _sum_gates(terms: Sequence[Operator]) -> Encoding:
+    """Only one term runs at a time, so they share their flags."""
+    encodings = [term.encoding.plain() for term in terms]
 
     def lay_out(c: Builder) -> Layout:
-        system = c.register(max(len(port.qubits) for term in terms for port in (term.rows, term.columns)))
-        parts = [_plain_gated(term) for term in terms]
+        system = c.register(max(len(each.rows.qubits) for each in encodings))
+        parts = [(each.gated, len(each.rows.qubits)) for each in encodings]
         flags = c.register(max(block.width - 1 - size for block, size in parts))
 
         def run(block: Block, size: int, controls: Qubits) -> None:
@@ -32,31 +98,52 @@ def encode_sum(terms: Sequence[Encoding]) -> Encoding:
         weighted = [Term(term.alpha, partial(run, *part)) for term, part in zip(terms, parts, strict=True)]
         return Layout(weighted, Port(system, flags))
 
-    return combination(_name(*terms), lay_out, one_hot=False)
+    return combination("sum", lay_out, one_hot=False)
 
 
-def encode_product(left: Encoding, right: Encoding) -> Encoding:
-    """Alphas multiply, and each factor has flags of its own."""
-    c = Builder(_name(left, right))
-    factors = right.plain(), left.plain()
-    system = c.register(max(len(factor.rows.qubits) for factor in factors))
-    for factor in factors:
-        c.call(factor.block, (*system[: len(factor.rows.qubits)], *c.register(len(factor.rows.flags))))
-    port = Port(system, tuple(range(len(system), c.width)))
-    return Encoding(c.name, c.block(), left.alpha * right.alpha, port, port)
-
-
-def encode_kron(left: Encoding, right: Encoding, shapes: tuple[Shape, Shape]) -> Encoding:
-    """Alphas multiply. Each factor gets a register, into which the frames split an index."""
-    c = Builder(_name(left, right))
-    low, high = (c.register(factor.width) for factor in (right, left))
-    c.call(right.block, low)
-    c.call(left.block, high)
+def _product_gates(left: Encoding, right: Encoding) -> Encoding:
+    """Each factor has flags of its own. The wider keeps its qubits, and the other meets it at their ports."""
+    c = Builder("product", max(left.width, right.width))
+    on_left = on_right = tuple(range(c.width))
+    if right.width >= left.width:
+        on_left = left.places(c, left.columns, right.rows.qubits)
+    else:
+        on_right = right.places(c, right.rows, left.columns.qubits)
+    c.call(right.block, on_right)
+    if left.columns.frame is not right.rows.frame:
+        _moved(right.rows, on_right).leave(c)
+        _moved(left.columns, on_left).enter(c)
+    c.call(left.block, on_left)
+    unread = _unread(left, on_left) | _unread(right, on_right)
     ports = [
-        _kron_port(pair, (high, low), [shape[axis] for shape in shapes])
-        for axis, pair in ((1, (left.columns, right.columns)), (0, (left.rows, right.rows)))
+        port._replace(flags=tuple(sorted(set(range(c.width)) - set(port.qubits) - unread)))
+        for port in (_moved(right.columns, on_right), _moved(left.rows, on_left))
     ]
-    return Encoding(c.name, c.block(), left.alpha * right.alpha, ports[0], ports[1])
+    product = Encoding(c.block(), ports[0], ports[1])
+    # A gated query moves an index from one port to the other, so they need one length.
+    return product if len(ports[0].qubits) == len(ports[1].qubits) else product.plain()
+
+
+def _moved(port: Port, places: Qubits) -> Port:
+    return port._replace(qubits=tuple(places[qubit] for qubit in port.qubits))
+
+
+def _unread(encoding: Encoding, places: Qubits) -> set[int]:
+    """The qubits that are sure to be zero once the flags are."""
+    read = {qubit for port in (encoding.rows, encoding.columns) for qubit in (*port.qubits, *port.flags)}
+    return {place for qubit, place in enumerate(places) if qubit not in read}
+
+
+def _kron_gates(left: Operator, right: Operator) -> Encoding:
+    """Each factor gets a register, into which the frames split an index."""
+    c, first, second = Builder("kron"), left.encoding, right.encoding
+    low, high = c.register(second.width), c.register(first.width)
+    c.call(second.block, low)
+    c.call(first.block, high)
+    columns = _kron_port((first.columns, second.columns), (high, low), [left.shape[1], right.shape[1]])
+    rows = _kron_port((first.rows, second.rows), (high, low), [left.shape[0], right.shape[0]])
+    product = Encoding(c.block(), columns, rows)
+    return product if len(rows.qubits) == len(columns.qubits) else product.plain()
 
 
 def _kron_port(ports: tuple[Port, Port], homes: tuple[Qubits, Qubits], sizes: list[int]) -> Port:
@@ -77,20 +164,3 @@ def _kron_port(ports: tuple[Port, Port], homes: tuple[Qubits, Qubits], sizes: li
             frame.call(port.frame, map(qubits.index, own))
     flags = tuple(home[flag] for port, home in zip(ports, homes, strict=True) for flag in port.flags)
     return Port(qubits, flags, frame.block() if frame.block().operations else None)
-
-
-def _plain_gated(encoding: Encoding) -> tuple[Block, int]:
-    """The gated form, with one frameless port on its first qubits, and that port's size."""
-    rows, columns = encoding.rows, encoding.columns
-    size = max(len(rows.qubits), len(columns.qubits))
-    if rows.qubits != tuple(range(size)) or columns.qubits != rows.qubits:
-        return encoding.plain().gated, size
-    c = Builder(f"term_{encoding.block.name}", encoding.width + 1)
-    columns.enter(c)
-    c.call(encoding.gated)
-    rows.leave(c)
-    return c.block(), size
-
-
-def _name(*parts: Encoding) -> str:
-    return "+".join(sorted({name for part in parts for name in part.name.split("+")}))

@@ -1,17 +1,18 @@
-"""Block encodings: unitaries that hold a matrix in one corner."""
+"""The gates of an operator: a block that holds a matrix in one corner, and where its indices sit."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Block, Qubits, reading
+from qlc.ir.circuit import Block, Phase, Qubits, reading
 from qlc.ir.costs import cost, rotation_cost
 from qlc.ir.transforms import adjoint_block
-from qlc.model.arrays import Array
+from qlc.model.vectors import Vector
+from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.synthesis.logic import flip_flag, rearrange
 
 
@@ -20,15 +21,14 @@ class Port(NamedTuple):
 
     Reading 0 on the `flags` is enough to know that, in a circuit made of the encoding, its inverse and
     phases that depend on the flags. If there is a `frame`, it turns a plain index on `qubits` into the
-    encoding's own labelling. It runs once, outside all queries. `places` and `signs`, where given,
-    list what it does to each basis state.
+    encoding's own labelling. It runs once, outside all queries. `load`, if given, prepares a vector in that
+    labelling more cheaply than the frame can.
     """
 
     qubits: Qubits
     flags: Qubits
     frame: Block | None = None
-    places: Array | None = None
-    signs: Array | None = None
+    load: Callable[[Vector], Block] | None = None
 
     def enter(self, c: Builder) -> None:
         if self.frame:
@@ -41,31 +41,39 @@ class Port(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Encoding:
-    """<row i| block |column j> = A[i, j] / alpha.
+    """Gates for which <row i| block |column j> is A[i, j] / alpha.
 
-    Indices beyond A's shape are padding: they may hold anything, but never mix with A's own.
-    `gate`, if given, builds `gated` more cheaply than by controlling every operation.
-    Where `rotations_are_dear`, phases between queries spend other gates to save them, and `query_cx` is
-    `query_t_gates`.
+    Indices beyond A's shape are padding: they may hold anything, but never mix with A's own, unless A is a
+    state. `gate`, if given, builds `gated` more cheaply than by controlling every operation.
     """
 
-    name: str
     block: Block
-    alpha: float
     columns: Port
     rows: Port
     gate: Callable[[], Block] | None = None
-    rotations_are_dear: bool = False
-    is_stand_in: bool = False
-    query_t_gates: float | None = None
+
+    @classmethod
+    def on(
+        cls,
+        block: Block,
+        index: Iterable[int],
+        frame: Block | None = None,
+        load: Callable[[Vector], Block] | None = None,
+    ) -> Encoding:
+        """An encoding with rows and columns on the qubits `index`, whose other qubits are all flags."""
+        qubits = tuple(index)
+        flags = tuple(qubit for qubit in range(block.width) if qubit not in qubits)
+        port = Port(qubits, flags, frame if frame and frame.operations else None, load)
+        return cls(block, port, port)
 
     @property
     def width(self) -> int:
         return self.block.width
 
-    @property
-    def phase_cx(self) -> float:
-        """What a phase that depends on the flags costs."""
+    def phase_effort(self, costs: CostModel) -> float:
+        """The gates of a phase that depends on the flags."""
+        if costs.options.machine.counts_t_gates:
+            return costs.phase_t_gates(len(self.rows.flags))
         return sum(rotation_cost(len(port.flags)).cx for port in (self.rows, self.columns)) / 2
 
     @property
@@ -74,14 +82,17 @@ class Encoding:
         needed = max(rotation_cost(len(port.flags)).work for port in (self.rows, self.columns))
         return 1 + max(0, needed - cost(self.block).work)
 
-    @property
-    def query_cx(self) -> float:
-        return self.query_t_gates or cost(self.block).cx + self.phase_cx
+    def places(self, c: Builder, port: Port, index: Qubits) -> Qubits:
+        """The qubits on which to call the block: `index` for those of `port`, and new ones for the rest."""
+        shared = dict(zip(port.qubits, index, strict=False))
+        return tuple(shared[qubit] if qubit in shared else c.qubit() for qubit in range(self.width))
 
     @cached_property
     def gated(self) -> Block:
-        """For a first query, with one more qubit: where it is 1 the block, and elsewhere a move from column
-        j to row j. Only its action on the column port is promised."""
+        """A first query with one more qubit: where that is 1 the block, else a move from column to row.
+
+        Only its action on the column port is promised.
+        """
         if self.gate:
             return self.gate()
         c = Builder(f"gated_{self.block.name}", self.width)
@@ -96,8 +107,25 @@ class Encoding:
                 self.rows.enter(c)
         return c.block()
 
+    def wrapped(self, block: Block, *, adjoint: bool = False, is_even: bool = False) -> Encoding:
+        """The encoding of a block that makes an odd or even number of queries, and adds flags of its own."""
+        own = tuple(range(self.width, block.width))
+        start, end = (port._replace(flags=port.flags + own) for port in (self.columns, self.rows))
+        start, end = (end, start) if adjoint else (start, end)
+        return Encoding(block, start, start if is_even else end)
+
     def adjoint(self) -> Encoding:
-        return replace(self, block=adjoint_block(self.block), columns=self.rows, rows=self.columns, gate=None)
+        return Encoding(adjoint_block(self.block), self.rows, self.columns)
+
+    def turned(self, angle: float) -> Encoding:
+        """The same gates times exp(i angle)."""
+
+        def with_phase(block: Block, *controls: int) -> Block:
+            return replace(block, operations=(Phase(angle, controls), *block.operations))
+
+        if not angle:
+            return self
+        return replace(self, block=with_phase(self.block), gate=lambda: with_phase(self.gated, self.width))
 
     def aligned(self) -> Encoding:
         """The textbook form: one port for both sides, on the first qubits, with every other qubit a flag.
@@ -107,31 +135,39 @@ class Encoding:
         return self._aligned(keep_frame=self.rows.frame is self.columns.frame)
 
     def plain(self) -> Encoding:
-        """Aligned, and with no frame."""
+        """The aligned form with any frame inside the block."""
         return self._aligned(keep_frame=False)
 
     def _aligned(self, keep_frame: bool) -> Encoding:
         wider = max(self.columns.qubits, self.rows.qubits, key=len)
-        inner = Builder(f"{self.block.name}_core", self.width)
-        guard = inner.register(len(self.columns.qubits) != len(self.rows.qubits))
-        order = (*wider, *(qubit for qubit in range(inner.width) if qubit not in wider))
+        is_lopsided = len(self.columns.qubits) != len(self.rows.qubits)
 
-        def enter(port: Port) -> None:
-            """A narrower port has flags where the index has its top bits, so those must not be set."""
-            extended = (*port.qubits, *(qubit for qubit in order if qubit not in port.qubits))[: len(wider)]
-            rearrange(inner, wider, extended)
-            if len(port.qubits) < len(wider):
-                flip_flag(inner, guard[0], reading(extended[len(port.qubits) :]))
-                inner.x(guard[0])
-            if not keep_frame:
-                port.enter(inner)
+        def around(block: Block) -> Block:
+            inner = Builder(f"{block.name}_core", block.width)
+            guard = inner.register(is_lopsided)
+            order = (*wider, *(qubit for qubit in range(inner.width) if qubit not in wider))
 
-        enter(self.columns)
-        inner.call(self.block)
-        with inner.inverted():
-            enter(self.rows)
-        c = Builder(self.block.name, inner.width)
-        c.call(inner.block(), map(order.index, range(c.width)))
-        frame = self.rows.frame if keep_frame else None
-        port = Port(tuple(range(len(wider))), tuple(range(len(wider), c.width)), frame)
-        return replace(self, block=c.block(), columns=port, rows=port, gate=None)
+            def enter(port: Port) -> None:
+                """A narrower port has flags where the index has its top bits, so those must not be set."""
+                extended = (*port.qubits, *(qubit for qubit in order if qubit not in port.qubits))[
+                    : len(wider)
+                ]
+                rearrange(inner, wider, extended)
+                if len(port.qubits) < len(wider):
+                    flip_flag(inner, guard[0], reading(extended[len(port.qubits) :]))
+                    inner.x(guard[0])
+                if not keep_frame:
+                    port.enter(inner)
+
+            enter(self.columns)
+            inner.call(block)
+            with inner.inverted():
+                enter(self.rows)
+            c = Builder(block.name, inner.width)
+            c.call(inner.block(), map(order.index, range(c.width)))
+            return c.block()
+
+        aligned = Encoding.on(
+            around(self.block), range(len(wider)), *(self.columns[2:] if keep_frame else ())
+        )
+        return aligned if is_lopsided or not self.gate else replace(aligned, gate=lambda: around(self.gated))

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
+from qlc.ir.resources import Resources
 from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.synthesis.logic import Action, select
 from qlc.passes.synthesis.states import load_vector
+
+# A one-hot index may always have this many qubits, and otherwise as many as the system and two more.
+_SHORT_INDEX = 8
 
 
 class Term(NamedTuple):
@@ -28,7 +32,7 @@ class Layout(NamedTuple):
 
 
 def combination(name: str, lay_out: Callable[[Builder], Layout], one_hot: bool) -> Encoding:
-    """The weighted sum of the terms that `lay_out` places on a fresh builder.
+    """The weighted sum of the terms that `lay_out` places on a fresh builder, over the weights' total.
 
     A binary index needs the fewest qubits. A one-hot index needs a qubit for each term, but only one flag
     and no Toffoli: its single 1 is on the first qubit exactly when it is back in its first state.
@@ -44,8 +48,7 @@ def combination(name: str, lay_out: Callable[[Builder], Layout], one_hot: bool) 
 
     block, layout, index_flags = build(is_gated=False)
     port = layout.port._replace(flags=layout.port.flags + index_flags)
-    alpha = math.fsum(term.weight for term in layout.terms)
-    return Encoding(name, block, alpha, port, port, gate=lambda: build(is_gated=True)[0])
+    return Encoding(block, port, port, gate=lambda: build(is_gated=True)[0])
 
 
 def lopsided_alpha(weights: Sequence[float]) -> float:
@@ -65,7 +68,20 @@ def lopsided_combination(name: str, lay_out: Callable[[Builder], Layout]) -> Enc
     for qubit in index:
         c.h(qubit)
     port = port._replace(flags=port.flags + index)
-    return Encoding(name, c.block(), lopsided_alpha(weights), port, port)
+    return Encoding(c.block(), port, port)
+
+
+def index_styles(terms: int, system_qubits: int, other_flags: int = 0) -> Iterator[tuple[bool, Resources]]:
+    """For each index that `combination` may use: whether it is one-hot, and what choosing a term takes."""
+    bits = (terms - 1).bit_length()
+    yield False, Resources(2 * ((1 << bits) - bits - 1) + binary_select_cx(terms), bits + other_flags)
+    if 2 < terms <= max(_SHORT_INDEX, system_qubits + 2):
+        yield True, Resources(4 * (terms - 1), 1 + other_flags)
+
+
+def binary_select_cx(terms: int) -> int:
+    """The CX gates of unary iteration, without what the terms do."""
+    return 7 * max(0, terms - 2)
 
 
 def _binary(c: Builder, terms: Sequence[Term], index: Qubits, controls: Qubits) -> None:

@@ -1,16 +1,15 @@
-"""What a solver hands on: a circuit, and how to read its result."""
+"""What a task hands on: an operator, and what the report says about it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
 
 from qlc.ir.circuit import Block, Qubits
-from qlc.model.diagnostics import QlcError
-
-ESTIMATED = "the circuit is too large to build quickly, so its counts come from formulas"
+from qlc.passes.algebra.operator import Operator, known
+from qlc.passes.polynomials.fitting import state_error
 
 
 class Survey(NamedTuple):
@@ -23,55 +22,70 @@ class Survey(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution:
-    """`block` starts from zero qubits, except that `input(n)` arrives on `qubits`.
+    """A task's answer as a `closed` operator whose error is relative. `success` predicts its probability.
 
-    A run succeeds when every other qubit reads 0, which follows once the `flags` do. The task's answer
-    for the normalised vector is then `scale` times the amplitudes on `qubits`, up to the relative error
-    `error_bound`. `success` predicts the probability, or gives None. Where singular values are flagged
-    as ill-conditioned, `ill` holds the controls that pick that outcome. A circuit that `is_amplified` needs
-    no further rounds. `least_amplitude` holds for every b, and is given where `scale` does not imply it.
-    Where `is_success_rough`, the prediction is that of an exact solver, so it shares the error.
-    No solver fills in `classical` or `presolved`: the ledger and the rewrite do.
+    `spent` is the error of rewriting the problem first. Where singular values are flagged as ill-conditioned,
+    `ill` has the controls that pick that outcome. A circuit that `is_amplified` needs no further rounds.
+    Where `is_success_rough`, the prediction is that of an exact solver, so it shares the error. The promise
+    covers every vector that succeeds with `least_amplitude`, given where the scale does not imply it.
+    `least_success` is a proved bound for this problem, where there may be no prediction.
     """
 
-    block: Block
-    qubits: Qubits
-    flags: Qubits
-    scale: complex
-    error_bound: float
-    success: Callable[[], float | None]
+    operator: Operator
     method: str
-    encoding: str | None = None
-    queries: int = 0
-    classical: tuple[str, ...] = ()
+    success: Callable[[], float | None]
     details: Mapping[str, float | str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    spent: float = 0.0
     ill: Qubits = ()
     is_amplified: bool = False
     is_success_rough: bool = False
     least_amplitude: float | None = None
+    least_success: float | None = None
     survey: Survey | None = None
     precondition: str = "none"
     presolved: str = ""
 
     @property
-    def is_estimated(self) -> bool:
-        """Whether `block` only has the size of the circuit, with stand-ins for its long parts."""
-        return ESTIMATED in self.warnings
+    def block(self) -> Block:
+        return self.operator.block
+
+    @property
+    def qubits(self) -> Qubits:
+        """The answer is `scale` times the amplitudes on these qubits, where every other qubit reads 0."""
+        return self.operator.encoding.rows.qubits
+
+    @property
+    def flags(self) -> Qubits:
+        """Once these qubits read 0, so do all the others outside `qubits`."""
+        return self.operator.encoding.rows.flags
+
+    @property
+    def queries(self) -> int:
+        return self.operator.queries
+
+    @property
+    def classical(self) -> tuple[str, ...]:
+        return self.operator.uses
+
+    @property
+    def scale(self) -> float:
+        return self.operator.alpha
+
+    @property
+    def error_bound(self) -> float:
+        """A bound on the distance between the normalised result and the normalised answer."""
+        return state_error(self.operator.error.relative) + self.spent
+
+    def scaled(self, factor: complex, spent: float = 0.0) -> Solution:
+        """The solution of a problem whose answer is `factor` times this one's, up to the error `spent`."""
+        return replace(self, operator=self.operator.scaled(factor), spent=self.spent + spent)
 
     def __getstate__(self) -> dict[str, object]:
-        """`success` is often a closure, which cannot be pickled, so a copy gets its value."""
-        return {**vars(self), "success": partial(_known, self.success())}
+        """A pickled copy holds the value of `success`, which is often a closure."""
+        return {**vars(self), "success": partial(known, self.success())}
 
 
-def success_at(norm: float | None, scale: complex) -> float | None:
+def success_at(norm: float | None, scale: float) -> float | None:
     """The probability of success, where the result has this norm. None if that is not known."""
-    return norm and min(1.0, (norm / abs(scale)) ** 2)
-
-
-def _known(probability: float | None) -> float | None:
-    return probability
-
-
-class NotApplicable(QlcError):
-    """This method or encoding cannot serve this problem, though another may."""
+    return norm and min(1.0, (norm / scale) ** 2)

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from qlc.ir.circuit import Block
 from qlc.ir.costs import cost
+from qlc.ir.lowering import lower
 from qlc.ir.procedure import T_PER_ROTATION, T_PER_TOFFOLI, t_gates_in
+from qlc.ir.resources import Resources
 from qlc.ir.routine import CX, Invoke, Routine, Single
 from qlc.model.options import Options
-from qlc.passes.synthesis.lowering import lower
 
 # Where gates are nearly equal the narrower circuit wins, being easier to run and to simulate.
 _QUBIT_WORTH, _LOGICAL_QUBIT_WORTH = 0.02, 0.001
@@ -19,24 +19,18 @@ _QUBIT_WORTH, _LOGICAL_QUBIT_WORTH = 0.02, 0.001
 _MOST_FAULTS = 10
 
 
-class Rank(NamedTuple):
-    """The least wins. The second figure decides only where the first ties."""
-
-    first: float
-    second: float
-
-
 @dataclass(frozen=True)
 class CostModel:
-    """Effort is in CX gates, in layers of them under `optimise_for = depth`, or in T gates for a target
-    that approximates rotations. Estimates made before a circuit is built are in T gates for such a target,
-    and otherwise in CX gates."""
+    """Effort is counted in CX gates, in T gates for a target that approximates rotations, or in layers.
+
+    Layers of CX gates count under `optimise_for = depth`, but forecasts are in gates even then.
+    """
 
     options: Options
 
     @property
     def counts_qubits(self) -> bool:
-        return self.options.optimise_for == "qubits" or self.options.max_qubits is not None
+        return self.options.optimise_for == "qubits" or self.options.qubit_budget is not None
 
     @property
     def counts_cx(self) -> bool:
@@ -44,27 +38,39 @@ class CostModel:
 
     @property
     def needs_every_candidate(self) -> bool:
-        """An estimate of gates cannot rule out a circuit that is judged by something else."""
+        """A forecast of gates cannot rule out a circuit that is judged by something else."""
         return self.counts_qubits or self.options.optimise_for == "depth"
 
     @property
-    def doubt(self) -> float:
-        """Estimates in T gates leave out the solvers' own rotations, so they are this much less sure."""
+    def uncertainty(self) -> float:
+        """Forecasts in T gates leave out the solvers' own rotations, so they are this much less sure."""
         return 2.0 if self.options.machine.counts_t_gates else 1.0
 
-    def gates(self, block: Block) -> float:
-        """In the unit of the estimates."""
+    def forecast(self, resources: Resources) -> float:
+        """The gates of a query to a table that is not built, with the phase that follows it."""
+        machine = self.options.machine
+        if not machine.counts_t_gates:
+            return resources.query_cx
+        if machine.is_fault_tolerant:
+            from qlc.passes.fault_tolerant import forecast_t_count
+
+            return forecast_t_count(resources, self.options) + self.phase_t_gates(resources.flags)
+        plain = max(0, resources.cx - resources.rotations)
+        return T_PER_ROTATION * resources.rotations + plain + self.phase_t_gates(resources.flags)
+
+    def repeated(self, block: Block) -> float:
+        """The gates of a block that is one part of a longer circuit."""
         if not self.options.machine.counts_t_gates:
             return cost(block).cx
         return CostModel(replace(self.options, optimise_for="gates")).effort(block, is_repeated=True)
 
     def phase_t_gates(self, flags: int) -> int:
-        """Between two queries. Without measurements, undoing an AND costs as much as making it."""
+        """The T gates of a phase on flags. Without measurements, undoing an AND costs T gates too."""
         toffolis = max(0, flags - 1) * (1 if self.options.machine.is_fault_tolerant else 2)
         return T_PER_ROTATION + T_PER_TOFFOLI * toffolis
 
     def effort(self, circuit: Block | Routine, *, is_repeated: bool = False) -> float:
-        """Of one run. A part that `is_repeated` leaves out what the whole circuit pays only once."""
+        """The effort of one run. A part that `is_repeated` leaves out what a circuit pays only once."""
         if self.options.machine.is_fault_tolerant and isinstance(circuit, Block):
             from qlc.passes.fault_tolerant import likely_t_count
 
@@ -75,17 +81,17 @@ class CostModel:
         return (_cx_depth if self.options.optimise_for == "depth" else _t_gates)(routine, {})
 
     def with_noise(self, effort: float) -> float:
-        """On a noisy device only the runs with no fault are of use."""
-        faults = self.options.machine.two_qubit_error * effort * self.counts_cx
+        """The effort of a run with no fault, since on a noisy device only those are of use."""
+        faults = self.options.machine.two_qubit_error * effort if self.counts_cx else 0
         return effort * math.exp(min(faults, _MOST_FAULTS))
 
-    def rank(self, effort_per_success: float, qubits: int) -> Rank:
-        """Among circuits that are too wide, the narrowest wins."""
+    def rank(self, price: float, qubits: int, is_last_resort: bool) -> tuple[float, ...]:
+        """A key by which the least wins. Among circuits that are too wide, that is the narrowest."""
+        too_many = max(0, qubits - (self.options.qubit_budget or qubits))
         if self.options.optimise_for == "qubits":
-            return Rank(qubits, effort_per_success)
-        too_many = max(0, qubits - (self.options.max_qubits or qubits))
+            return too_many, is_last_resort, qubits, price
         worth = _LOGICAL_QUBIT_WORTH if self.options.machine.counts_t_gates else _QUBIT_WORTH
-        return Rank(too_many, effort_per_success * (1 + worth * qubits))
+        return too_many, is_last_resort, price * (1 + worth * qubits)
 
 
 def _t_gates(routine: Routine, known: dict[Routine, int]) -> int:

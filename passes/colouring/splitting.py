@@ -11,11 +11,11 @@ from operator import or_
 from qlc.ir.costs import cost
 from qlc.model.arrays import is_power_of_two, qubits_for
 from qlc.model.composites import Kron, Sum
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import figure
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.stencils import Stencil
-from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.colouring.bands import band_terms
 from qlc.passes.colouring.bonds import bond_terms
 from qlc.passes.colouring.listed import colourings, listed_terms

@@ -19,11 +19,20 @@ from typing import NamedTuple
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, reading
+from qlc.ir.resources import Resources
 from qlc.model.arrays import is_power_of_two
 from qlc.model.stencils import Axis, Offsets, Stencil
 from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.lcu import Layout, Term, combination, lopsided_alpha, lopsided_combination
-from qlc.passes.encodings.recipe import Recipe, index_styles
+from qlc.passes.algebra.lcu import (
+    Layout,
+    Term,
+    combination,
+    index_styles,
+    lopsided_alpha,
+    lopsided_combination,
+)
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.encodings.leaves import leaf
 from qlc.passes.synthesis.arithmetic import (
     add_constant,
     add_constant_narrowly,
@@ -47,22 +56,23 @@ class _Move(NamedTuple):
         return [k for k, step in enumerate(self.steps) if step]
 
 
-def banded_recipes(stencil: Stencil, with_narrow: bool = False) -> Iterator[Recipe]:
-    """`with_narrow` adds a form that spends gates to save work qubits."""
+def banded_encodings(stencil: Stencil, with_narrow: bool = False) -> Iterator[Operator]:
+    """The ways to encode a stencil. `with_narrow` adds one that spends gates to save work qubits."""
     moves = _moves(stencil)
     if any(len(move.axes) > 1 and stencil.axes[k].wrap == "mirror" for move in moves for k in move.axes):
         return
     widths = grid_widths([axis.size for axis in stencil.axes])
     own_cx = sum(8 * widths[k] - 10 + 5 * (len(moves) > 1) for move in moves for k in move.axes)
     alpha, own_cx = sum(map(abs, stencil.terms.values())), max(0, own_cx)
-    for one_hot, index_cx in index_styles(len(moves), sum(widths), other_flags=2 * (not stencil.is_scalar)):
-        yield Recipe("banded", alpha, own_cx + index_cx, partial(_encode, stencil, moves, one_hot, False))
+    for one_hot, index in index_styles(len(moves), sum(widths), other_flags=0 if stencil.is_scalar else 2):
+        resources = index + Resources(own_cx)
+        yield leaf("banded", stencil, alpha, resources, partial(_encode, stencil, moves, one_hot, False))
         if style().rotations_are_dear and len(moves) > 1 and not one_hot:
             lopsided = lopsided_alpha([abs(move.forward) + abs(move.backward) for move in moves])
-            yield Recipe("banded", lopsided, own_cx + index_cx, partial(_encode_lopsided, stencil, moves))
+            yield leaf("banded", stencil, lopsided, resources, partial(_encode_lopsided, stencil, moves))
         if with_narrow and not one_hot:
-            narrow_cx = own_cx * (1 + max(widths) / 2) + index_cx
-            yield Recipe("banded", alpha, narrow_cx, partial(_encode, stencil, moves, one_hot, True))
+            resources += Resources(own_cx * max(widths) / 2)
+            yield leaf("banded", stencil, alpha, resources, partial(_encode, stencil, moves, one_hot, True))
 
 
 def _encode(stencil: Stencil, moves: list[_Move], one_hot: bool, is_narrow: bool) -> Encoding:

@@ -13,21 +13,20 @@ from functools import lru_cache, partial
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.ir.costs import cost
 from qlc.model.arrays import Array
 from qlc.model.smooth.fields import grid_of, listings, sampler, value_range
 from qlc.model.smooth.operators import Diagonal
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.encodings.recipe import Recipe, flag_cx
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Error, Operator
 from qlc.passes.synthesis.arithmetic import grid_widths, split_index
 from qlc.passes.synthesis.multiplexors import multiplex_terms
 from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK, arcsine, smooth_terms
 
 
 @lru_cache(maxsize=4)
-def diagonal_recipe(matrix: Diagonal) -> Recipe | None:
-    """None if no error was set aside for it, or it is complex or too rough."""
+def smooth_diagonal(matrix: Diagonal) -> Operator | None:
+    """The diagonal within its tolerance. None if it has no tolerance, or is complex or too rough."""
     low, high, twist = value_range(matrix.field)
     if twist or not matrix.tolerance:
         return None
@@ -52,7 +51,7 @@ def diagonal_recipe(matrix: Diagonal) -> Recipe | None:
             index, flag = c.register(split.width), c.qubit()
             multiplex_terms(c, "y", terms.weights, index, flag)
             c.x(flag)
-            port = Port(index, (flag,), split if split.operations else None)
-            encoding = Encoding("banded", c.block(), alpha, port, port)
-            return Recipe("banded", alpha, cost(encoding.block).cx + flag_cx(1), lambda: encoding, 1)  # noqa: B023
+            encoding, error = Encoding.on(c.block(), index, split), Error(matrix.tolerance)
+            fields = {"shape": matrix.shape, "meaning": lambda: matrix, "name": "banded", "queries": 1}
+            return Operator.built(encoding, alpha, error=error, **fields)
     return None

@@ -1,46 +1,43 @@
-"""A matrix that is known by the user's own block encoding of it."""
+"""A matrix that is known by an operator alone, so that any operator can be solved."""
 
 from __future__ import annotations
 
-import cmath
 from dataclasses import dataclass, replace
 
-from qlc.ir.builder import Builder
-from qlc.ir.circuit import Block, Qubits
+from qlc.model.diagnostics import NotApplicable, QlcError
 from qlc.model.matrices import Explicit, Matrix, Shape
-from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.solution import NotApplicable
-from qlc.passes.encodings.recipe import Recipe
-
-ORACLE = "oracle"
+from qlc.passes.algebra.operator import Operator
 
 
 @dataclass(frozen=True, eq=False)
 class Queried(Matrix):
-    """`factor` times what `block` does to `qubits`, where every other qubit starts and ends at 0.
+    """An operator's matrix. `least` is a promised lower bound on its nonzero singular values, over alpha.
 
-    `corner` lists that action, if the block was small enough to simulate. `least` is the user's lower bound
-    on its nonzero singular values. Solvers get the matrix `sealed`, so their gates can only be queries.
+    Solvers get the matrix `sealed`, which hides its entries, so their gates can only be queries.
     """
 
-    size: Shape
-    block: Block
-    qubits: Qubits
-    factor: complex
-    least: float | None
-    corner: Explicit | None
+    operator: Operator
+    least: float | None = None
     is_sealed: bool = False
 
     @property
     def shape(self) -> Shape:
-        return self.size
+        return self.operator.shape
 
     @property
     def entry_count(self) -> int:
-        return self.size[0] * self.size[1]
+        return self.shape[0] * self.shape[1]
+
+    @property
+    def listed(self) -> Explicit | None:
+        """The entries, or None if they are not known or are too many."""
+        try:
+            return self.operator.matrix.entries()
+        except QlcError:
+            return None
 
     def scaled(self, factor: complex) -> Queried:
-        return replace(self, factor=self.factor * factor)
+        return replace(self, operator=self.operator.scaled(factor))
 
     def adjoint(self) -> Matrix:
         return self._listed().adjoint()
@@ -54,22 +51,10 @@ class Queried(Matrix):
     def entries(self) -> Explicit:
         return self._listed()
 
-    def recipe(self) -> Recipe:
-        c = Builder(ORACLE, self.block.width)
-        c.call(self.block)
-        c.phase(turn := cmath.phase(self.factor))
-        port = Port(self.qubits, tuple(qubit for qubit in range(c.width) if qubit not in self.qubits))
-        encoding = Encoding(ORACLE, c.block() if turn else self.block, abs(self.factor), port, port)
-        return Recipe(ORACLE, encoding.alpha, encoding.query_cx, lambda: encoding, len(port.flags))
-
     def _listed(self) -> Explicit:
         if self.is_sealed:
             raise NotApplicable(
                 "this method needs the entries of A, and an oracle can only be queried",
                 hint="`qsvt` and `reflection` only query it",
             )
-        if self.corner is None:
-            raise NotApplicable(
-                "the oracle is too large to simulate, so its entries and the classical answer are not known"
-            )
-        return self.corner.scaled(self.factor)
+        return self.operator.matrix.entries()

@@ -12,37 +12,39 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
 from qlc.ir import gates
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
+from qlc.ir.resources import Resources
 from qlc.model.paulis import Pauli, PauliSum, anticommuting_groups, group_norm
 from qlc.passes.algebra.encoding import Port
-from qlc.passes.algebra.lcu import Layout, Term, combination
-from qlc.passes.encodings.recipe import Recipe, Sizes, index_styles, tree_sizes
-from qlc.passes.synthesis.trees import tree_cx
+from qlc.passes.algebra.lcu import Layout, Term, combination, index_styles
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.encodings.leaves import leaf, tree_resources
 
 _TO_Z = {"x": gates.H, "y": gates.rx(math.pi / 2), "z": gates.IDENTITY}
 
 
-def pauli_recipes(matrix: PauliSum) -> Iterator[Recipe]:
-    """Merging lowers the normalisation from a sum to a root of squares, at the price of basis changes."""
+def pauli_encodings(matrix: PauliSum) -> Iterator[Operator]:
+    """The ways to encode a Pauli sum. Merging strings lowers alpha, at the price of basis changes."""
     merged = anticommuting_groups(matrix.terms)
     separate = [{string: value} for string, value in matrix.terms.items()]
     for groups in [separate, merged] if len(merged) < len(separate) else [separate]:
         alpha, own_cx = sum(map(group_norm, groups)), sum(map(_group_cx, groups))
-        for one_hot, index_cx in index_styles(len(groups), matrix.qubits):
-            lay_out = partial(_lay_out, groups, matrix.qubits)
-            build, cx = partial(combination, "pauli", lay_out, one_hot), own_cx + index_cx
-            yield Recipe("pauli", alpha, cx, build, sizes=None if one_hot else _sizes(groups))
+        for one_hot, index in index_styles(len(groups), matrix.qubits):
+            build = partial(combination, "pauli", partial(_lay_out, groups, matrix.qubits), one_hot)
+            table = Resources(own_cx) if one_hot else replace(_table(groups), cx=own_cx)
+            yield leaf("pauli", matrix, alpha, index + table, build)
 
 
-def _sizes(groups: list[dict[Pauli, complex]]) -> Sizes:
+def _table(groups: list[dict[Pauli, complex]]) -> Resources:
     bits, spreading = (len(groups) - 1).bit_length(), 2 * (sum(map(len, groups)) - len(groups))
-    tree = tree_sizes(0, bits, False, tree_cx(0, bits, False))
-    return tree.plus(tree).plus(Sizes(spreading, (), len(groups), spreading))
+    own = Resources(rotations=spreading, toffolis=len(groups), lone_rotations=spreading)
+    return tree_resources(0, bits).repeated(2) + own
 
 
 def _group_cx(group: Mapping[Pauli, complex]) -> int:

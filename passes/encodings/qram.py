@@ -17,16 +17,18 @@ import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
+from qlc.ir.resources import Resources
 from qlc.model.arrays import Array, norm, qubits_for
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.matrices import Explicit
 from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.operator import Operator
 from qlc.passes.analysis.bounds import schur_bound
-from qlc.passes.encodings.recipe import Recipe, Sizes, flag_cx, tree_sizes
+from qlc.passes.encodings.leaves import leaf, tree_resources
 from qlc.passes.synthesis.logic import Action, flip_flag, select
 from qlc.passes.synthesis.sparse_states import Walker
 from qlc.passes.synthesis.states import load_vector
-from qlc.passes.synthesis.trees import load_states, load_states_up_to_phases, sparse_tree_cx, tree_cx
+from qlc.passes.synthesis.trees import load_states, load_states_up_to_phases, sparse_tree_cx
 
 MOST_TABLE_ENTRIES = 1 << 21
 
@@ -34,34 +36,27 @@ MOST_TABLE_ENTRIES = 1 << 21
 _LEAST_SPARSE_QUBITS = 8
 
 
-def qram_recipes(matrix: Explicit) -> Iterator[Recipe]:
+def qram_encodings(matrix: Explicit) -> Iterator[Operator]:
+    """The dense trees, where they fit, and for a large matrix the walk over its nonzeros."""
     row_bits, column_bits = map(qubits_for, matrix.shape)
     if 1 << row_bits + column_bits <= MOST_TABLE_ENTRIES:
         is_complex = np.iscomplexobj(matrix.values)
         cx = sparse_tree_cx(matrix.columns, matrix.rows, column_bits, row_bits, is_complex)
-        norms_cx = tree_cx(0, column_bits, is_complex)
-        sizes = tree_sizes(column_bits, row_bits, is_complex, cx).plus(
-            tree_sizes(0, column_bits, False, norms_cx)
+        table = tree_resources(column_bits, row_bits, is_complex, cx) + tree_resources(
+            0, column_bits, is_complex
         )
-        cx += norms_cx + (flag_cx(row_bits) + flag_cx(column_bits)) / 2
-        yield Recipe(
-            "qram",
-            norm(matrix.values),
-            cx,
-            partial(frobenius_pair, matrix),
-            min(row_bits, column_bits),
-            sizes,
-        )
+        resources = table + Resources(flags=(row_bits + column_bits) // 2)
+        yield leaf("qram", matrix, norm(matrix.values), resources, partial(_frobenius_pair, matrix))
     if max(row_bits, column_bits) >= _LEAST_SPARSE_QUBITS:
-        lines = sum(min(count, matrix.entry_count) for count in matrix.shape)
-        cx = matrix.entry_count * ((row_bits + column_bits) / 2 + 12) + 7 * lines + flag_cx(row_bits + 2)
-        # Each side has a controlled rotation for an entry, and a Toffoli for an entry or a line.
         entries = matrix.entry_count
-        sizes = Sizes(8 * entries, (), 2 * entries + lines / 2, 4 * entries - lines)
-        yield Recipe("qram", schur_bound(matrix), cx, partial(sparse_pair, matrix), row_bits + 2, sizes)
+        lines = sum(min(count, entries) for count in matrix.shape)
+        cx = entries * ((row_bits + column_bits) / 2 + 12) + 7 * lines
+        # Each side has a controlled rotation for an entry, and a Toffoli for an entry or a line.
+        resources = Resources(cx, row_bits + 2, 8 * entries, (), 2 * entries + lines / 2, 4 * entries - lines)
+        yield leaf("qram", matrix, schur_bound(matrix), resources, partial(_sparse_pair, matrix))
 
 
-def frobenius_pair(matrix: Explicit) -> Encoding:
+def _frobenius_pair(matrix: Explicit) -> Encoding:
     """Load column j as a state, then unload the state of the columns' norms. Alpha is the Frobenius norm.
 
     Kerenidis and Prakash, arXiv:1603.08675. The index changes register, which saves the swap.
@@ -78,7 +73,7 @@ def frobenius_pair(matrix: Explicit) -> Encoding:
     load_vector(norms, lengths * phases, norms.register(len(columns)))
     c.call(norms.block(), columns, inverse=True)
     gate = partial(_gated_pair, table * phases[:, None], norms.block(), rows, columns)
-    return Encoding("qram", c.block(), norm(matrix.values), Port(columns, rows), Port(rows, columns), gate)
+    return Encoding(c.block(), Port(columns, rows), Port(rows, columns), gate)
 
 
 def _gated_pair(table: Array, norms: Block, rows: Qubits, columns: Qubits) -> Block:
@@ -94,7 +89,7 @@ def _gated_pair(table: Array, norms: Block, rows: Qubits, columns: Qubits) -> Bl
     return c.block()
 
 
-def sparse_pair(matrix: Explicit) -> Encoding:
+def _sparse_pair(matrix: Explicit) -> Encoding:
     """Each side loads the square roots of a line's entries, so the cost follows the number of nonzeros.
 
     Alpha is the geometric mean of the largest absolute row and column sums. A shorter line leaves the
@@ -122,7 +117,7 @@ def sparse_pair(matrix: Explicit) -> Encoding:
         return c.block()
 
     ports = Port(columns, rows + slack), Port(rows, columns + slack)
-    return Encoding("qram", build(is_gated=False), schur_bound(matrix), *ports, partial(build, is_gated=True))
+    return Encoding(build(is_gated=False), *ports, partial(build, is_gated=True))
 
 
 def _line_loader(name: str, lines: Explicit) -> Block:

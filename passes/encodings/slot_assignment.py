@@ -11,10 +11,11 @@ import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
+from qlc.ir.resources import Resources
 from qlc.model.arrays import Array
 from qlc.model.matrices import Explicit
+from qlc.passes.algebra.lcu import binary_select_cx
 from qlc.passes.colouring.edges import colour_edges
-from qlc.passes.encodings.recipe import Sizes, binary_select_cx
 from qlc.passes.synthesis.arithmetic import add_constant
 from qlc.passes.synthesis.logic import Action, all_of, flip_bits, select
 from qlc.passes.synthesis.permutations import Relabelling, pair_up, pairing_cx
@@ -38,9 +39,8 @@ class SlotAssignment(NamedTuple):
 
     name: str
     slots: Array
-    cx: float
+    resources: Resources
     wire: Callable[[], Wiring]
-    sizes: Sizes = Sizes()
 
     @property
     def slot_count(self) -> int:
@@ -57,7 +57,7 @@ def by_shifts(matrix: Explicit, width: int) -> SlotAssignment:
 
     cx = 7 * max(width - 1, 0.2) * int(np.count_nonzero(steps)) + binary_select_cx(len(steps))
     wire = partial(Wiring, partial(_one_each, shift, steps.tolist()))
-    return SlotAssignment("banded", slots, cx, wire, Sizes(toffolis=len(steps) * width))
+    return SlotAssignment("banded", slots, Resources(cx, toffolis=len(steps) * width), wire)
 
 
 def by_masks(matrix: Explicit, width: int) -> SlotAssignment:
@@ -79,16 +79,11 @@ def by_masks(matrix: Explicit, width: int) -> SlotAssignment:
 
     if 2 * len(masks) <= 1 << len(basis):
         cx = int(np.bitwise_count(masks).sum()) + binary_select_cx(len(masks))
-        return SlotAssignment(
-            "colouring",
-            slots,
-            cx,
-            partial(Wiring, partial(_one_each, flip, masks.tolist())),
-            Sizes(toffolis=len(masks)),
-        )
+        wire = partial(Wiring, partial(_one_each, flip, masks.tolist()))
+        return SlotAssignment("colouring", slots, Resources(cx, toffolis=len(masks)), wire)
     places = np.array([coordinates(mask ^ origin, basis) for mask in masks.tolist()])
     cx = sum(vector.bit_count() for vector in basis.values())
-    return SlotAssignment("colouring", places[slots], cx, partial(Wiring, flip_by_bits))
+    return SlotAssignment("colouring", places[slots], Resources(cx), partial(Wiring, flip_by_bits))
 
 
 def by_matchings(matrix: Explicit, width: int, strategy: str) -> SlotAssignment:
@@ -107,8 +102,8 @@ def by_matchings(matrix: Explicit, width: int, strategy: str) -> SlotAssignment:
     cx = sum(pairing_cx(len(pairs), width) for pairs in classes[1:]) + binary_select_cx(int(slots.max()) + 1)
     # A stage is a table of half turns, whose address has a bit more than the number of pairs.
     stages = [2.2 * math.sqrt(min(1 << width - 1, 2 * len(pairs))) for pairs in classes[1:]]
-    sizes = Sizes(cx, toffolis=width * sum(stages))
-    return SlotAssignment("colouring", slots, cx, partial(_chain, matrix, width, classes, slots), sizes)
+    resources = Resources(cx, rotations=cx, toffolis=width * sum(stages))
+    return SlotAssignment("colouring", slots, resources, partial(_chain, matrix, width, classes, slots))
 
 
 def _chain(matrix: Explicit, width: int, classes: list[Array], slots: Array) -> Wiring:

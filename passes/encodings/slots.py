@@ -12,21 +12,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import partial, reduce
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
-from qlc.model.arrays import Array, qubits_for
+from qlc.ir.resources import Resources
+from qlc.model.arrays import Array, padded, qubits_for
 from qlc.model.matrices import Explicit
+from qlc.model.vectors import DenseVector, Vector
 from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.operator import Operator
 from qlc.passes.analysis.bounds import least_schur_bound, schur_tilts
-from qlc.passes.encodings.recipe import Recipe, Sizes, flag_cx, tree_sizes
+from qlc.passes.encodings.leaves import leaf, tree_resources
 from qlc.passes.encodings.slot_assignment import SlotAssignment, Wiring
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.permutations import Relabelling
+from qlc.passes.synthesis.states import prepare_state
 from qlc.passes.synthesis.trees import load_states, sparse_tree_cx
 
 _NO_SLACK = 1e-14
@@ -39,31 +43,27 @@ class _Side(NamedTuple):
     slack: Array
 
 
-def slot_recipes(
+def slot_encodings(
     matrix: Explicit, assignment: SlotAssignment, balance: Array | None = None
-) -> Iterator[Recipe]:
+) -> Iterator[Operator]:
     """Fixed weights on the row side cost half as much. Square roots on both sides give the least alpha."""
     bits, width = (assignment.slot_count - 1).bit_length(), qubits_for(max(matrix.shape))
     spare = (1 << bits) - assignment.slot_count
     loading = sparse_tree_cx(matrix.columns, assignment.slots, width, bits, np.iscomplexobj(matrix.values))
-    tree = tree_sizes(width, bits, np.iscomplexobj(matrix.values), loading)
+    tree = tree_resources(width, bits, np.iscomplexobj(matrix.values), loading)
 
-    def recipe(sides: int, alpha: float, fixed: Array | None, balance: Array | None = None) -> Recipe:
+    def encoding(sides: int, alpha: float, fixed: Array | None, balance: Array | None = None) -> Operator:
         flags = max(0, sides - spare)
-        cx = assignment.cx + sides * loading + (flags << width) + flag_cx(bits + flags)
+        slack = Resources(flags << width, bits + flags, flags << width, (((width,), flags),))
+        unloading = tree if sides == 2 else tree_resources(0, bits, cx=0)
         build = partial(_encode, matrix, assignment, alpha, fixed, balance)
-        others = [
-            tree if sides == 2 else tree_sizes(0, bits, False, 1 << bits),
-            Sizes(flags << width, (width,) * flags),
-        ]
-        sizes = reduce(Sizes.plus, [assignment.sizes, *others], tree)
-        return Recipe(assignment.name, alpha, cx, build, bits + flags, sizes)
+        return leaf(assignment.name, matrix, alpha, assignment.resources + tree + unloading + slack, build)
 
     weights, alpha = _slot_weights(matrix, assignment)
-    yield recipe(1, alpha, np.sqrt(weights))
+    yield encoding(1, alpha, np.sqrt(weights))
     least, best = least_schur_bound(matrix, balance)
     if least < 0.99 * alpha:
-        yield recipe(2, least, None, best)
+        yield encoding(2, least, None, best)
 
 
 def _slot_weights(matrix: Explicit, assignment: SlotAssignment) -> tuple[Array, float]:
@@ -105,7 +105,7 @@ def _encode(
     loading, unloading = (_with_slack_in(side, spare_slots) for side in (column_side, row_side))
     query = _Query(assignment.name, wiring, loading, unloading)
     columns, rows = query.port(wiring.before), query.port(wiring.after)
-    return Encoding(assignment.name, query.plain(), alpha, columns, rows, query.gated)
+    return Encoding(query.plain(), columns, rows, query.gated)
 
 
 class _Query:
@@ -122,7 +122,8 @@ class _Query:
         self._unload = c.block()
 
     def port(self, frame: Relabelling | None) -> Port:
-        return Port(self._system, self._index + self._load_slack + self._unload_slack, *(frame or ()))
+        port = Port(self._system, self._index + self._load_slack + self._unload_slack)
+        return port._replace(frame=frame.block, load=partial(_relabelled, frame)) if frame else port
 
     def plain(self) -> Block:
         c = Builder(self._name, self._unload.width)
@@ -146,6 +147,12 @@ class _Query:
         self._wiring.permute(c, self._index, (enabled,))
         c.call(self._unload)
         return c.block()
+
+
+def _relabelled(frame: Relabelling, vector: Vector) -> Block:
+    """Prepare the vector with its entries already where the frame would move them."""
+    values = padded(vector.dense(), len(frame.places)) * frame.signs
+    return prepare_state(DenseVector(values[np.argsort(frame.places)]))
 
 
 def _side(

@@ -1,37 +1,45 @@
-"""For counting: a block with a recipe's width and numbers of gates, made without reading the matrix."""
+"""For `estimate`: gates with the width and the counts of a table that is too long to build."""
 
 from __future__ import annotations
 
 import math
+from functools import partial
 
 from qlc.ir import gates
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import BlankTable, Block, Qubits
+from qlc.ir.resources import Resources
 from qlc.model.arrays import qubits_for
-from qlc.model.matrices import Shape
 from qlc.model.options import Machine
-from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.encodings.recipe import Recipe, Sizes
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
 
 _PIECE_CX = 256
 
 
-def stand_in(shape: Shape, recipe: Recipe, machine: Machine) -> Encoding:
-    bits, sizes = qubits_for(max(shape)), recipe.sizes or Sizes()
+def stand_in(operator: Operator, machine: Machine) -> Operator:
+    """A sketch of the operator, made from its resources without reading the matrix."""
+    return operator.restated(build=partial(_gates, operator, machine), is_sketch=True, parts=())
+
+
+def _gates(operator: Operator, machine: Machine) -> Encoding:
+    index, resources = tuple(range(qubits_for(max(operator.shape)))), operator.resources
     # Tables may have the flags among their selects, and a Toffoli takes three qubits.
-    width = max(bits + max(1, recipe.flags), 3, *(size + 1 for size in sizes.tables))
-    port = Port(tuple(range(bits)), tuple(range(bits, width)))
-    c = Builder(recipe.name, width)
+    width = max(len(index) + max(1, resources.flags), 3, *(max(levels) + 1 for levels, _ in resources.trees))
+    c = Builder("stand_in", width)
     if machine.is_fault_tolerant:
-        _add_tables(c, sizes)
+        _add_tables(c, resources)
     else:
         # A real query moves the index, so the optimiser must not take it for a constant.
-        for qubit in port.qubits:
+        for qubit in index:
             c.h(qubit)
-        c.call(_piece(port.qubits, width, sizes.rotations / recipe.cx), times=round(recipe.cx / _PIECE_CX))
-    block = c.block()
-    gated = Block(f"gated_{recipe.name}", width + 1, block.operations)
-    return Encoding(recipe.name, block, recipe.alpha, port, port, lambda: gated, is_stand_in=True)
+        c.call(
+            _piece(index, width, resources.rotations / resources.cx), times=round(resources.cx / _PIECE_CX)
+        )
+    plain = Encoding.on(c.block(), index)
+    return Encoding(
+        plain.block, plain.columns, plain.rows, lambda: Block("gated", width + 1, plain.block.operations)
+    )
 
 
 def _piece(selects: Qubits, width: int, rotations_per_cx: float) -> Block:
@@ -47,12 +55,12 @@ def _piece(selects: Qubits, width: int, rotations_per_cx: float) -> Block:
     return c.block()
 
 
-def _add_tables(c: Builder, sizes: Sizes) -> None:
+def _add_tables(c: Builder, resources: Resources) -> None:
     """A table's target lies just below its selects, as in a tree."""
-    for size in sizes.tables:
+    for size in (size for levels, times in resources.trees for size in levels * round(times)):
         c.add(BlankTable("y", c.width - size - 1, tuple(range(c.width - size, c.width)), (), ()))
-    with c.repeated(round(sizes.toffolis)):
+    with c.repeated(round(resources.toffolis)):
         c.x(2, 0, 1)
-    with c.repeated(round(sizes.lone_rotations)):
+    with c.repeated(round(resources.lone_rotations)):
         c.ry(1.0, 2)
         c.x(2, 0)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
-from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import figure
 from qlc.model.options import Options
-from qlc.passes.algebra.solution import NotApplicable
+from qlc.passes.choice.chooser import Offer
 from qlc.passes.evolution.trotter import ORDERS, sweep_lengths
 from qlc.passes.evolution.trotter_error import ErrorModel, least_steps
 
@@ -25,19 +25,15 @@ class Steps(NamedTuple):
     number: int
 
 
-def attempts(options: Options, trotter: Callable[[], Result], qsp: Callable[[], Result]) -> Iterator[Result]:
-    """The result of each engine that applies. Naming an order asks for Trotter, and an encoding for QSP."""
+def engines(
+    options: Options, trotter: Callable[[], Result], qsp: Callable[[], Result]
+) -> list[Offer[Result]]:
+    """An offer from each engine that is allowed. An order asks for Trotter, and an encoding for QSP."""
     named = "trotter" if options.order != "auto" else "qsp" if options.encoding != "auto" else "auto"
     wanted = named if options.simulation == "auto" else options.simulation
-    engines = [engine for name, engine in (("trotter", trotter), ("qsp", qsp)) if wanted in ("auto", name)]
-    refusals = []
-    for engine in engines:
-        try:
-            yield engine()
-        except QlcError as refusal:
-            refusals.append(refusal)
-    if len(refusals) == len(engines):
-        raise refusals[0]
+    return [
+        Offer(engine) for name, engine in (("trotter", trotter), ("qsp", qsp)) if wanted in ("auto", name)
+    ]
 
 
 def cheapest_steps(

@@ -28,18 +28,19 @@ from functools import cached_property, partial
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
-from qlc.ir.costs import cost, total_width
+from qlc.ir.costs import total_width
 from qlc.model.arrays import qubits_for
 from qlc.model.composites import Kron
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import Pauli, PauliSum
-from qlc.passes.choice.cost_model import CostModel
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.choice.chooser import Count, choose
 from qlc.passes.colouring.splitting import splittings
-from qlc.passes.evolution.engines import Steps, attempts, cheapest_steps
+from qlc.passes.evolution.engines import Steps, cheapest_steps, engines
 from qlc.passes.evolution.qsp import Schedule, Walk, schedules
 from qlc.passes.evolution.trotter import Formula
 from qlc.passes.evolution.trotter_error import ErrorModel, Generator
-from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.systems.system import LinearSystem
 
 # X + iY, twice the matrix that takes side 1 to side 0. With A, its Hermitian part is the dilation.
 _RAISING = PauliSum(1, {Pauli.parse("X"): 1, Pauli.parse("Y"): 1j})
@@ -51,17 +52,17 @@ class Ladder:
 
     Where those then read 0, it is within `error` of the ideal in operator norm, and run forwards and then
     backwards on the same ancillas it is within twice that. A Trotter ladder has no ancillas, and is the exact
-    ladder of its `generator`. `cx` and `qubits` are known before the block is built.
+    ladder of its `generator`. `effort` and `qubits` are known before the block is built.
     """
 
     build: Callable[[], Block]
-    cx: float
+    effort: float
     qubits: int
     ancillas: int
     error: float
     queries: int
     details: Mapping[str, float | str] = field(default_factory=dict)
-    encoding: str | None = None
+    queried: tuple[Operator, ...] = ()
     generator: Generator | None = None
 
     @cached_property
@@ -90,8 +91,8 @@ class Simulator:
         """The cheapest that the options allow."""
         options, longest = self.system.options, abs(time) * (2**bits - 1) / 2
         trotter = partial(self.trotter, time, bits, lambda generator: generator.distance * longest / error)
-        found = attempts(options, trotter, partial(self.qsp, time, bits, error))
-        return min(found, key=lambda ladder: CostModel(options).rank(ladder.cx, ladder.qubits))
+        offers = engines(options, trotter, partial(self.qsp, time, bits, error))
+        return choose(offers, self.system.costs, lambda ladder: Count(ladder.effort, 1.0, ladder.qubits))
 
     def trotter(self, time: float, bits: int, excess: Callable[[Generator], float]) -> Ladder:
         """The cheapest whose generator has an `excess`, the solver's error over its allowance, of at most 1.
@@ -110,7 +111,7 @@ class Simulator:
         block = _trotter_ladder(Formula(splitting, steps.order, generator(steps).step), steps.number, bits)
         return Ladder(
             lambda: block,
-            cost(block).cx,
+            self.system.costs.repeated(block),
             total_width(block),
             ancillas=0,
             error=generator(steps).distance * abs(time) * (2**bits - 1) / 2,
@@ -122,17 +123,17 @@ class Simulator:
     def qsp(self, time: float, bits: int, error: float) -> Ladder:
         if (walk := self.walk) is None:
             return self.trotter(time, bits, lambda _: 0.0)
-        taus = [abs(time) * walk.encoding.alpha * 2**k / 2 for k in range(bits)]
+        taus = [abs(time) * walk.operator.alpha * 2**k / 2 for k in range(bits)]
         schedule = next(each for each in schedules(taus, error / bits) if each.error_per_use <= error)
         return Ladder(
             partial(_qsp_ladder, walk, schedule, time, self.width),
-            walk.cx(schedule) + 2 * bits,
+            walk.effort(schedule, self.system.costs) + 2 * bits,
             walk.width + bits,
             ancillas=walk.encoding.width + 1 - self.width,
             error=schedule.error_per_use,
             queries=schedule.queries,
-            details={"simulation": "qsp", "alpha": walk.encoding.alpha},
-            encoding=walk.encoding.name,
+            details={"simulation": "qsp", "alpha": walk.operator.alpha},
+            queried=(walk.operator,),
         )
 
     @cached_property

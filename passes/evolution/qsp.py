@@ -9,23 +9,28 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from qlc.ir import gates
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, reading
-from qlc.ir.costs import cost, total_width
+from qlc.ir.costs import total_width
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import figure
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
 from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.solution import NotApplicable
+from qlc.passes.algebra.meanings import of_eigenvalues
+from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra.signal import alternate, projector_phase
 from qlc.passes.analysis.centring import centred
+from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.encodings.choice import encode
 from qlc.passes.evolution.jacobi_anger import LONGEST, Series
-from qlc.passes.queries.signal import alternate, projector_phase
 
 _FINEST_TAIL = 1e-24
 
@@ -87,7 +92,7 @@ def schedules(taus: Sequence[float], error: float) -> Iterator[Schedule]:
 class Walk:
     """A Hermitian matrix as `centre` plus what is encoded. The signal qubit follows the encoding's own."""
 
-    encoding: Encoding
+    operator: Operator
     centre: float = 0.0
 
     @classmethod
@@ -99,15 +104,20 @@ class Walk:
     @classmethod
     def of_dilation(cls, matrix: Matrix, options: Options) -> Walk:
         """The lowest index bit tells the matrix's rows (0) from its columns (1)."""
-        inner = encode(matrix, options).plain()
+        inner = (operator := encode(matrix, options)).encoding.plain()
         c = Builder("dilation", inner.width)
         side = c.qubit()
         for control, inverse in (side, False), (~side, True):
             with c.controlled(control):
                 c.call(inner.block, inverse=inverse)
         c.x(side)
-        port = Port((side, *inner.columns.qubits), inner.columns.flags)
-        return cls(replace(inner, block=c.block(), columns=port, rows=port))
+        return cls(
+            Operator.built(Encoding.on(c.block(), (side, *inner.columns.qubits)), operator.alpha, operator)
+        )
+
+    @property
+    def encoding(self) -> Encoding:
+        return self.operator.encoding
 
     @property
     def signal(self) -> int:
@@ -118,8 +128,31 @@ class Walk:
         """With work qubits."""
         return total_width(self.encoding.block) + self.encoding.phase_qubits
 
-    def cx(self, schedule: Schedule) -> float:
-        return (schedule.queries - 2) * self.encoding.query_cx + 2 * cost(self.encoding.gated).cx
+    def effort(self, schedule: Schedule, costs: CostModel) -> float:
+        return (schedule.queries - 2) * self.operator.query_effort(costs) + 2 * costs.repeated(
+            self.encoding.gated
+        )
+
+    def evolution(self, time: float, tolerance: float) -> tuple[Operator, Schedule]:
+        """The operator exp(-i time (centre + encoded)), and the schedule of its queries."""
+        inner = self.operator
+        candidates = schedules([abs(time) * inner.alpha], min(tolerance, 0.01))
+        schedule = next(each for each in candidates if each.error <= tolerance)
+
+        def build() -> Encoding:
+            c = Builder("evolution", self.signal + 1)
+            c.phase(-self.centre * time)
+            with self.running(c):
+                self.advance(c, schedule.stretches[0], () if time < 0 else None)
+            port = self.encoding.columns
+            return Encoding.on(c.block(), port.qubits, port.frame, port.load)
+
+        def meaning() -> Matrix:
+            return of_eigenvalues(inner.matrix, lambda values: np.exp(-1j * time * (self.centre + values)))
+
+        fields = inner.shape, 1 / schedule.amplitude, build, meaning
+        error = Error(schedule.error + abs(time) * inner.distance)
+        return Operator.of((inner,), *fields, error=error, queries=schedule.queries), schedule
 
     @contextmanager
     def running(self, c: Builder) -> Iterator[None]:

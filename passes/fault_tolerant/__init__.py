@@ -10,13 +10,16 @@ import math
 from typing import NamedTuple, cast
 
 from qlc.ir.circuit import Block
-from qlc.ir.procedure import T_PER_ROTATION, FaultTolerant, Procedure
+from qlc.ir.procedure import T_PER_ROTATION, T_PER_TOFFOLI, FaultTolerant, Procedure
+from qlc.ir.resources import Resources
 from qlc.model.options import Options
 from qlc.passes.fault_tolerant.lowering import lowered
-from qlc.passes.fault_tolerant.splits import Flight, Run, cheapest_splits, turning_t_gates
+from qlc.passes.fault_tolerant.splits import Flight, Run, Shape, cheapest_splits, turning_t_gates
 
-# A table with more selects is only sketched: in a draft, and for `estimate`.
-_MOST_DRAFTED_SELECTS, _MOST_COUNTED_SELECTS = 5, 14
+# In a draft, a table with more selects is only sketched.
+_MOST_DRAFTED_SELECTS = 5
+# What a term of a table takes to build, in the gates of `most_built`.
+_GATES_PER_TERM = 2
 # Angles need about this many bits beyond the precision's: for their number, and for the amplitude of success.
 _TYPICAL_EXTRA_BITS = 14
 # Past 50 bits a double no longer holds an angle, so then the tables can only be counted.
@@ -48,7 +51,7 @@ class Forecast(NamedTuple):
 
 def fault_tolerant(block: Block, tolerance: float, options: Options) -> FaultTolerant:
     """Rounding the angles may spend `tolerance`, in operator norm."""
-    limit, most_listed = _limit(options), _MOST_COUNTED_SELECTS if options.only_counts else math.inf
+    limit, most_listed = _limit(options), math.log2(options.most_built / _GATES_PER_TERM)
     draft, most = _draft(block, limit), _MOST_COUNTED_BITS if options.only_counts else _MOST_BITS
     sizes = range(_FEWEST_BITS, int(min(most, limit - draft.width)) + 1)
     forecasts = (_forecast(draft.procedure, bits) for bits in sizes)
@@ -69,14 +72,29 @@ def fault_tolerant(block: Block, tolerance: float, options: Options) -> FaultTol
 def likely_t_count(block: Block, options: Options, is_repeated: bool) -> float:
     """Before the tolerance is known. A block that `is_repeated` does not pay for making the gradient."""
     draft = _draft(block, _limit(options)).procedure
-    forecast = _forecast(
-        draft, min(_MOST_BITS, math.ceil(-math.log2(options.precision)) + _TYPICAL_EXTRA_BITS)
+    forecast = _forecast(draft, _typical_bits(options))
+    return min(draft.t_count, forecast.t_gates if is_repeated else forecast.total())
+
+
+def forecast_t_count(resources: Resources, options: Options) -> float:
+    """The T gates of a table that is not built, as if its values had no pattern."""
+    bits = _typical_bits(options)
+    room = _limit(options) - resources.flags - bits
+    runs = ((Run(tuple(map(Shape.dense, levels)), room), times) for levels, times in resources.trees)
+    lone = resources.lone_rotations * min(T_PER_ROTATION, turning_t_gates(bits) if room > bits else math.inf)
+    return (
+        T_PER_TOFFOLI * resources.toffolis
+        + lone
+        + sum(times * cheapest_splits(run, bits).t_gates for run, times in runs)
     )
-    return min(draft.t_count, forecast.t_gates + forecast.making * (not is_repeated))
+
+
+def _typical_bits(options: Options) -> int:
+    return min(_MOST_BITS, math.ceil(-math.log2(options.precision)) + _TYPICAL_EXTRA_BITS)
 
 
 def _limit(options: Options) -> float:
-    return 0 if options.optimise_for == "qubits" else options.max_qubits or math.inf
+    return 0 if options.optimise_for == "qubits" else options.qubit_budget or math.inf
 
 
 def _price(t_gates: float, width: float) -> float:

@@ -9,23 +9,22 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
-from qlc.ir.costs import cost
 from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra.polynomials import polynomial
 from qlc.passes.analysis.grid_form import GridForm
 from qlc.passes.grids.frames import Frame
+from qlc.passes.grids.gains import best_operator
 from qlc.passes.grids.shells import Cells, Rotation, Shells, Table, Wave
 from qlc.passes.polynomials import chebyshev
 from qlc.passes.polynomials.functions import approximation
-from qlc.passes.polynomials.phases import find_phases
-from qlc.passes.queries.signal import apply_polynomial
 from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK, Terms, arcsine
 from qlc.passes.synthesis.states import load_vector
 
@@ -33,18 +32,6 @@ from qlc.passes.synthesis.states import load_vector
 _MOST_TABLED_BITS, _MOST_SHELL_BITS = 10, 15
 
 Direction = Callable[[Sequence[Taylor]], Taylor]
-
-
-class Gradient(NamedTuple):
-    """`block` takes the wave numbers, then the qubits that name an axis, then `spares` more.
-
-    The first axis is named by all zeros, and each other by a 1 of its own. The gradient, times `peak`, is
-    where every spare qubit is 0.
-    """
-
-    block: Block
-    spares: int
-    peak: float = 1.0
 
 
 def axis_controls(c: Builder, qubits: Qubits) -> list[Qubits]:
@@ -73,8 +60,12 @@ def half_step(c: Builder, frame: Frame, axis: int, halves: int, *controls: int) 
         c.phase(turn * (1 << k) * (-1 if k + 1 == len(wave) else 1), qubit, *controls)
 
 
-def gradient(frame: Frame, form: GridForm, tolerance: float) -> Gradient | None:
-    """Within `tolerance` in operator norm, or None."""
+def gradient(frame: Frame, form: GridForm, tolerance: float) -> Operator | None:
+    """The gradient within `tolerance` in operator norm, or None if that takes too large a table.
+
+    Its block takes the wave numbers, then the qubits that name an axis, then its flags. The first axis is
+    named by all zeros, and each other by a 1 of its own.
+    """
     waves = waves_of(frame, form)
     bits, widest = sum(wave.bits for wave in waves), max(Shells(waves, 1).widths)
     has_mass = bool(form.mass) or sum(wave.modes.first for wave in waves) < 2
@@ -82,10 +73,10 @@ def gradient(frame: Frame, form: GridForm, tolerance: float) -> Gradient | None:
     found = [_by_tables(Shells(waves, depth), form.mass, has_mass, tolerance) for depth in depths]
     if not any(found) or (len(waves) > 1 and bits > _MOST_SHELL_BITS):
         found.append(_by_polynomial(waves, form.mass, tolerance))
-    if (unit := min(filter(None, found), key=lambda each: cost(each.block), default=None)) is None:
+    if (unit := best_operator(found)) is None:
         return None
     c = Builder("gradient", frame.bits)
-    axis_qubits, spares = c.register(len(waves) - 1), c.register(unit.spares)
+    axis_qubits, spares = c.register(len(waves) - 1), c.register(len(unit.encoding.rows.flags))
     with c.within() as act:
         sizes = frame.wave_sizes(c)
         act()
@@ -98,10 +89,16 @@ def gradient(frame: Frame, form: GridForm, tolerance: float) -> Gradient | None:
         for axis, (ring, qubits) in enumerate(frame.moving):
             c.phase(math.pi, ring.wave_qubits(qubits)[-1], *controls[axis])
             half_step(c, frame, axis, 1, *controls[axis])
-    return unit._replace(block=c.block())
+    return _by_axis(c.block(), frame.bits, len(waves), unit.alpha).restated(error=Error(tolerance))
 
 
-def _by_polynomial(waves: tuple[Wave, ...], mass: float, tolerance: float) -> Gradient | None:
+def _by_axis(block: Block, bits: int, axes: int, alpha: float = 1.0) -> Operator:
+    """The operator from a wave number on the first qubits to that number with the name of an axis."""
+    columns, rows = (Encoding.on(block, range(size)).rows for size in (bits, bits + axes - 1))
+    return Operator.built(Encoding(block, columns, rows), alpha)
+
+
+def _by_polynomial(waves: tuple[Wave, ...], mass: float, tolerance: float) -> Operator | None:
     """Encode the vector of shifted roots, and lift its length to 1 by a polynomial near the sign."""
     widest = Shells(waves, 1)
     room = math.floor(math.log(widest.inner_radius**2 / mass, 4)) + 1 if mass else math.inf
@@ -126,22 +123,22 @@ def _by_polynomial(waves: tuple[Wave, ...], mass: float, tolerance: float) -> Gr
     every = [*filter(None, rotations), *[Rotation(Terms({}), masses)] * bool(mass)]
     roots, c = _roots(shells, every, tops), Builder("direction")
     (term,) = terms
-    sizes, targets = [c.register(wave.bits) for wave in waves], c.register(len(roots.columns.flags) + 1)
-    signed = Builder("unit_roots", roots.width)
-    odd = chebyshev.parity_part(term.coefficients * term.turns[1].real, 1)
-    apply_polynomial(signed, roots, find_phases(odd, tolerance / 100), signed.qubit())
+    signed = polynomial(
+        roots, chebyshev.parity_part(term.coefficients * term.turns[1].real, 1), tolerance / 100
+    )
+    sizes, targets = [c.register(wave.bits) for wave in waves], c.register(len(signed.encoding.columns.flags))
     with c.within() as act:
         bits, exponent = shells.shift(c, sizes, every)
         act()
-        c.call(signed.block(), (*bits, *exponent, *targets))
-    return Gradient(c.block(), len(targets) + 1 - len(waves), 1 / term.weight)
+        c.call(signed.block, (*bits, *exponent, *targets))
+    return _by_axis(c.block(), c.width - len(targets), len(waves), term.weight)
 
 
 def _amplitude(top: float, root: Taylor) -> Taylor:
     return arcsine(root * (1 / top))
 
 
-def _roots(shells: Shells, rotations: Sequence[Rotation], tops: Sequence[float]) -> Encoding:
+def _roots(shells: Shells, rotations: Sequence[Rotation], tops: Sequence[float]) -> Operator:
     """From a wave number to that number with each root's name."""
     c = Builder("roots")
     bits, exponent = c.register(sum(shells.widths)), c.register(shells.exponent_bits)
@@ -157,11 +154,10 @@ def _roots(shells: Shells, rotations: Sequence[Rotation], tops: Sequence[float])
             with c.controlled(*control):
                 shells.rotate(c, rotation, bits, exponent, (flag, flag))
     c.x(flag)
-    held = (*bits, *exponent)
-    return Encoding("roots", c.block(), 1.0, Port(held, (*names, flag)), Port((*held, *names), (flag,)))
+    return _by_axis(c.block(), len(bits + exponent), len(tops))
 
 
-def _by_tables(shells: Shells, mass: float, has_mass: bool, tolerance: float) -> Gradient | None:
+def _by_tables(shells: Shells, mass: float, has_mass: bool, tolerance: float) -> Operator | None:
     directions: Sequence[Direction] = ((), (_in_plane,), (_latitude, _longitude))[len(shells.waves) - 1]
     # The angles turn the vector in ways that are at right angles to each other.
     allowed = tolerance / math.sqrt(max(1, len(directions) + bool(mass)))
@@ -205,7 +201,7 @@ def _by_tables(shells: Shells, mass: float, has_mass: bool, tolerance: float) ->
                 shells.rotate(c, rotation, bits, exponent, (target, target))
     if len(directions) == 2:
         c.ry(math.pi / 2, targets[0], ~targets[1])
-    return Gradient(c.block(), has_mass)
+    return _by_axis(c.block(), c.width - len(targets), len(shells.waves))
 
 
 def _square(parts: Sequence[Taylor]) -> Taylor:

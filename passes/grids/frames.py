@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Qubits
-from qlc.model.arrays import qubits_for
+from qlc.ir.circuit import Block, Qubits
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
 from qlc.passes.grids.rings import Ring
-from qlc.passes.grids.symbols import Gain
-from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.knowledge.ledger import GRID_TRANSFORM
 from qlc.passes.synthesis.arithmetic import grid_registers, grid_widths, split_index
 from qlc.passes.synthesis.states import prepare_on_grid
 
@@ -57,14 +58,23 @@ class Frame:
     def transform_cx(self) -> int:
         return sum(ring.transform_cx for ring, _ in self.moving)
 
-    def solution_qubits(self, system: LinearSystem) -> Qubits:
-        return self.index[: qubits_for(system.vector.size)]
+    def around(self, operator: Operator, *first: Block) -> Operator:
+        """An operator on the wave numbers, as one on the points. The blocks `first` start the transform."""
 
-    def load(self, c: Builder, system: LinearSystem) -> None:
-        c.call(prepare_on_grid(system.vector, self.sizes), self.index)
+        def build() -> Encoding:
+            c, inner = Builder("in_modes", self.width), operator.encoding
+            with c.within() as act:
+                for block in first:
+                    c.call(block)
+                self.enter(c)
+                act()
+                c.call(inner.block, inner.places(c, inner.columns, tuple(range(self.bits))))
+            return Encoding.on(
+                c.block(), self.index, split_index(self.sizes), partial(prepare_on_grid, sizes=self.sizes)
+            )
 
-    def join(self, c: Builder) -> None:
-        c.call(split_index(self.sizes), self.index, inverse=True)
+        shape, uses = (math.prod(self.sizes),) * 2, (*operator.uses, GRID_TRANSFORM)
+        return Operator.of((operator,), shape, operator.alpha, build, error=operator.error, uses=uses)
 
     def transform(self, c: Builder, chosen: Sequence[bool] | None = None) -> None:
         """From positions to wave numbers, along the chosen axes among those that move."""
@@ -78,15 +88,14 @@ class Frame:
             ring.extend(c, qubits)
             self.transform(c, [k == other for other in range(len(self.moving))])
 
-    def on_sizes(self, gain: Gain) -> Gain:
-        """The same gain on the frame's own qubits, and then its flags."""
+    def on_sizes(self, gain: Operator) -> Operator:
+        """A gain on the sizes of the wave numbers, as one on the wave numbers themselves."""
         c = Builder("gain_by_size", self.bits)
-        flags = c.register(gain.flags)
         with c.within() as act:
-            sizes = self.wave_sizes(c)
+            sizes = tuple(qubit for size in self.wave_sizes(c) for qubit in size)
             act()
-            c.call(gain.block, (*(qubit for size in sizes for qubit in size), *flags))
-        return gain._replace(block=c.block())
+            c.call(gain.block, gain.encoding.places(c, gain.encoding.columns, sizes))
+        return Operator.built(Encoding.on(c.block(), range(self.bits)), gain.alpha, gain, error=gain.error)
 
     def wave_sizes(self, c: Builder) -> list[Qubits]:
         """Call it in the computing part of a `within`."""

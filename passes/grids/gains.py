@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -10,12 +12,17 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block
 from qlc.ir.costs import cost
 from qlc.model.arrays import Array
+from qlc.model.options import Options
 from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
+from qlc.passes.algebra.operator import Error, Operator, known
+from qlc.passes.choice.chooser import Count, Offer, choose
+from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.grids.polynomial_gains import polynomial_gain
 from qlc.passes.grids.shells import Cells, Rotation, Shells
-from qlc.passes.grids.symbols import MOST_TABLED_BITS, Gain, Symbol, angle_for
+from qlc.passes.grids.symbols import MOST_TABLED_BITS, Symbol, angle_for, gain_operator
 from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK
+from qlc.passes.synthesis.style import style
 
 # Neither the shared amplitude nor a shell's own comes nearer to 1, where its angle would be rough.
 _SHARED_PEAK = _SHELL_PEAK = 0.9
@@ -25,8 +32,8 @@ _LEAST_SHIFTED_SPAN = 30
 _MOST_SHELL_BITS, _POLYNOMIAL_CX = 18, 20_000
 
 
-def cheapest_gain(symbol: Symbol) -> Gain | None:
-    """Per success."""
+def cheapest_gain(symbol: Symbol) -> Operator | None:
+    """The operator (least / symbol)^power with the least effort per success, or None if it is too rough."""
     bits, axes = sum(wave.bits for wave in symbol.waves), len(symbol.waves)
     is_mild, found = symbol.span <= _LEAST_SHIFTED_SPAN, []
     if axes < 3 or bits <= _MOST_SHELL_BITS:
@@ -35,10 +42,19 @@ def cheapest_gain(symbol: Symbol) -> Gain | None:
         found.append(polynomial_gain(symbol))
     if (bits <= MOST_TABLED_BITS and not is_mild) or not any(found):
         found.append(_tabled(symbol, Shells(symbol.waves, 0)))
-    return min(filter(None, found), key=lambda gain: cost(gain.block).cx / gain.peak**2, default=None)
+    return best_operator(found)
 
 
-def shell_gain(symbol: Symbol) -> Gain | None:
+def best_operator(candidates: Iterable[Operator | None]) -> Operator | None:
+    """The candidate with the least effort per success on the style's target, or None if there is none."""
+    costs = CostModel(style().options or Options())
+    offers = [Offer(partial(known, each)) for each in candidates if each]
+    return (
+        choose(offers, costs, lambda each: Count(costs.repeated(each.block), each.alpha)) if offers else None
+    )
+
+
+def shell_gain(symbol: Symbol) -> Operator | None:
     """One table of the shifted bits for all shells, times a small one for each."""
     deepest = symbol.deepest((_SHARED_PEAK * _SHELL_PEAK) ** (1 / symbol.power))
     tried = (
@@ -47,7 +63,7 @@ def shell_gain(symbol: Symbol) -> Gain | None:
     return next(filter(None, tried), None)
 
 
-def _tabled(symbol: Symbol, shells: Shells) -> Gain | None:
+def _tabled(symbol: Symbol, shells: Shells) -> Operator | None:
     core_bits = sum(max(0, width - shells.depth) for width in shells.widths)
     peak = 1.0 if core_bits <= MOST_TABLED_BITS else SMOOTH_PEAK
     # The shared factor and the shell's own both err.
@@ -72,7 +88,9 @@ def _tabled(symbol: Symbol, shells: Shells) -> Gain | None:
     if (rotation := shells.fitted(common, own)) is None:
         return None
     flags = 1 + bool(shells.depth)
-    return Gain(flagged(shells, rotation, flags), flags, peak, rotation.share * symbol.tolerance)
+    return gain_operator(
+        flagged(shells, rotation, flags), flags, peak, Error(relative=rotation.share * symbol.tolerance)
+    )
 
 
 def flagged(shells: Shells, rotation: Rotation, count: int) -> Block:

@@ -16,11 +16,12 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, reading
 from qlc.model.arrays import Array
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra.polynomials import fitted_polynomial
 from qlc.passes.grids.shells import Cells, Rotation, Shells
-from qlc.passes.grids.symbols import MOST_TABLED_BITS, Gain, Symbol
+from qlc.passes.grids.symbols import MOST_TABLED_BITS, Symbol, gain_operator
 from qlc.passes.polynomials.functions import approximation
-from qlc.passes.queries.functions import polynomial_encoding
 from qlc.passes.synthesis.logic import all_of
 from qlc.passes.synthesis.multiplexors import multiplex_terms
 from qlc.passes.synthesis.smooth_angles import Terms
@@ -37,7 +38,7 @@ _MOST_SPAN = 25
 _LOOSEST = 0.03
 
 
-def polynomial_gain(symbol: Symbol) -> Gain | None:
+def polynomial_gain(symbol: Symbol) -> Operator | None:
     """None if the symbol has poles beyond what a table of the core can hold."""
     depth = max(0, symbol.deepest(_SAG / _ROOM ** (1 / symbol.power))) if symbol.span > _MOST_SPAN else 0
     core_bits = sum(max(0, width - depth - 1) for width in Shells(symbol.waves, depth).widths)
@@ -77,15 +78,19 @@ def polynomial_gain(symbol: Symbol) -> Gain | None:
     signal = reduce(
         Rotation.plus, filter(None, parts), Rotation(Terms({0: _FIRST_ANGLE - rate * low}), offsets)
     )
-    polynomial = polynomial_encoding(_signal(shells, signal), terms, tolerance)
+    polynomial = fitted_polynomial(_signal(shells, signal), terms, tolerance)
     peak = min(1.0, 1 / (polynomial.alpha * factor(shells.depth)))
     if has_core and peak < 1:
         return None
     factors = [
         Terms({0: math.asin(min(1.0, peak * polynomial.alpha * factor(s)))}) for s in range(shells.depth + 1)
     ]
-    block = _assembled(shells, signal, polynomial, Rotation(Terms({}), factors), core if has_core else None)
-    return Gain(block, len(polynomial.rows.flags) + 1, peak, symbol.tolerance)
+    block = _assembled(
+        shells, signal, polynomial.encoding, Rotation(Terms({}), factors), core if has_core else None
+    )
+    return gain_operator(
+        block, len(polynomial.encoding.rows.flags) + 1, peak, Error(relative=symbol.tolerance)
+    )
 
 
 def _core_table(symbol: Symbol, shells: Shells, cells: Cells) -> tuple[Taylor, Array]:
@@ -94,12 +99,11 @@ def _core_table(symbol: Symbol, shells: Shells, cells: Cells) -> tuple[Taylor, A
     return angle, np.where(matters, allowed, np.inf)
 
 
-def _signal(shells: Shells, rotation: Rotation) -> Encoding:
+def _signal(shells: Shells, rotation: Rotation) -> Operator:
     c = Builder("symbol")
     bits, exponent, flag = c.register(sum(shells.widths)), c.register(shells.exponent_bits), c.qubit()
     shells.rotate(c, rotation, bits, exponent, (flag, flag))
-    port = Port((*bits, *exponent), (flag,))
-    return Encoding("symbol", c.block(), 1.0, port, port)
+    return Operator.built(Encoding.on(c.block(), (*bits, *exponent)))
 
 
 def _assembled(

@@ -19,13 +19,13 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, reading
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.vectors import UniformVector
-from qlc.passes.algebra.combinators import encode_sum
-from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.combinators import add
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
 from qlc.passes.analysis.grid_form import GridForm
 from qlc.passes.grids.coefficients import Coefficient
 from qlc.passes.grids.directions import axis_controls, gradient, half_step
 from qlc.passes.grids.frames import Frame
-from qlc.passes.grids.symbols import Gain
 from qlc.passes.synthesis.logic import flip_flag
 from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK
 from qlc.passes.synthesis.states import load_vector
@@ -47,33 +47,33 @@ class Remainder:
     form: GridForm
     mean: GridForm
     frame: Frame
-    root: Gain
+    root: Operator
 
-    def encoding(self, tolerance: float) -> Encoding | None:
-        """Within `tolerance`, besides what G's error adds. None if nothing remains."""
+    def operator(self, tolerance: float) -> Operator | None:
+        """The remainder within `tolerance`, besides what G's error adds. None if nothing remains."""
         norms = remainder_norms(self.form, self.mean)
         share = tolerance / max(1, sum(map(bool, norms)))
-        makers: list[Callable[[float, float], Encoding]] = [self._diffusion, self._potential, self._advection]
+        makers: list[Callable[[float, float], Operator]] = [self._diffusion, self._potential, self._advection]
         terms = [make(norm, share) for make, norm in zip(makers, norms, strict=True) if norm]
-        return encode_sum(terms) if len(terms) > 1 else next(iter(terms), None)
+        return add(*terms) if terms else None
 
     @cached_property
     def _waves(self) -> Qubits:
         return tuple(range(self.frame.bits))
 
     def _gradient(self, c: Builder, tolerance: float) -> tuple[Qubits, Qubits, float]:
-        """Returns the qubits that name an axis, the spare ones, and the peak."""
+        """Returns the qubits that name an axis, the spare ones, and the gradient's alpha."""
         found = gradient(self.frame, self.mean, tolerance)
         if found is None:
             raise too_rough("the gradient")
-        axes, spares = c.register(len(self.mean.axes) - 1), c.register(found.spares)
+        axes, spares = c.register(len(self.mean.axes) - 1), c.register(len(found.encoding.rows.flags))
         c.call(found.block, (*self._waves, *axes, *spares))
-        return axes, spares, found.peak
+        return axes, spares, found.alpha
 
     def _apply_root(self, c: Builder) -> None:
-        c.call(self.root.block, (*self._waves, *c.register(self.root.flags)))
+        c.call(self.root.block, (*self._waves, *c.register(len(self.root.encoding.rows.flags))))
 
-    def _diffusion(self, norm: float, tolerance: float) -> Encoding:
+    def _diffusion(self, norm: float, tolerance: float) -> Operator:
         form, (low, high) = self.form, self.form.conductivity_range
         assert form.conductivity
         factors = tuple(form.gain / hop for hop in self.mean.hops)
@@ -83,7 +83,7 @@ class Remainder:
         table, alpha = _built(field, norm, "the conductivity")
         c = Builder("diffusion", self.frame.width)
         with c.within() as act:
-            axes, spares, peak = self._gradient(c, 0.35 * tolerance / norm)
+            axes, spares, stretch = self._gradient(c, 0.35 * tolerance / norm)
             with c.inverted():
                 self.frame.transform(c)
             act()
@@ -91,9 +91,9 @@ class Remainder:
             if spares:
                 flip_flag(c, is_spare := c.qubit(), reading(spares))
                 c.x(is_spare)
-        return self._encoded(c, alpha / peak**2)
+        return self._encoded(c, alpha * stretch**2)
 
-    def _potential(self, norm: float, tolerance: float) -> Encoding:
+    def _potential(self, norm: float, tolerance: float) -> Operator:
         field = self.form.potential or UniformVector(math.prod(self.frame.sizes), 0.0)
         shift, factors = self.mean.mass - self.form.mass, (1 / self.mean.lowest_nonzero,)
         table, alpha = _built(
@@ -107,12 +107,12 @@ class Remainder:
             act()
             c.call(table, (*self._waves, c.qubit()))
         self._apply_root(c)
-        return self._encoded(c, alpha / self.root.peak**2)
+        return self._encoded(c, alpha * self.root.alpha**2)
 
-    def _advection(self, norm: float, tolerance: float) -> Encoding:
+    def _advection(self, norm: float, tolerance: float) -> Operator:
         """A central difference is twice the mean of two faces' differences, and changes sign in the image."""
         frame, c = self.frame, Builder("advection", self.frame.width)
-        axes, _, peak = self._gradient(c, tolerance / norm)
+        axes, _, stretch = self._gradient(c, tolerance / norm)
         is_walled = [
             bool(d and each.first) for d, each in zip(self.form.drifts, self.form.modes, strict=True)
         ]
@@ -136,11 +136,10 @@ class Remainder:
             else:
                 c.phase(math.pi * (speeds[0] < 0))
         self._apply_root(c)
-        return self._encoded(c, norm / (peak * self.root.peak))
+        return self._encoded(c, norm * stretch * self.root.alpha)
 
-    def _encoded(self, c: Builder, alpha: float) -> Encoding:
-        port = Port(self._waves, tuple(range(self.frame.bits, c.width)))
-        return Encoding("fourier", c.block(), alpha, port, port)
+    def _encoded(self, c: Builder, alpha: float) -> Operator:
+        return Operator.built(Encoding.on(c.block(), self._waves), alpha, name="fourier")
 
 
 def remainder_norms(form: GridForm, mean: GridForm) -> tuple[float, float, float]:

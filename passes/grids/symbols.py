@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,8 @@ from qlc.ir.circuit import Block
 from qlc.model.arrays import Array
 from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Error, Operator
 from qlc.passes.grids.shells import Cells, Shells, Wave
 from qlc.passes.synthesis.smooth_angles import arcsine
 
@@ -19,13 +20,9 @@ from qlc.passes.synthesis.smooth_angles import arcsine
 MOST_TABLED_BITS = 12
 
 
-class Gain(NamedTuple):
-    """`block` takes each axis' wave number, then its flags, and leaves `peak` (least / symbol)^power."""
-
-    block: Block
-    flags: int
-    peak: float
-    error: float
+def gain_operator(block: Block, flags: int, peak: float, error: Error) -> Operator:
+    """A diagonal on each axis' wave number, whose gates leave `peak` times its values on the last qubits."""
+    return Operator.built(Encoding.on(block, range(block.width - flags)), 1 / peak, error=error)
 
 
 @dataclass(frozen=True)

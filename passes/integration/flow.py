@@ -1,20 +1,20 @@
-"""What each way of integrating is asked for, and what it gives."""
+"""What each way of integrating is asked for."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from qlc.model.arrays import Array
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
-from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.meanings import exponential
+from qlc.passes.algebra.operator import Error, Operator
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Flow:
     """In units where the time is 1: exp(M), or with `is_source` the integral of exp(M s) from 0 to 1.
 
@@ -44,10 +44,12 @@ class Flow:
             return rate
         return max(rate, 0) + math.log(-math.expm1(-abs(rate)) / abs(rate))
 
+    def approximated_by(self, operator: Operator, error: float) -> Operator:
+        """The operator as the flow over its ceiling. `error` is what it would have with exact gates."""
 
-class Propagator(NamedTuple):
-    """An aligned encoding of the flow, divided by its `ceiling`."""
+        def meaning() -> Matrix:
+            return exponential(self.matrix, is_integral=self.is_source).scaled(1 / self.ceiling)
 
-    encoding: Encoding
-    method: str
-    queries: int
+        return operator.restated(
+            shape=self.matrix.shape, meaning=meaning, error=Error(error + operator.distance)
+        )

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,25 +17,23 @@ from qlc.ir.builder import Builder
 from qlc.model import algebra
 from qlc.model.arrays import Array, qubits_for
 from qlc.model.diagnostics.limits import DEGREE, LimitError, figure
-from qlc.model.matrices import Shape
+from qlc.model.matrices import Matrix
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.stencils import identity
-from qlc.model.vectors import InputVector
-from qlc.passes.algebra.combinators import encode_kron, encode_sum
-from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.combinators import add, kron
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra.polynomials import fitted_polynomial
 from qlc.passes.analysis.bounds import bounds
 from qlc.passes.analysis.centring import centred
 from qlc.passes.analysis.spectrum import eigenvalue_interval
 from qlc.passes.encodings.choice import encode
-from qlc.passes.encodings.oracle import Queried
-from qlc.passes.encodings.pauli import pauli_recipes
-from qlc.passes.integration.flow import Flow, Propagator
-from qlc.passes.polynomials.functions import Interval, approximation
-from qlc.passes.presolve.system import Evolution
-from qlc.passes.queries.functions import polynomial_encoding
+from qlc.passes.encodings.pauli import pauli_encodings
+from qlc.passes.evolution.qsp import Walk
+from qlc.passes.integration.flow import Flow
+from qlc.passes.polynomials.functions import Interval, approximation, fit_error
 from qlc.passes.synthesis.multiplexors import apply_phases
 from qlc.passes.synthesis.states import load_vector
-from qlc.passes.tasks.evolve import evolve
 
 # The kernel's shift. A larger one shortens the range of k, and lowers the amplitude.
 _SHIFT = 0.6
@@ -44,35 +42,35 @@ _KERNEL_SHARE, _GRID_SHARE, _POLYNOMIAL_SHARE = 0.6, 0.05, 0.3
 _MOST_DEGREE = 16_000
 
 
-def of_hermitian(flow: Flow) -> Propagator:
-    """The degree is about the root of M's norm, where alpha is tight."""
+def of_hermitian(flow: Flow) -> Operator:
+    """The flow of a Hermitian M. Where alpha is tight, its degree is about the root of M's norm."""
     centre, rest = centred(flow.matrix)
     encoding = encode(rest if rest.entry_count else identity(rest.shape[0]), flow.options).aligned()
-    alpha = encoding.alpha * bool(rest.entry_count)
+    alpha = encoding.alpha if rest.entry_count else 0.0
     _check_degree(math.sqrt(2 * alpha * math.log(2 / flow.tolerance)))
     ends = [np.clip((end - centre) / (alpha or 1), -1, 1) for end in eigenvalue_interval(flow.matrix)]
 
     def response(points: Array) -> Array:
         return flow.response(centre + alpha * points) / flow.ceiling
 
-    return _fitted(encoding, response, (ends[0], ends[1]), flow.tolerance)
+    return flow.approximated_by(_fitted(encoding, response, (ends[0], ends[1]), flow.tolerance), 0.0)
 
 
-def of_any(flow: Flow) -> Propagator:
-    half, mirrored = flow.matrix.scaled(0.5), flow.matrix.adjoint().scaled(0.5)
-    loss = algebra.shifted(algebra.add(half, mirrored).scaled(-1), flow.growth)
-    turning = algebra.add(half.scaled(1j), mirrored.scaled(-1j))
-    most_loss = bounds(loss).largest if loss.entry_count else 0.0
+def of_any(flow: Flow) -> Operator:
+    """The flow of any M. It is a single polynomial if M has no loss, and else a mixture of Hamiltonians."""
+    loss, turning, most_loss = _split(flow)
     turner = encode(turning, flow.options)
-    if most_loss <= _KERNEL_SHARE * flow.tolerance:
-        return _oscillating(flow, turner, _POLYNOMIAL_SHARE * flow.tolerance)
+    if not is_mixture(flow):
+        return flow.approximated_by(_oscillating(flow, turner, _POLYNOMIAL_SHARE * flow.tolerance), most_loss)
     points, weights = _kernel(most_loss, flow.tolerance)
     bits, total, step = qubits_for(len(points)), float(np.abs(weights).sum()), points[1] - points[0]
     k = PauliSum.of(bits, [(Pauli(0, 1 << bit), -step * 2 ** (bit - 1)) for bit in range(bits)])
     # An index with a qubit for each bit of k would make even the smallest equation too wide to simulate.
-    by_k = min((recipe.build() for recipe in pauli_recipes(k)), key=lambda each: each.width)
+    by_k = min(pauli_encodings(k), key=lambda each: each.encoding.width)
     pairs = (encode(loss, flow.options), by_k), (turner, encode(identity(len(points)), flow.options))
-    hamiltonians = encode_sum([encode_kron(a.plain(), b.plain(), (_square(a), k.shape)) for a, b in pairs])
+    hamiltonians = add(*(kron(_padded(first), _padded(second)) for first, second in pairs)).restated(
+        queries=1
+    )
     inner = _oscillating(flow, hamiltonians, _POLYNOMIAL_SHARE * flow.tolerance / total)
     plain, c = inner.encoding.plain(), Builder("mixed_hamiltonians")
     index = c.register(len(plain.rows.qubits) - bits)
@@ -82,9 +80,24 @@ def of_any(flow: Flow) -> Propagator:
         act()
         apply_phases(c, -_SHIFT * points, register)
         c.call(plain.block, (*register, *index, *flags))
-    port = Port(index, (*register, *flags))
-    encoding = replace(plain, block=c.block(), alpha=plain.alpha * total, rows=port, columns=port)
-    return Propagator(encoding, "lchs", inner.queries)
+    mixture = Operator.built(Encoding.on(c.block(), index), inner.alpha * total, inner)
+    return flow.approximated_by(
+        mixture, (_KERNEL_SHARE + _GRID_SHARE) * flow.tolerance + total * inner.distance
+    )
+
+
+def is_mixture(flow: Flow) -> bool:
+    """Whether M is not Hermitian, and has too much loss for one Hamiltonian to serve."""
+    return not flow.is_hermitian and _split(flow)[2] > _KERNEL_SHARE * flow.tolerance
+
+
+@lru_cache(maxsize=1)
+def _split(flow: Flow) -> tuple[Matrix, Matrix, float]:
+    """L, H, and a bound on L's norm."""
+    half, mirrored = flow.matrix.scaled(0.5), flow.matrix.adjoint().scaled(0.5)
+    loss = algebra.shifted(algebra.add(half, mirrored).scaled(-1), flow.growth)
+    turning = algebra.add(half.scaled(1j), mirrored.scaled(-1j))
+    return loss, turning, bounds(loss).largest if loss.entry_count else 0.0
 
 
 def _kernel(most_loss: float, tolerance: float) -> tuple[Array, Array]:
@@ -99,39 +112,35 @@ def _kernel(most_loss: float, tolerance: float) -> tuple[Array, Array]:
     return points, step / math.pi * np.exp(_SHIFT - (points**2 + 1) / (2 * width) ** 2) / (1 + points**2)
 
 
-def _square(encoding: Encoding) -> Shape:
-    size = 1 << len(encoding.rows.qubits)
-    return size, size
+def _padded(operator: Operator) -> Operator:
+    """The operator on all the indices of its qubits, so that a Kronecker product need not split them."""
+    return Operator.built(operator.encoding.plain(), operator.alpha, operator)
 
 
-def _oscillating(flow: Flow, hamiltonian: Encoding, tolerance: float) -> Propagator:
-    """The flow of growth - i H."""
-    encoding, alpha = hamiltonian.plain(), hamiltonian.alpha
-    _check_degree(alpha)
+def _oscillating(flow: Flow, hamiltonian: Operator, tolerance: float) -> Operator:
+    """The flow of growth - i H, over its ceiling."""
+    _check_degree(alpha := hamiltonian.alpha)
     if not flow.is_source:
-        shape, options = _square(encoding), replace(flow.options, simulation="qsp", encoding="auto")
-        queried = Queried(shape, encoding.block, encoding.rows.qubits, alpha, None, None, is_sealed=True)
-        found = evolve(Evolution(queried, InputVector(shape[0]), 1.0, (-alpha, alpha), options, tolerance))
-        port = Port(found.qubits, found.flags)
-        return Propagator(
-            Encoding(encoding.name, found.block, abs(found.scale), port, port), "qsvt", found.queries
-        )
+        return Walk(hamiltonian).evolution(1.0, tolerance)[0]
 
     def response(points: Array) -> Array:
         return flow.response(flow.growth - 1j * alpha * points) / flow.ceiling
 
-    return _fitted(encoding, response, (-1, 1), tolerance)
+    return _fitted(hamiltonian.aligned(), response, (-1, 1), tolerance)
 
 
 def _fitted(
-    encoding: Encoding, response: Callable[[Array], Array], part: Interval, tolerance: float
-) -> Propagator:
+    operator: Operator, response: Callable[[Array], Array], part: Interval, tolerance: float
+) -> Operator:
     if (terms := approximation(response, [part], tolerance)) is None:
         raise LimitError(
             f"no polynomial follows this flow to within {tolerance:.1g}", hint="a shorter time may have one"
         )
-    queries = sum(len(term.coefficients) - 1 for term in terms)
-    return Propagator(polynomial_encoding(encoding, terms, tolerance), "qsvt", queries)
+    fitted, error = (
+        fitted_polynomial(operator, terms, tolerance),
+        fit_error(terms, response, [part], tolerance),
+    )
+    return fitted.restated(error=Error(fitted.distance + error))
 
 
 def _check_degree(degree: float) -> None:

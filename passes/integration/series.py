@@ -9,26 +9,23 @@ the diagonal balances the rest, as in upwind advection and Markov chains.
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from qlc.ir.builder import Builder
 from qlc.model import algebra
 from qlc.model.arrays import Array
-from qlc.passes.algebra.encoding import Port
-from qlc.passes.algebra.solution import NotApplicable
+from qlc.model.diagnostics import NotApplicable
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra.powers import MOST_TERMS, power_series
 from qlc.passes.analysis.centring import off_diagonal
 from qlc.passes.encodings.choice import encode
-from qlc.passes.integration.flow import Flow, Propagator
-from qlc.passes.polynomials.phases import ceiling, find_turns
-from qlc.passes.queries.powers import MOST_TERMS, apply_series
+from qlc.passes.integration.flow import Flow
 
 # Past this loss of amplitude no run would succeed.
 _MOST_LOSS = 1e4
 
 
-def by_series(flow: Flow) -> Propagator:
+def by_series(flow: Flow) -> Operator:
     centre, rest = off_diagonal(flow.matrix)
     rest, centre = algebra.shifted(rest, 1j * centre.imag) if centre.imag else rest, centre.real
 
@@ -37,26 +34,18 @@ def by_series(flow: Flow) -> Propagator:
 
     if not rest.entry_count:
         raise NotApplicable("a multiple of the identity needs no series")
-    encoding = encode(
-        rest, flow.options, lambda a, cx: (a + 5) * cx * math.exp(min(600, 2 * log_loss(a)))
-    ).aligned()
+    encoding = encode(rest, flow.options, lambda a, cx: (a + 5) * cx * math.exp(min(600, 2 * log_loss(a))))
     if log_loss(encoding.alpha) > math.log(_MOST_LOSS) or encoding.alpha > 0.9 * MOST_TERMS:
         raise NotApplicable(
             "`series` needs a diagonal that nearly balances the rest of the matrix, and a shorter time",
             hint="`qsvt` takes any matrix",
         )
     terms = _coefficients(flow, centre, encoding.alpha)
-    terms = terms[: max(2, np.count_nonzero(np.cumsum(terms[::-1]) > 0.95 * flow.tolerance))]
-    alpha = terms.sum() / ceiling(len(terms))
-    turns = find_turns(terms / alpha)
-    if turns.residual * alpha > 0.05 * flow.tolerance:
+    count = max(2, np.count_nonzero(np.cumsum(terms[::-1]) > 0.95 * flow.tolerance))
+    series = power_series(encoding, terms[:count])
+    if series.distance > 0.05 * flow.tolerance:
         raise NotApplicable("rounding in the series' angles would pass the precision")
-    c = Builder("flow_series", encoding.width)
-    port = Port(
-        encoding.rows.qubits, encoding.rows.flags + apply_series(c, encoding, turns), encoding.rows.frame
-    )
-    flow_encoding = replace(encoding, block=c.block(), alpha=alpha, rows=port, columns=port, gate=None)
-    return Propagator(flow_encoding, "series", turns.degree)
+    return flow.approximated_by(series, float(terms[count:].sum()))
 
 
 def _coefficients(flow: Flow, centre: float, alpha: float) -> Array:

@@ -14,7 +14,9 @@ from dataclasses import dataclass, field, replace
 from qlc.passes.algebra.solution import Solution
 
 # The uses that the reports and the choosers look for.
-SCALE, SOLUTION = "scale", "solution"
+SCALE, SOLUTION, GRID_TRANSFORM = "scale", "solution", "grid_transform"
+
+UNCHECKED_NORM = "the norm given could not be checked, and `scale` is only as right as it is"
 
 
 @dataclass
@@ -26,11 +28,10 @@ class Ledger:
     assumptions: dict[str, None] = field(default_factory=dict)
 
     def signed(self, solution: Solution) -> Solution:
-        return replace(
-            solution,
-            classical=tuple(dict.fromkeys((*solution.classical, *self.uses))),
-            warnings=tuple(dict.fromkeys((*solution.warnings, *self.assumptions))),
-        )
+        """The solution with this ledger's uses in its operator, and its assumptions as warnings."""
+        uses = tuple(dict.fromkeys((*solution.classical, *self.uses)))
+        warnings = tuple(dict.fromkeys((*solution.warnings, *self.assumptions)))
+        return replace(solution, operator=solution.operator.restated(uses=uses), warnings=warnings)
 
 
 _open: ContextVar[Ledger | None] = ContextVar("ledger", default=None)

@@ -79,6 +79,21 @@ def approximation(
     return best if best and sum(term.weight for term in best) < _LARGEST_EXCESS * size else None
 
 
+def fit_error(
+    terms: Sequence[Term],
+    function: Function,
+    parts: Sequence[Interval],
+    tolerance: float,
+    checks: Array | None = None,
+) -> float:
+    """What an `approximation` spent of its tolerance, with a margin for the gaps between the samples."""
+    points = samples(parts, max(len(term.coefficients) for term in terms))
+    points = points if checks is None else np.concatenate([points, checks])
+    series = (weight * each * np.resize(turns, len(each)) for each, turns, weight in terms)
+    found = sum(chebyshev.evaluate(each, points) for each in series)
+    return min(0.99 * tolerance, 1.05 * float(np.abs(found - function(points)).max()))
+
+
 def _degrees() -> Iterator[int]:
     degree = 0
     while degree <= min(MOST_FITTED_DEGREE, DEGREE.value):

@@ -11,14 +11,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import partial
 
-from qlc.ir.builder import Builder
-from qlc.ir.costs import cost
 from qlc.model.composites import Sum
 from qlc.model.matrices import Matrix
 from qlc.model.stencils import identity
 from qlc.model.vectors import InputVector
+from qlc.passes.algebra.combinators import multiply
+from qlc.passes.algebra.operator import EXACT, Operator
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.census import Certainty, Interval
 from qlc.passes.analysis.grid_form import GridForm, grid_form
@@ -29,13 +28,14 @@ from qlc.passes.grids.frames import Frame
 from qlc.passes.grids.gains import cheapest_gain
 from qlc.passes.grids.remainders import Remainder, remainder_norms, too_rough
 from qlc.passes.grids.rings import Ring
-from qlc.passes.grids.symbols import Gain, Symbol
+from qlc.passes.grids.symbols import Symbol
 from qlc.passes.knowledge.ledger import Ledger, assume, recording
-from qlc.passes.polynomials.fitting import relative_tolerance, state_error
+from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.presolve.rewrite import Rewrite
-from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.synthesis.arithmetic import split_index
 from qlc.passes.synthesis.states import prepare_on_grid
+from qlc.passes.systems.results import inverted
+from qlc.passes.systems.system import LinearSystem
 
 # Shares of the error. The solver's is the least, since its cost grows only with the logarithm.
 _SOLVER_SHARE, _TABLE_SHARE, _GAIN_SHARE, _BLUR_SHARE = 0.22, 0.5, 0.23, 0.01
@@ -49,51 +49,38 @@ class FourierRewrite(Rewrite):
     """`growth` turns the solver's error into x's, to which the rest of the circuit adds `error`."""
 
     frame: Frame
-    root: Gain
+    root: Operator
+    sign: int
     growth: float
     error: float
     least_norm: float
     ledger: Ledger
 
     @property
-    def cx(self) -> int:
+    def is_solved(self) -> bool:
+        return False
+
+    @property
+    def effort(self) -> float:
         ends = prepare_on_grid(self.original.vector, self.frame.sizes), split_index(self.frame.sizes)
-        return 2 * (cost(self.root.block).cx + self.frame.transform_cx) + sum(cost(each).cx for each in ends)
+        costs = self.original.costs
+        return 2 * (costs.repeated(self.root.block) + self.frame.transform_cx) + sum(
+            map(costs.repeated, ends)
+        )
 
     def restored(self, solution: Solution) -> Solution:
-        frame, original, c = self.frame, self.original, Builder("preconditioned", self.frame.width)
-        waves = tuple(range(frame.bits))
-        places = dict(zip(solution.qubits, waves, strict=True))
-        frame.load(c, original)
-        with c.within() as act:
-            frame.enter(c)
-            act()
-            c.call(self.root.block, (*waves, *c.register(self.root.flags)))
-            c.call(
-                solution.block, [places[k] if k in places else c.qubit() for k in range(solution.block.width)]
-            )
-            c.call(self.root.block, (*waves, *c.register(self.root.flags)))
-        frame.join(c)
-        form, qubits = grid_form(original.matrix), frame.solution_qubits(original)
-        assert form
-        scale = form.sign * solution.scale * self.stretch
-
-        restored = replace(
-            solution,
-            block=c.block(),
-            qubits=qubits,
-            flags=tuple(range(len(qubits), c.width)),
-            scale=scale,
-            error_bound=state_error(solution.error_bound * self.growth + self.error),
-            success=partial(original.ideal_success, scale),
-            encoding=solution.encoding and "fourier",
-            ill=(),
-            is_success_rough=True,
-            least_amplitude=min(1.0, self.least_norm / abs(scale)),
-            precondition=self.name,
-            presolved=self.account,
+        # The inner error is weighed in K's own norm, which is tighter than the product's bound.
+        inner = multiply(self.root, solution.operator, self.root).restated(
+            error=EXACT, name=solution.operator.name and "fourier"
         )
-        return self.ledger.signed(restored)
+        inverse = self.frame.around(inner).scaled(self.sign * self.stretch / self.root.alpha**2)
+        error, least = (
+            solution.error_bound * self.growth + self.error,
+            min(1.0, self.least_norm / inverse.alpha),
+        )
+        fields = {"warnings": solution.warnings, "is_success_rough": True, "least_amplitude": least}
+        restored = inverted(self.original, inverse, error, solution.method, None, solution.details, **fields)
+        return self.ledger.signed(replace(restored, precondition=self.name, presolved=self.account))
 
 
 def obstacle(system: LinearSystem) -> str | None:
@@ -134,17 +121,15 @@ def preconditioned(system: LinearSystem) -> Rewrite:
         raise too_rough("the constant part")
     root = frame.on_sizes(root)
     matrix: Matrix = identity(size := 1 << frame.bits)
-    if rest := Remainder(form, mean, frame, root).encoding(_TABLE_SHARE * tolerance * low / growth):
-        matrix = Sum(
-            (matrix, Queried((size, size), rest.block, rest.rows.qubits, rest.alpha, None, None, True))
-        )
+    if rest := Remainder(form, mean, frame, root).operator(_TABLE_SHARE * tolerance * low / growth):
+        matrix = Sum((matrix, Queried(rest, is_sealed=True)))
     spectrum = Spectrum(
         low, kappa * low, (low, high) if is_hermitian else None, certainty=Certainty.BOUND, rank=size
     )
     options = replace(
         system.options, method=method, encoding="auto", simulation="qsp", norm="unknown", amplify="none"
     )
-    unit = system.unit / (least * root.peak**2)
+    unit = system.unit * root.alpha**2 / least
     return FourierRewrite(
         system,
         LinearSystem(matrix, InputVector(size), spectrum, options, _SOLVER_SHARE * tolerance / growth, unit),
@@ -152,6 +137,7 @@ def preconditioned(system: LinearSystem) -> Rewrite:
         f"divided by the constant part in the grid's transform, for the condition number {kappa:.3g}",
         frame=frame,
         root=root,
+        sign=form.sign,
         growth=growth,
         error=1.02 * (_TABLE_SHARE + _GAIN_SHARE + _BLUR_SHARE) * tolerance,
         least_norm=least_norm,

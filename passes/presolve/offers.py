@@ -22,8 +22,8 @@ from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.presolve import columns, rows
 from qlc.passes.presolve.rewrite import Rewrite, spread
 from qlc.passes.presolve.rows import Equations
-from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.presolve.tidying import tidied
+from qlc.passes.systems.system import LinearSystem
 
 _MOST_ENTRIES = 1 << 21
 # A sum or product is listed unasked only below this size, since its structure is then lost.

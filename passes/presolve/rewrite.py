@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array, padded, qubits_for
+from qlc.model.matrices import Explicit
+from qlc.passes.algebra.combinators import multiply
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.bounds import bounds
 from qlc.passes.analysis.centring import off_diagonal
 from qlc.passes.knowledge.ledger import SCALE
-from qlc.passes.polynomials.fitting import state_error
-from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.synthesis.multiplexors import apply_phases, multiplex
 from qlc.passes.synthesis.permutations import permutation
+from qlc.passes.systems.system import LinearSystem
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +43,7 @@ class Rewrite:
 
     @property
     def stretch(self) -> float:
-        """From a scale for `system` to one for `original`."""
+        """The factor that turns a scale for `system` into one for `original`."""
         return self.system.unit / self.original.unit
 
     @property
@@ -49,8 +52,7 @@ class Rewrite:
 
         That is so if the new matrix is that near a multiple of the identity, or only reorders and negates.
         """
-        matrix, spectrum = self.system.matrix, self.system.spectrum
-        tolerance = self.system.precision
+        matrix, spectrum, tolerance = self.system.matrix, self.system.spectrum, self.system.precision
         if self.system is self.original or spectrum.kappa - 1 > tolerance * (spectrum.kappa + 1):
             return False
         if spectrum.sign or matrix.entry_count <= matrix.shape[0]:
@@ -59,7 +61,8 @@ class Rewrite:
         return bounds(rest).largest <= 2 * tolerance * abs(centre)
 
     @property
-    def cx(self) -> int:
+    def effort(self) -> float:
+        """A forecast of the gates that `restored` adds."""
         moving = 0 if self.order is None else len(self.order) * (qubits_for(len(self.order)) + 1)
         return moving + sum(len(scales) for scales in (self.before, self.after) if scales is not None)
 
@@ -72,24 +75,20 @@ class Rewrite:
         )
         if self.system is self.original:
             return labelled
-        c = Builder("preconditioned", solution.block.width)
-        flags = _multiply(c, self.before, solution.qubits)
-        c.call(solution.block)
-        flags += _multiply(c, self.after, solution.qubits)
+        operator, bits = solution.operator, len(solution.qubits)
+        if self.before is not None:
+            operator = multiply(operator, _scaling(self.before, bits))
+        if self.after is not None:
+            operator = multiply(_scaling(self.after, bits), operator)
         if self.order is not None:
-            padding = np.arange(len(self.order), 1 << len(solution.qubits))
-            c.call(permutation(np.append(self.order, padding)), solution.qubits)
-        error = solution.error_bound + self.system.spent
+            operator = multiply(_reordering(self.order, bits), operator)
         return replace(
             labelled,
-            block=c.block() if flags or self.order is not None else solution.block,
-            flags=solution.flags + flags,
-            scale=solution.scale * self.stretch,
-            error_bound=error if self.after is None else state_error(error * spread(self.after)),
+            operator=operator,
             success=lambda: self._success(solution),
             is_success_rough=solution.is_success_rough or self.after is not None,
             least_amplitude=self._least_amplitude(solution),
-        )
+        ).scaled(self.stretch, self.system.spent * spread(self.after))
 
     def _success(self, solution: Solution) -> float | None:
         if (inner := solution.success()) is None or self.after is None:
@@ -103,23 +102,33 @@ class Rewrite:
             return solution.least_amplitude and solution.least_amplitude / losses
         largest = min(self.system.spectrum.largest * losses, self.original.spectrum.largest * self.stretch)
         outside = math.hypot(1, self.system.outside_range)
-        return min(1.0, 1 / (largest * outside * abs(solution.scale))) * (1 - self.original.precision)
+        return min(1.0, 1 / (largest * outside * solution.scale)) * (1 - self.original.precision)
 
 
 def spread(scales: Array | None) -> float:
     return 1.0 if scales is None else float(np.abs(scales).max() / np.abs(scales).min())
 
 
-def _multiply(c: Builder, scales: Array | None, qubits: Qubits) -> Qubits:
-    """A diagonal block encoding. Returns its flag."""
-    if scales is None:
-        return ()
-    index = qubits[: qubits_for(len(scales))]
+def _scaling(scales: Array, bits: int) -> Operator:
+    """The diagonal with these entries, on a port of so many bits."""
+    c = Builder("scaling", bits)
+    index = tuple(range(qubits_for(len(scales))))
     table, flag = padded(scales, 1 << len(index)), c.qubit()
     matters = table != 0
     if np.iscomplexobj(table):
         apply_phases(c, np.angle(table), index, matters=matters)
         table = np.abs(table)
-    turns = 2 * np.arccos(np.clip(table, -1, 1))
-    multiplex(c, "y", turns, index, flag, zero_target=True, matters=matters)
-    return (flag,)
+    multiplex(c, "y", 2 * np.arccos(np.clip(table, -1, 1)), index, flag, zero_target=True, matters=matters)
+    return _monomial(Encoding.on(c.block(), range(bits)), np.arange(len(scales)), scales)
+
+
+def _reordering(order: Array, bits: int) -> Operator:
+    """The permutation that moves entry k to `order[k]`."""
+    block = permutation(np.append(order, np.arange(len(order), 1 << bits)))
+    return _monomial(Encoding.on(block, range(bits)), order, np.ones(len(order)))
+
+
+def _monomial(gates: Encoding, rows: Array, values: Array) -> Operator:
+    shape = len(rows), len(rows)
+    meaning = partial(Explicit.from_triplets, shape, rows, np.arange(len(rows)), values)
+    return Operator.built(gates, shape=shape, meaning=meaning, spread=spread(values))

@@ -19,7 +19,7 @@ from qlc.passes.analysis.bounds import bounds
 from qlc.passes.analysis.census import Certainty
 from qlc.passes.analysis.spectrum import Spectrum, UnboundedSpectrum, analyse
 from qlc.passes.analysis.structure import simplified
-from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.systems.system import LinearSystem
 
 _ROUNDING = 1e-14
 # Further from A's scale, the squares of the ridge or of A leave the range of doubles.

@@ -17,9 +17,9 @@ from qlc.model.smooth.operators import Diagonal
 from qlc.model.smooth.trains import TrainVector, bits_of
 from qlc.model.vectors import DenseVector, KronVector, Vector
 from qlc.passes.analysis.grid_form import grid_form
-from qlc.passes.encodings.diagonal import diagonal_recipe
-from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.encodings.diagonal import smooth_diagonal
 from qlc.passes.synthesis.states import prepare_on_grid
+from qlc.passes.systems.system import LinearSystem
 
 # Each of the vector and the diagonals may spend this share of a solver's precision.
 SMOOTHING_SHARE = 0.08
@@ -100,9 +100,9 @@ def _rough_diagonal(term: Matrix, tolerance: float) -> Diagonal | None:
     if isinstance(term, Diagonal):
         return replace(term, tolerance=tolerance)
     values = term.entries().diagonal()
-    recipe = diagonal_recipe(found := Diagonal(DenseVector(values), tolerance))
+    smooth = smooth_diagonal(found := Diagonal(DenseVector(values), tolerance))
     # A table with few distinct values may be cheap as it is.
-    return found if recipe and recipe.cx < _WORTHWHILE * len(np.unique(values)) / 2 else None
+    return found if smooth and smooth.resources.query_cx < _WORTHWHILE * len(np.unique(values)) / 2 else None
 
 
 def _is_long_diagonal(term: Matrix) -> bool:

@@ -21,7 +21,7 @@ from qlc.passes.encodings.oracle import Queried
 from qlc.passes.presolve.oracles import queried_system
 from qlc.passes.presolve.ridge import bounded_system, stacked_system
 from qlc.passes.presolve.smoothing import SMOOTHING_SHARE, shortened, with_short_diagonals, with_short_vector
-from qlc.passes.presolve.system import Evolution, LinearSystem
+from qlc.passes.systems.system import Evolution, LinearSystem
 
 # Tidying the matrix may spend this share of the precision.
 _TIDYING_SHARE = 0.1
@@ -63,12 +63,10 @@ def linear_system(problem: Problem, task: Solve, precision: float) -> LinearSyst
 
 def _analysed(matrix: Matrix, vector: Vector, options: Options, precision: float) -> LinearSystem:
     if isinstance(matrix, Queried):
-        system = queried_system(matrix, vector, options, precision)
-    elif options.ridge:
-        system = bounded_system(matrix, vector, options, precision)
-    else:
-        return _smoothed(tidied(matrix, vector, options, precision))
-    return _with_rounding(stacked_system(system) if options.ridge else system)
+        return _with_rounding(queried_system(matrix, vector, options, precision))
+    if options.ridge:
+        return _with_rounding(stacked_system(bounded_system(matrix, vector, options, precision)))
+    return _smoothed(tidied(matrix, vector, options, precision))
 
 
 def tidied(

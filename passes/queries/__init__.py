@@ -1,1 +1,1 @@
-"""Circuits made of queries to a block encoding: polynomials of it, its walk, and estimates on that."""
+"""The quantum walk of an encoding, and the estimate of singular values on it."""

@@ -15,6 +15,7 @@ from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import DEGREE
 from qlc.model.vectors import Vector
 from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
 from qlc.passes.queries.walk import Walk
 from qlc.passes.synthesis.phase_estimation import Clock
 from qlc.passes.synthesis.states import prepare_state
@@ -67,7 +68,7 @@ class Estimation:
 
 
 def estimate_singular_values(
-    encoding: Encoding, vector: Vector, resolution: float, *, restore: bool = False
+    operator: Operator, vector: Vector, resolution: float, *, restore: bool = False
 ) -> Estimation:
     """Draw a singular value with the vector's weight on its right singular vector.
 
@@ -76,9 +77,10 @@ def estimate_singular_values(
     """
     if not 0 < resolution < math.inf:
         raise QlcError("the resolution must be a positive number")
-    readings = _SURE_READINGS * math.pi * encoding.alpha / resolution
+    readings = _SURE_READINGS * math.pi * operator.alpha / resolution
     DEGREE.check(readings, "this resolution takes", hint="ask for a coarser one")
     estimator = Estimator(max(2, math.ceil(math.log2(readings))))
+    encoding = operator.encoding
     port, preparation = encoding.columns, prepare_state(vector)
     c = Builder("singular_values", encoding.width)
     clock = c.register(estimator.bits)
@@ -97,5 +99,5 @@ def estimate_singular_values(
                 c.x(copy, original)
     else:
         reading = estimate()
-    values, queries = encoding.alpha * estimator.cosines, estimator.queries * (1 + restore)
+    values, queries = operator.alpha * estimator.cosines, estimator.queries * (1 + restore)
     return Estimation(c.block(), reading, values, port.qubits[: preparation.width], queries)

@@ -13,7 +13,7 @@ from functools import cached_property
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, reading
 from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.queries.signal import alternate
+from qlc.passes.algebra.signal import alternate
 
 
 def reflect(c: Builder, port: Port, *controls: int) -> None:

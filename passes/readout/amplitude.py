@@ -22,7 +22,7 @@ from qlc.model.problem import Observable, Problem
 from qlc.model.vectors import InputVector
 from qlc.passes.algebra.amplification import GROVER, amplified_block
 from qlc.passes.algebra.solution import Solution
-from qlc.passes.readout.hadamard_tests import HadamardTests, hadamard_tests
+from qlc.passes.readout.hadamard_tests import HadamardTests, extended, hadamard_tests
 from qlc.passes.synthesis.logic import flip_flag
 
 # Close rungs with few shots each confuse two angles far less often than doubling does, at the same cost.
@@ -48,7 +48,7 @@ def marked_circuits(observable: Observable, problem: Problem, solution: Solution
         return HadamardTests(scale, {part: _read_at(t.qubits[0], t.block, t) for part, t in tests.items()})
     if observable.kind == "expectation":
         return HadamardTests(scale, {part: _marked_sign(test) for part, test in tests.items()})
-    size = abs(solution.scale)
+    size = solution.scale
     if observable.kind == "norm":
         return HadamardTests(size, {"real": _marked_success(solution, [()])})
     ranges = _aligned_ranges(solution.qubits, observable.first, observable.last + 1)
@@ -57,7 +57,7 @@ def marked_circuits(observable: Observable, problem: Problem, solution: Solution
 
 def with_rounds(marked: Solution, rounds: int) -> Solution:
     block = amplified_block(marked.block, marked.qubits[:1], [GROVER], rounds)
-    return replace(marked, block=block, queries=(2 * rounds + 1) * marked.queries)
+    return extended(marked, block, marked.qubits, (), queries=(2 * rounds + 1) * marked.queries)
 
 
 def ladder_for(kind: str, precision: float, amplitude: float) -> list[int]:
@@ -109,7 +109,7 @@ def _marked_sign(test: Solution) -> Solution:
 def _read_at(mark: int, block: Block, solution: Solution) -> Solution:
     """Nothing is postselected."""
     others = (qubit for qubit in range(block.width) if qubit != mark)
-    return replace(solution, block=block, qubits=(mark, *others), flags=(), ill=(), survey=None)
+    return replace(extended(solution, block, (mark, *others), ()), survey=None)
 
 
 def _aligned_ranges(index: Qubits, start: int, stop: int) -> Iterator[Qubits]:

@@ -11,14 +11,14 @@ import cmath
 import math
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
 from qlc.model.algebra import rough_size
-from qlc.model.arrays import qubits_for
+from qlc.model.arrays import padded, qubits_for
 from qlc.model.composites import Kron, Product, Sum
 from qlc.model.diagnostics import QlcError
 from qlc.model.matrices import Explicit, Matrix
@@ -29,13 +29,15 @@ from qlc.model.smooth.operators import Diagonal, Diffusion
 from qlc.model.smooth.trains import TrainVector
 from qlc.model.stencils import Stencil
 from qlc.model.vectors import DenseVector, InputVector, KronVector, UniformVector, Vector
+from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra.states import state
 from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.routes import is_listable
 from qlc.passes.analysis.structure import simplified
 from qlc.passes.encodings.choice import encode
 from qlc.passes.presolve.smoothing import shortened, with_short_diagonals
-from qlc.passes.synthesis.states import prepare_state
 
 # The phase on the sign qubit that brings each part of a number onto the real axis.
 _TURNS = {"real": 0.0, "imaginary": -math.pi / 2}
@@ -51,6 +53,19 @@ class HadamardTests(NamedTuple):
     parts: dict[str, Solution]
 
 
+def extended(
+    solution: Solution, block: Block, qubits: Qubits, flags: Qubits, *parts: Operator, **more: Any
+) -> Solution:
+    """A longer circuit that runs the solution's, with the same scale, error and queries."""
+    inner, port = solution.operator, Port(qubits, flags)
+    fields = {"shape": (1 << len(qubits), 1), "error": inner.error, "queries": inner.queries} | more
+    return replace(
+        solution,
+        operator=Operator.built(Encoding(block, port, port), inner.alpha, inner, *parts, **fields),
+        ill=(),
+    )
+
+
 def hadamard_tests(observable: Observable, problem: Problem, solution: Solution) -> HadamardTests:
     try:
         if observable.vector is not None:
@@ -60,7 +75,7 @@ def hadamard_tests(observable: Observable, problem: Problem, solution: Solution)
         if observable.kind == "entries":
             return _entries(problem, solution)
         if observable.kind == "weight":
-            _in_range(abs(solution.scale) * abs(solution.scale))
+            _in_range(solution.scale * solution.scale)
     except QlcError as error:
         raise error.at(observable.span) from None
     return HadamardTests(0.0, {})
@@ -71,11 +86,10 @@ def _overlap(probe: Vector, problem: Problem, solution: Solution) -> HadamardTes
     _check_prepares("overlap", problem)
     if grid_of(probe):
         probe, _ = shortened(probe, _FORMULA_SHARE * problem.options.precision)
-    preparation = prepare_state(probe, "probe")
-    test = partial(_solver_test, "overlap", solution, preparation, ())
+    test = partial(_solver_test, "overlap", solution, state(probe, "probe"), ())
     is_real = _has_real_answer(problem) and _is_real(probe)
     return HadamardTests(
-        _in_range(probe.norm * abs(solution.scale)), {part: test(_TURNS[part]) for part in _parts(is_real)}
+        _in_range(probe.norm * solution.scale), {part: test(_TURNS[part]) for part in _parts(is_real)}
     )
 
 
@@ -88,7 +102,7 @@ def _entries(problem: Problem, solution: Solution) -> HadamardTests:
     _check_prepares("entries", problem)
     index = solution.qubits[: qubits_for(problem.task.dimension)]
     test = partial(_solver_test, "entries", solution, None, index)
-    scale = _in_range(2 ** (len(index) / 2) * abs(solution.scale))
+    scale = _in_range(2 ** (len(index) / 2) * solution.scale)
     return HadamardTests(scale, {part: test(_TURNS[part]) for part in _parts(_has_real_answer(problem))})
 
 
@@ -97,7 +111,9 @@ def _check_prepares(kind: str, problem: Problem) -> None:
         raise QlcError(f"`{kind}` prepares the task's vector under control, so it cannot go with `input(n)`")
 
 
-def _solver_test(name: str, solution: Solution, probe: Block | None, index: Qubits, turn: float) -> Solution:
+def _solver_test(
+    name: str, solution: Solution, probe: Operator | None, index: Qubits, turn: float
+) -> Solution:
     """Where the sign is 1, solve and undo any `probe`. Where it is 0, spread `index` evenly."""
     c = Builder(name, solution.block.width)
     sign = c.qubit()
@@ -105,13 +121,20 @@ def _solver_test(name: str, solution: Solution, probe: Block | None, index: Qubi
     with c.controlled(sign):
         c.call(solution.block)
         if probe is not None:
-            c.call(probe, solution.qubits[: probe.width], inverse=True)
-        c.phase(turn + cmath.phase(solution.scale))
+            c.call(probe.block, solution.qubits[: probe.block.width], inverse=True)
+        c.phase(turn)
     for qubit in index:
         c.h(qubit, ~sign)
     c.h(sign)
     flags = tuple(qubit for qubit in range(sign) if qubit not in index)
-    return replace(solution, block=c.block(), qubits=(sign, *index), flags=flags, ill=())
+
+    def meaning() -> Matrix:
+        result = solution.operator.matrix.dense()
+        result = padded((probe.matrix.adjoint().dense() @ result if probe else result)[:, 0], 1 << len(index))
+        even, turned = solution.scale / math.sqrt(len(result)), cmath.exp(1j * turn) * result
+        return Explicit.from_dense(np.column_stack([even + turned, even - turned]).reshape(-1, 1) / 2)
+
+    return extended(solution, c.block(), (sign, *index), flags, *filter(None, [probe]), meaning=meaning)
 
 
 def _expectation(matrix: Matrix, problem: Problem, solution: Solution) -> HadamardTests:
@@ -122,7 +145,10 @@ def _expectation(matrix: Matrix, problem: Problem, solution: Solution) -> Hadama
         scaled, _ = with_short_diagonals(scaled, _FORMULA_SHARE * problem.options.precision)
     if not scaled.entry_count:
         raise QlcError("this matrix is zero, so the expectation is 0")
-    encoding = encode(scaled, replace(problem.options, encoding="auto", max_qubits=None)).aligned()
+    observed = encode(
+        scaled, replace(problem.options, encoding="auto", max_qubits=None, narrowed_to=None)
+    ).aligned()
+    encoding = observed.encoding
     system = solution.qubits[: qubits_for(problem.task.dimension)]
 
     def test(turn: float) -> Solution:
@@ -140,9 +166,9 @@ def _expectation(matrix: Matrix, problem: Problem, solution: Solution) -> Hadama
         c.h(sign)
         held = (sign, *solution.qubits, *wires[len(system) : len(encoding.columns.qubits)])
         flags = tuple(qubit for qubit in range(c.width) if qubit not in held)
-        return replace(solution, block=c.block(), qubits=held, flags=flags, ill=())
+        return extended(solution, c.block(), held, flags, observed)
 
-    scale = _in_range(encoding.alpha * size * abs(solution.scale) * abs(solution.scale))
+    scale = _in_range(observed.alpha * size * solution.scale * solution.scale)
     is_real = is_hermitian(scaled) or (_has_real_answer(problem) and _is_real(matrix))
     return HadamardTests(scale, {part: test(_TURNS[part]) for part in _parts(is_real)})
 

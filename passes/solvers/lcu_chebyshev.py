@@ -15,49 +15,42 @@ from functools import partial
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array
 from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution
-from qlc.passes.encodings.choice import recipes
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.encodings.choice import encodings
 from qlc.passes.polynomials import chebyshev, inverse, series
-from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
-from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance
 from qlc.passes.queries.walk import Walk
 from qlc.passes.solvers.degrees import affordable_encoding, odd_degree
-from qlc.passes.solvers.plan import Plan, querying_price
-from qlc.passes.solvers.ports import load_input, read_out
+from qlc.passes.solvers.pricing import querying_price
 from qlc.passes.synthesis.states import load_vector
+from qlc.passes.systems.results import inverted
+from qlc.passes.systems.system import LinearSystem
 
 
-def plans(system: LinearSystem) -> list[Plan]:
-    return [Plan.unpriced(partial(_build, system))]
+def offers(system: LinearSystem) -> list[Offer[Solution]]:
+    return [Offer(partial(_build, system))]
 
 
 def _build(system: LinearSystem) -> Solution:
-    candidates = recipes(system.matrix, system.options)
+    candidates = encodings(system.matrix, system.options)
     encoding = affordable_encoding(system, candidates, partial(_degree, system), partial(_price, system))
-    alpha = encoding.alpha
-    polynomial = _series(system, encoding)
-
-    c = Builder("lcu_chebyshev", encoding.width)
-    load_input(c, system, encoding.rows)
-    index = _apply_series(c, encoding, polynomial.coefficients)
-    qubits, flags = read_out(c, system, encoding.rows, encoding.columns, *index)
-    return Solution(
-        c.block(),
-        qubits,
-        flags,
-        scale=1 / (polynomial.gain * alpha),
-        error_bound=state_error(polynomial.error * (1 + system.leak)),
-        success=lambda: system.knowledge.success(
-            lambda values: chebyshev.evaluate(polynomial.coefficients, values / alpha)
-        ),
-        method="lcu_chebyshev",
-        encoding=encoding.name,
-        queries=polynomial.degree,
-        details={"degree": polynomial.degree, "alpha": alpha},
+    alpha, fit = encoding.alpha, _series(system, encoding)
+    inverse = Operator.built(
+        _series_gates(encoding.encoding, fit.coefficients),
+        1 / (fit.gain * alpha),
+        encoding,
+        shape=encoding.shape[::-1],
+        queries=fit.degree,
     )
+    success = partial(
+        system.knowledge.success, lambda values: chebyshev.evaluate(fit.coefficients, values / alpha)
+    )
+    details = {"degree": fit.degree, "alpha": alpha}
+    return inverted(system, inverse, fit.error * (1 + system.leak), "lcu_chebyshev", success, details)
 
 
 def _tolerance(system: LinearSystem) -> float:
@@ -68,12 +61,12 @@ def _degree(system: LinearSystem, alpha: float) -> int:
     return odd_degree(system, alpha, _tolerance(system))
 
 
-def _price(system: LinearSystem, alpha: float, query_cx: float) -> float:
+def _price(system: LinearSystem, alpha: float, query_effort: float) -> float:
     scale = 1 / (series.TYPICAL_GAIN * system.spectrum.smallest)
-    return querying_price(system, _degree(system, alpha) * (query_cx + 1), scale)
+    return querying_price(system, _degree(system, alpha) * (query_effort + 1), scale)
 
 
-def _series(system: LinearSystem, encoding: Encoding) -> Reciprocal:
+def _series(system: LinearSystem, encoding: Operator) -> Reciprocal:
     spectrum, alpha = system.spectrum, encoding.alpha
     gap, top = min(1, spectrum.smallest / alpha), min(1, spectrum.largest / alpha)
     if spectrum.dropped:
@@ -82,14 +75,16 @@ def _series(system: LinearSystem, encoding: Encoding) -> Reciprocal:
         (gap, top),
         _tolerance(system),
         lambda degree, gain: querying_price(
-            system, degree * encoding.query_cx + 2 ** math.ceil(math.log2(degree)), 1 / (gain * alpha)
+            system,
+            degree * encoding.query_effort(system.costs) + 2 ** math.ceil(math.log2(degree)),
+            1 / (gain * alpha),
         ),
     )
 
 
-def _apply_series(c: Builder, encoding: Encoding, coefficients: Array) -> Qubits:
-    """From the row port to the column port. Returns the index, which reads 0 on success."""
-    legs = _legs(len(coefficients) - 1)
+def _series_gates(encoding: Encoding, coefficients: Array) -> Encoding:
+    """The odd Chebyshev series of the encoded matrix's adjoint."""
+    c, legs = Builder("chebyshev_sum", encoding.width), _legs(len(coefficients) - 1)
     index = c.register(len(legs) - 1)
     weights = _weights(coefficients, legs)
     roots = np.sqrt(np.abs(weights))
@@ -100,7 +95,7 @@ def _apply_series(c: Builder, encoding: Encoding, coefficients: Array) -> Qubits
         walk.run(c, leg // 2, qubit)
     with c.inverted():
         load_vector(c, roots, index)
-    return index
+    return encoding.wrapped(c.block(), adjoint=True)
 
 
 def _legs(degree: int) -> list[int]:

@@ -21,19 +21,20 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import padded
 from qlc.model.diagnostics.limits import DEGREE
-from qlc.passes.algebra.encoding import Port
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution
-from qlc.passes.choice.cost_model import CostModel
-from qlc.passes.evolution.engines import attempts
+from qlc.passes.choice.chooser import Count, Offer, choose
+from qlc.passes.evolution.engines import engines
 from qlc.passes.evolution.ladder import Ladder, Simulator
 from qlc.passes.evolution.trotter_error import Generator
-from qlc.passes.polynomials.fitting import relative_tolerance, state_error
+from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.polynomials.sines import WIDEST_ANGLE, Grid, Sines
-from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.solvers.degrees import check_degree
-from qlc.passes.solvers.plan import Plan, querying_price
-from qlc.passes.solvers.ports import load_input, read_out
+from qlc.passes.solvers.pricing import querying_price
 from qlc.passes.synthesis.states import load_vector
+from qlc.passes.systems.results import inverted
+from qlc.passes.systems.system import LinearSystem
 
 _GRIDS_TRIED = 2
 _EVOLUTION_SHARE = 0.3
@@ -47,8 +48,8 @@ class _Design(NamedTuple):
     error: float
 
 
-def plans(system: LinearSystem) -> list[Plan]:
-    return [Plan.unpriced(partial(_build, system))]
+def offers(system: LinearSystem) -> list[Offer[Solution]]:
+    return [Offer(partial(_build, system))]
 
 
 def _build(system: LinearSystem) -> Solution:
@@ -56,28 +57,15 @@ def _build(system: LinearSystem) -> Solution:
     sines, ladder, error = _cheapest(simulator)
     c = Builder("lcu_fourier")
     register, ancillas, index = map(c.register, (simulator.width, ladder.ancillas, sines.bits))
-    side = register[: simulator.is_dilated]
-    port = Port(simulator.index(register), (*side, *ancillas, *index))
-    load_input(c, system, port)
     _apply_sum(c, sines, ladder, index, (*register, *ancillas))
-    for qubit in side:
-        c.x(qubit)
-    qubits, flags = read_out(c, system, port, port)
-    return Solution(
-        c.block(),
-        qubits,
-        flags,
-        scale=1 / sines.gain,
-        error_bound=state_error(error),
-        success=lambda: system.knowledge.success(sines.at),
-        method="lcu_fourier",
-        encoding=ladder.encoding,
-        queries=ladder.queries,
-        details={
-            "evolutions": 2**sines.bits,
-            "longest_time": (2**sines.bits - 1) * sines.step * system.spectrum.largest,
-            **ladder.details,
-        },
+    if simulator.is_dilated:
+        c.x(register[0])
+    gates, shape = Encoding.on(c.block(), simulator.index(register)), system.matrix.shape[::-1]
+    inverse = Operator.built(gates, 1 / sines.gain, *ladder.queried, shape=shape, queries=ladder.queries)
+    longest = (2**sines.bits - 1) * sines.step * system.spectrum.largest
+    details = {"evolutions": 2**sines.bits, "longest_time": longest, **ladder.details}
+    return inverted(
+        system, inverse, error, "lcu_fourier", partial(system.knowledge.success, sines.at), details
     )
 
 
@@ -107,24 +95,23 @@ def _cheapest(simulator: Simulator) -> _Design:
     left = (tolerance - allowance) / (1 + allowance) / (1 + system.leak)
     grid = Grid(spectrum.dropped, spectrum.smallest - drift, spectrum.largest + drift, left)
     if grid.rough_degree > DEGREE.value:
-        check_degree(system, grid.rough_degree, simulator.ladder(WIDEST_ANGLE / grid.top, 1, tolerance).cx)
-
-    def rank(design: _Design) -> tuple[float, float]:
-        cx = design.ladder.cx + 2**design.sines.bits
-        return CostModel(system.options).rank(
-            querying_price(system, cx, 1 / design.sines.gain), design.ladder.qubits
+        check_degree(
+            system, grid.rough_degree, simulator.ladder(WIDEST_ANGLE / grid.top, 1, tolerance).effort
         )
+
+    def count(design: _Design) -> Count:
+        return Count(design.ladder.effort + 2**design.sines.bits, 1 / design.sines.gain, design.ladder.qubits)
 
     designs = [
-        design
+        offer
         for sines in islice(grid.candidates(), _GRIDS_TRIED)
-        for design in attempts(
-            system.options,
-            partial(_by_trotter, simulator, sines, allowance),
-            partial(_by_qsp, simulator, sines, allowance),
+        for offer in engines(
+            system.options, *(partial(way, simulator, sines, allowance) for way in (_by_trotter, _by_qsp))
         )
     ]
-    return min(designs, key=rank)
+    return choose(
+        designs, system.costs, count, lambda offer: querying_price(system, offer.effort, offer.scale)
+    )
 
 
 def _by_trotter(simulator: Simulator, sines: Sines, allowance: float) -> _Design:

@@ -22,18 +22,20 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array
+from qlc.model.diagnostics import NotApplicable
 from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.solution import NotApplicable, Solution
-from qlc.passes.encodings.choice import cheapest, recipes
-from qlc.passes.encodings.recipe import Recipe
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra.solution import Solution
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.encodings.choice import encodings
 from qlc.passes.polynomials import chebyshev, series
-from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
-from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance
 from qlc.passes.queries.singular_values import Estimator
-from qlc.passes.solvers.degrees import check_degree
-from qlc.passes.solvers.plan import Plan, querying_price
-from qlc.passes.solvers.ports import load_input, read_out
+from qlc.passes.solvers.degrees import affordable_encoding, check_degree
+from qlc.passes.solvers.pricing import querying_price
 from qlc.passes.synthesis.multiplexors import multiplex
+from qlc.passes.systems.results import inverted
+from qlc.passes.systems.system import LinearSystem
 
 # Where the rotation reaches its full amplitude, as shares of the gap. Lower is more exact and less likely.
 _SATURATIONS = (1, 0.85, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2)
@@ -51,20 +53,31 @@ class _Rotation(NamedTuple):
         return 2 * self.estimator.queries + 1
 
 
-def plans(system: LinearSystem) -> list[Plan]:
-    return [Plan.unpriced(partial(_build, system))]
+def offers(system: LinearSystem) -> list[Offer[Solution]]:
+    return [Offer(partial(_build, system))]
 
 
 def _build(system: LinearSystem) -> Solution:
-    candidates = _recipes(system)
-    least = min(candidates, key=lambda recipe: recipe.alpha)
-    check_degree(system, _rough_queries(system, least.alpha), least.cx)
-    encoding = cheapest(candidates, system.options, lambda alpha, cx: _rough_queries(system, alpha) * cx)
+    rough = partial(_rough_queries, system)
+    encoding = affordable_encoding(
+        system, _encodings(system), rough, lambda alpha, effort: rough(alpha) * effort
+    )
     rotation, alpha = _cheapest_rotation(system, encoding), encoding.alpha
+    fit, gates = rotation.response, _gates(encoding.encoding, rotation)
+    inverse = Operator.built(
+        gates, 1 / (fit.gain * alpha), encoding, shape=encoding.shape[::-1], queries=rotation.queries
+    )
+    success = partial(
+        system.knowledge.success, lambda values: chebyshev.evaluate(fit.coefficients, values / alpha)
+    )
+    return inverted(
+        system, inverse, fit.error, "qsve", success, {"clock_qubits": rotation.estimator.bits, "alpha": alpha}
+    )
 
+
+def _gates(encoding: Encoding, rotation: _Rotation) -> Encoding:
     c = Builder("qsve", encoding.width)
     clock, flag = c.register(rotation.estimator.bits), c.qubit()
-    load_input(c, system, encoding.rows)
     with c.within() as act:
         reading = rotation.estimator.estimate(c, encoding, clock)
         act()
@@ -74,29 +87,15 @@ def _build(system: LinearSystem) -> Solution:
             rotate()
             multiplex(c, "y", 2 * np.arccos(rotation.amplitudes), size, flag, zero_target=True)
     c.call(encoding.block, inverse=True)
-    qubits, flags = read_out(c, system, encoding.rows, encoding.columns, *clock, flag)
-    return Solution(
-        c.block(),
-        qubits,
-        flags,
-        scale=1 / (rotation.response.gain * alpha),
-        error_bound=state_error(rotation.response.error),
-        success=lambda: system.knowledge.success(
-            lambda values: chebyshev.evaluate(rotation.response.coefficients, values / alpha)
-        ),
-        method="qsve",
-        encoding=encoding.name,
-        queries=rotation.queries,
-        details={"clock_qubits": len(clock), "alpha": alpha},
-    )
+    return encoding.wrapped(c.block(), adjoint=True)
 
 
-def _recipes(system: LinearSystem) -> list[Recipe]:
+def _encodings(system: LinearSystem) -> list[Operator]:
     """The qRAM trees, unless the options name another encoding."""
     if system.options.encoding != "auto":
-        return recipes(system.matrix, system.options)
+        return encodings(system.matrix, system.options)
     try:
-        return recipes(system.matrix, replace(system.options, encoding="qram"))
+        return encodings(system.matrix, replace(system.options, encoding="qram"))
     except NotApplicable:
         raise NotApplicable(
             "`qsve` stores the matrix in qRAM trees, and this one has too many entries",
@@ -120,19 +119,21 @@ def _rough_queries(system: LinearSystem, alpha: float) -> float:
     return 2 * alpha * max(readings / spectrum.smallest, to_filter)
 
 
-def _cheapest_rotation(system: LinearSystem, encoding: Encoding) -> _Rotation:
+def _cheapest_rotation(system: LinearSystem, encoding: Operator) -> _Rotation:
     """The least clock that meets the precision, or one a bit longer if its larger amplitude pays for it."""
     alpha, tolerance = encoding.alpha, relative_tolerance(system.precision)
 
     def cost(rotation: _Rotation) -> float:
         return querying_price(
-            system, rotation.queries * encoding.query_cx, 1 / (rotation.response.gain * alpha)
+            system,
+            rotation.queries * encoding.query_effort(system.costs),
+            1 / (rotation.response.gain * alpha),
         )
 
     found: list[_Rotation] = []
     for bits in count(max(2, int(math.log2(_rough_queries(system, alpha) / 4)))):
         if not found:
-            check_degree(system, 2 << bits, encoding.query_cx)
+            check_degree(system, 2 << bits, encoding.query_effort(system.costs))
         tried = map(partial(_rotation, system, alpha, Estimator(bits)), _SATURATIONS)
         best = next((each for each in tried if each.response.error <= tolerance), None)
         found += [best] if best else []

@@ -13,28 +13,31 @@ from __future__ import annotations
 
 from functools import partial
 
-from qlc.model.arrays import Array
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra.polynomials import polynomial, sketched_polynomial
 from qlc.passes.algebra.solution import Solution
-from qlc.passes.encodings.choice import cheapest, recipes
-from qlc.passes.encodings.recipe import Recipe
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.encodings.choice import cheapest, encodings
 from qlc.passes.polynomials import chebyshev, inverse
-from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
-from qlc.passes.polynomials.phases import Phases, find_phases
-from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance
 from qlc.passes.solvers import ridge
-from qlc.passes.solvers.degrees import PHASE_SHARE, is_only_counted, odd_degree
-from qlc.passes.solvers.plan import Plan, preparation_cx, querying_price
-from qlc.passes.solvers.transformation import transformed
+from qlc.passes.solvers.degrees import PHASE_SHARE, check_least_degree, is_sketched, odd_degree
+from qlc.passes.solvers.pricing import preparation_effort, querying_price
+from qlc.passes.systems.results import inverted
+from qlc.passes.systems.system import LinearSystem
 
 
-def plans(system: LinearSystem) -> list[Plan]:
+def offers(system: LinearSystem) -> list[Offer[Solution]]:
     if system.unstacked:
-        return ridge.plans(system, system.unstacked)
-    candidates = recipes(system.matrix, system.options)
-    least = min(candidates, key=lambda recipe: recipe.alpha)
-    is_only_counted(system, _degree(system, least.alpha), least.cx)
-    cx = preparation_cx(system) + min(_degree(system, each.alpha) * each.cx for each in candidates)
-    return [Plan(cx, _typical_scale(system), partial(_build, system, candidates))]
+        return ridge.offers(system, system.unstacked)
+    candidates = encodings(system.matrix, system.options)
+    check_least_degree(system, candidates, partial(_degree, system))
+    effort = min(_degree(system, each.alpha) * each.forecast(system.costs) for each in candidates)
+    return [
+        Offer(
+            partial(_build, system, candidates), preparation_effort(system) + effort, _typical_scale(system)
+        )
+    ]
 
 
 def _tolerance(system: LinearSystem) -> float:
@@ -45,15 +48,15 @@ def _degree(system: LinearSystem, alpha: float) -> int:
     return odd_degree(system, alpha, _tolerance(system))
 
 
-def _price(system: LinearSystem, alpha: float, query_cx: float) -> float:
-    return querying_price(system, _degree(system, alpha) * query_cx, _typical_scale(system))
+def _price(system: LinearSystem, alpha: float, query_effort: float) -> float:
+    return querying_price(system, _degree(system, alpha) * query_effort, _typical_scale(system))
 
 
 def _typical_scale(system: LinearSystem) -> float:
     return 1 / (inverse.typical_gain(_tolerance(system)) * system.spectrum.smallest)
 
 
-def _polynomial(system: LinearSystem, alpha: float, query_cx: float) -> Reciprocal:
+def _reciprocal(system: LinearSystem, alpha: float, query_effort: float) -> Reciprocal:
     spectrum, tolerance = system.spectrum, _tolerance(system)
     gap = min(1, spectrum.smallest / alpha)
     if spectrum.dropped:
@@ -63,24 +66,36 @@ def _polynomial(system: LinearSystem, alpha: float, query_cx: float) -> Reciproc
         gap,
         top,
         tolerance,
-        lambda degree, gain: querying_price(system, degree * query_cx, 1 / (gain * alpha)),
+        lambda degree, gain: querying_price(system, degree * query_effort, 1 / (gain * alpha)),
     )
 
 
-def _build(system: LinearSystem, candidates: list[Recipe]) -> Solution:
+def _build(system: LinearSystem, candidates: list[Operator]) -> Solution:
     encoding = cheapest(candidates, system.options, partial(_price, system))
-    alpha = encoding.alpha
-    if is_only_counted(system, degree := _degree(system, alpha), encoding.query_cx):
-        scale = _typical_scale(system)
-        success = partial(system.ideal_success, scale)
-        return transformed(system, encoding, Phases.sketched(degree), scale, system.precision, success)
-    polynomial = _polynomial(system, alpha, encoding.query_cx)
-    least_amplitude = polynomial.gain * alpha / system.spectrum.largest
-    phases = find_phases(polynomial.coefficients, PHASE_SHARE * _tolerance(system) * least_amplitude / 2)
-    error = state_error((polynomial.error + phases.residual / least_amplitude) * (1 + system.leak))
-
-    def response(values: Array) -> Array:
-        return chebyshev.evaluate(polynomial.coefficients, values / alpha)
-
-    success = partial(system.knowledge.success, response)
-    return transformed(system, encoding, phases, 1 / (polynomial.gain * alpha), error, success)
+    alpha, effort = encoding.alpha, encoding.query_effort(system.costs)
+    if is_sketched(system, degree := _degree(system, alpha), effort):
+        sketch = sketched_polynomial(encoding, degree, is_odd=True, adjoint=True).scaled(
+            _typical_scale(system)
+        )
+        return inverted(
+            system,
+            sketch,
+            relative_tolerance(system.precision),
+            "qsvt",
+            None,
+            {"degree": degree, "alpha": alpha},
+        )
+    fit = _reciprocal(system, alpha, effort)
+    tolerance = PHASE_SHARE * _tolerance(system) * fit.gain * alpha / system.spectrum.largest / 2
+    operator = polynomial(encoding, fit.coefficients, tolerance, adjoint=True).scaled(1 / (fit.gain * alpha))
+    success = partial(
+        system.knowledge.success, lambda values: chebyshev.evaluate(fit.coefficients, values / alpha)
+    )
+    return inverted(
+        system,
+        operator,
+        fit.error * (1 + system.leak),
+        "qsvt",
+        success,
+        {"degree": fit.degree, "alpha": alpha},
+    )

@@ -15,38 +15,35 @@ from functools import cached_property, partial
 import numpy as np
 
 from qlc.model.arrays import Array
-from qlc.passes.algebra.encoding import Encoding
+from qlc.model.matrices import Matrix
+from qlc.passes.algebra.meanings import of_singular_values
+from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra.polynomials import polynomial, sketched_polynomial
 from qlc.passes.algebra.solution import Solution
-from qlc.passes.encodings.choice import cheapest, recipes
+from qlc.passes.algebra.states import applied
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.encodings.choice import cheapest, encodings
 from qlc.passes.polynomials import chebyshev, inverse
-from qlc.passes.polynomials.fitting import bounded, relative_tolerance, state_error
-from qlc.passes.polynomials.phases import Phases, find_phases
+from qlc.passes.polynomials.fitting import bounded, relative_tolerance
 from qlc.passes.presolve.ridge import root_of
-from qlc.passes.presolve.system import LinearSystem
-from qlc.passes.solvers.degrees import PHASE_SHARE, is_only_counted
-from qlc.passes.solvers.plan import Plan, preparation_cx, querying_price
-from qlc.passes.solvers.transformation import transformed
+from qlc.passes.solvers.degrees import PHASE_SHARE, check_least_degree, is_sketched
+from qlc.passes.solvers.pricing import preparation_effort, querying_price
+from qlc.passes.systems.system import LinearSystem
 
 
-def plans(stack: LinearSystem, system: LinearSystem) -> list[Plan]:
+def offers(stack: LinearSystem, system: LinearSystem) -> list[Offer[Solution]]:
     """`stack` has the bounds and the classical knowledge, and `system` has A and b."""
-    candidates = recipes(system.matrix, system.options)
-    least = min(candidates, key=lambda recipe: recipe.alpha)
+    candidates = encodings(system.matrix, system.options)
     design = partial(_Filter, stack, system)
-    is_only_counted(stack, design(least.alpha).degree, least.cx)
-    cx = preparation_cx(system) + min(design(each.alpha).degree * each.cx for each in candidates)
+    check_least_degree(stack, candidates, lambda alpha: design(alpha).degree)
+    effort = min(design(each.alpha).degree * each.forecast(system.costs) for each in candidates)
 
     def build() -> Solution:
-        encoding = cheapest(candidates, system.options, lambda alpha, cx: design(alpha).price(cx))
-        chosen = design(encoding.alpha)
-        if is_only_counted(stack, chosen.degree, encoding.query_cx):
-            phases, scale = Phases.sketched(chosen.degree), chosen.rough_scale
-            return transformed(
-                system, encoding, phases, scale, stack.precision, partial(stack.ideal_success, scale)
-            )
-        return chosen.solution(encoding)
+        encoding = cheapest(candidates, system.options, lambda alpha, query: design(alpha).price(query))
+        return design(encoding.alpha).solution(encoding)
 
-    return [Plan(cx, design(least.alpha).rough_scale, build)]
+    scale = design(min(each.alpha for each in candidates)).rough_scale
+    return [Offer(build, preparation_effort(system) + effort, scale)]
 
 
 @dataclass(frozen=True)
@@ -78,8 +75,8 @@ class _Filter:
         points = np.geomspace(self.gap / 10, 1, 400)
         return float(self.filter(points).max())
 
-    def price(self, query_cx: float) -> float:
-        return querying_price(self.system, self.degree * query_cx, self.rough_scale)
+    def price(self, query_effort: float) -> float:
+        return querying_price(self.system, self.degree * query_effort, self.rough_scale)
 
     def reciprocal(self, t: Array) -> Array:
         return np.asarray(inverse.near_inverse(np.minimum(1, t / self.top), self.gap, self.order) / self.top)
@@ -89,13 +86,31 @@ class _Filter:
         t = np.hypot(self.alpha * x, root_of(self.system))
         return np.asarray(self.alpha * x / t * self.reciprocal(t))
 
-    def solution(self, encoding: Encoding) -> Solution:
-        stack = self.stack
-        coefficients = chebyshev.parity_part(chebyshev.interpolate(self.filter, self.degree), 1)
-        polynomial = bounded(coefficients, inverse.residual_size(self.gap, self.order))
-        least = polynomial.gain / stack.spectrum.largest / math.hypot(1, stack.outside_range)
-        phases = find_phases(polynomial.coefficients, PHASE_SHARE * stack.precision * least / 2)
-        error = state_error(polynomial.error + phases.residual / least)
-        # The stack's measure weighs t by b's part on s, times s^2 / t^2.
-        success = partial(stack.knowledge.success, lambda t: polynomial.gain * self.reciprocal(t))
-        return transformed(self.system, encoding, phases, 1 / polynomial.gain, error, success)
+    def solution(self, encoding: Operator) -> Solution:
+        stack, details = self.stack, {"degree": self.degree, "alpha": self.alpha}
+        if is_sketched(stack, self.degree, encoding.query_effort(stack.costs)):
+            operator = sketched_polynomial(encoding, self.degree, is_odd=True, adjoint=True).scaled(
+                self.rough_scale
+            )
+            error, success = (
+                relative_tolerance(stack.precision),
+                partial(stack.ideal_success, self.rough_scale),
+            )
+        else:
+            coefficients = chebyshev.parity_part(chebyshev.interpolate(self.filter, self.degree), 1)
+            fit = bounded(coefficients, inverse.residual_size(self.gap, self.order))
+            least = 1 / stack.spectrum.largest / math.hypot(1, stack.outside_range)
+            tolerance = PHASE_SHARE * stack.precision * fit.gain * least / 2
+            operator = polynomial(encoding, fit.coefficients, tolerance, adjoint=True).scaled(1 / fit.gain)
+            error = fit.error + operator.error.over(least).relative
+            # The stack's measure weighs t by b's part on s, times s^2 / t^2.
+            success = partial(stack.knowledge.success, lambda t: fit.gain * self.reciprocal(t))
+        result = applied(
+            operator.restated(meaning=self._answer, error=Error(relative=error)), self.system.vector, "qsvt"
+        )
+        return Solution(result, "qsvt", success, details)
+
+    def _answer(self) -> Matrix:
+        """The matrix that takes b to x."""
+        ridge = root_of(self.system) ** 2
+        return of_singular_values(self.system.matrix, lambda s: s / (s * s + ridge)).adjoint()

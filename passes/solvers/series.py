@@ -4,7 +4,7 @@
 
 N is encoded, so r is alpha / |c|. It is below 1 where the diagonal dominates.
 
-Registers: the encoding's, and those of a power series (`queries/powers.py`).
+Registers: the encoding's, and those of a power series (`algebra.powers.py`).
 Circuit: load b; gated queries alternate with rotations of the gate, and a counter notes each failure.
 """
 
@@ -16,36 +16,36 @@ from functools import partial
 
 import numpy as np
 
-from qlc.ir.builder import Builder
-from qlc.passes.algebra.solution import NotApplicable, Solution, success_at
+from qlc.model.diagnostics import NotApplicable
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra.powers import MOST_TERMS, power_series, series_effort
+from qlc.passes.algebra.solution import Solution, success_at
 from qlc.passes.analysis.centring import off_diagonal
-from qlc.passes.encodings.choice import cheapest, recipes
-from qlc.passes.encodings.recipe import Recipe
-from qlc.passes.polynomials.fitting import relative_tolerance, state_error
-from qlc.passes.polynomials.phases import ceiling, find_turns
-from qlc.passes.presolve.system import LinearSystem
-from qlc.passes.queries.powers import MOST_TERMS, apply_series, series_cx
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.encodings.choice import cheapest, encodings
+from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.solvers.degrees import PHASE_SHARE, check_degree
-from qlc.passes.solvers.plan import Plan, preparation_cx, querying_price
-from qlc.passes.solvers.ports import load_input, read_out
+from qlc.passes.solvers.pricing import preparation_effort, querying_price
+from qlc.passes.systems.results import inverted
+from qlc.passes.systems.system import LinearSystem
 
 
-def plans(system: LinearSystem) -> list[Plan]:
+def offers(system: LinearSystem) -> list[Offer[Solution]]:
     if system.options.method == "auto" and system.spectrum.hermitian:
         return []
     centre, rest = off_diagonal(system.matrix) if system.spectrum.invertible else (0, system.matrix)
-    found = recipes(rest, system.options) if centre and rest.entry_count else []
+    found = encodings(rest, system.options) if centre and rest.entry_count else []
     found = [each for each in found if _degree(system, each.alpha / abs(centre)) <= MOST_TERMS]
     if not found:
         raise NotApplicable(
             "`series` needs a diagonal that clearly outweighs the rest of the matrix",
             hint="`precondition = rows` may give it one, and `qsvt` takes any matrix",
         )
-    best = min(found, key=lambda each: _price(system, centre, each.alpha, each.cx))
-    ratio = best.alpha / abs(centre)
-    check_degree(system, _degree(system, ratio), best.cx)
-    cx = _queries_cx(system, ratio, best.cx) + preparation_cx(system)
-    return [Plan(cx, 1 / (abs(centre) - best.alpha), partial(_build, system, centre, found))]
+    best = min(found, key=lambda each: _price(system, centre, each.alpha, each.forecast(system.costs)))
+    degree, query = _degree(system, best.alpha / abs(centre)), best.forecast(system.costs)
+    check_degree(system, degree, query)
+    effort = series_effort(degree, query) + preparation_effort(system)
+    return [Offer(partial(_build, system, centre, found), effort, 1 / (abs(centre) - best.alpha))]
 
 
 def _degree(system: LinearSystem, ratio: float) -> float:
@@ -53,42 +53,18 @@ def _degree(system: LinearSystem, ratio: float) -> float:
     return max(1, math.ceil(math.log(tolerance) / math.log(ratio)) - 1) if ratio < 1 else math.inf
 
 
-def _queries_cx(system: LinearSystem, ratio: float, query_cx: float) -> float:
-    return series_cx(_degree(system, ratio), query_cx)
+def _price(system: LinearSystem, centre: complex, alpha: float, query_effort: float) -> float:
+    effort = series_effort(_degree(system, alpha / abs(centre)), query_effort)
+    return querying_price(system, effort, 1 / (abs(centre) - alpha))
 
 
-def _price(system: LinearSystem, centre: complex, alpha: float, query_cx: float) -> float:
-    return querying_price(
-        system, _queries_cx(system, alpha / abs(centre), query_cx), 1 / (abs(centre) - alpha)
-    )
-
-
-def _build(system: LinearSystem, centre: complex, candidates: list[Recipe]) -> Solution:
+def _build(system: LinearSystem, centre: complex, candidates: list[Operator]) -> Solution:
     encoding = cheapest(candidates, system.options, partial(_price, system, centre))
-    if encoding.rows.qubits != encoding.columns.qubits or encoding.rows.frame is not encoding.columns.frame:
-        encoding = encoding.aligned()
-    ratio, port = encoding.alpha / abs(centre), encoding.columns
-    degree = int(_degree(system, ratio))
-    terms = ratio ** np.arange(degree + 1)
-    gain = ceiling(degree) / terms.sum()
-    turns = find_turns(gain * terms)
+    degree = int(_degree(system, ratio := encoding.alpha / abs(centre)))
+    inverse = power_series(encoding, ratio ** np.arange(degree + 1), -cmath.phase(-centre)).scaled(1 / centre)
 
-    c = Builder("series", encoding.width)
-    load_input(c, system, port)
-    own_flags = apply_series(c, encoding, turns, -cmath.phase(-centre))
-    qubits, flags = read_out(c, system, port, encoding.rows, *own_flags)
-    scale = 1 / (gain * centre)
-    error = ratio ** (degree + 1) + turns.residual * abs(scale) * system.spectrum.largest
+    def success() -> float | None:
+        return success_at(system.knowledge.iterate_norm(centre, degree), inverse.alpha)
 
-    return Solution(
-        c.block(),
-        qubits,
-        flags,
-        scale,
-        error_bound=state_error(error),
-        success=lambda: success_at(system.knowledge.iterate_norm(centre, degree), scale),
-        method="series",
-        encoding=encoding.name,
-        queries=degree,
-        details={"degree": degree, "alpha": encoding.alpha},
-    )
+    details = {"degree": degree, "alpha": encoding.alpha}
+    return inverted(system, inverse, ratio ** (degree + 1), "series", success, details)

@@ -19,25 +19,25 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.model.arrays import Array, qubits_for
 from qlc.model.composites import Sum
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.matrices import Explicit
 from qlc.model.paulis import PauliSum
 from qlc.model.stencils import Stencil
-from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.solution import NotApplicable, Solution
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra.polynomials import polynomial, sketched_polynomial
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.centring import centred, frobenius_centre, less_identity
-from qlc.passes.encodings.choice import cheapest, recipes
-from qlc.passes.encodings.qram import qram_recipes
-from qlc.passes.encodings.recipe import Recipe
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.encodings.choice import cheapest, encodings
+from qlc.passes.encodings.qram import qram_encodings
 from qlc.passes.polynomials import chebyshev
-from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance, state_error
-from qlc.passes.polynomials.phases import Phases
+from qlc.passes.polynomials.fitting import Price, Reciprocal, relative_tolerance
 from qlc.passes.polynomials.resolvent import Forecast, Resolvent
-from qlc.passes.presolve.system import LinearSystem
-from qlc.passes.queries.mixed_parity import apply_any_parity
-from qlc.passes.queries.signal import apply_sum
-from qlc.passes.solvers.degrees import PHASE_SHARE, check_degree, is_only_counted
-from qlc.passes.solvers.plan import Plan, preparation_cx, querying_price
-from qlc.passes.solvers.ports import load_input, read_out
+from qlc.passes.solvers.degrees import PHASE_SHARE, check_degree, check_least_degree, is_sketched
+from qlc.passes.solvers.pricing import preparation_effort, querying_price
+from qlc.passes.systems.results import inverted
+from qlc.passes.systems.system import LinearSystem
 
 _MOST_LISTED_ROWS = 1 << 16
 # The parity qubit adds about this to each phase.
@@ -48,8 +48,8 @@ _MOST_LOST_GAIN = 100
 _LARGEST_KAPPA = 1e14
 
 
-def plans(system: LinearSystem) -> list[Plan]:
-    """One for each shift worth trying."""
+def offers(system: LinearSystem) -> list[Offer[Solution]]:
+    """Make an offer for each shift that is worth trying."""
     spectrum = system.spectrum
     if not (sign := spectrum.sign) or spectrum.dropped:
         lack = (
@@ -65,20 +65,22 @@ def plans(system: LinearSystem) -> list[Plan]:
         matrix = matrix.entries()
     centre, rest = centred(matrix)
     if not rest.entry_count:
-        return [Plan(0, 1 / centre, partial(_scalar, system, sign * centre))]
-    found = [_Split(system, sign, centre).plan(recipes(rest, options, system.balance))]
+        return [Offer(partial(_scalar, system, sign * centre), 0, 1 / centre)]
+    found = [_Split(system, sign, centre).offer(encodings(rest, options, system.balance))]
     if isinstance(matrix, Explicit) and options.encoding in ("auto", "qram"):
         centre = frobenius_centre(matrix, spectrum.smallest)
-        if candidates := list(qram_recipes(less_identity(matrix, centre))):
-            found.append(_Split(system, sign, centre).plan(candidates))
+        if candidates := list(qram_encodings(less_identity(matrix, centre))):
+            found.append(_Split(system, sign, centre).offer(candidates))
     return found
 
 
 def _scalar(system: LinearSystem, value: float) -> Solution:
-    c = Builder("shifted")
-    port = Port(c.register(qubits_for(system.vector.size)), ())
-    load_input(c, system, port)
-    return Solution(c.block(), port.qubits, (), 1 / value, 0.0, lambda: 1.0, "shifted")
+    """A multiple of the identity needs no query."""
+    bits = qubits_for(system.vector.size)
+    identity = Operator.built(
+        Encoding.on(Builder("shifted", bits).block(), range(bits)), shape=system.matrix.shape
+    )
+    return inverted(system, identity.scaled(1 / value), 0.0, "shifted", lambda: 1.0, {})
 
 
 @dataclass(frozen=True)
@@ -89,60 +91,53 @@ class _Split:
     sign: int
     centre: float
 
-    def plan(self, candidates: list[Recipe]) -> Plan:
-        least = min(candidates, key=lambda recipe: recipe.alpha)
-        is_only_counted(self.system, min(each.degree for each in self._forecasts(least.alpha)), least.cx)
-        cx, scale = min(
-            (
-                (_queries_cx(recipe.cx, forecast.degree), 1 / (forecast.gain * recipe.alpha))
-                for recipe in candidates
-                for forecast in self._forecasts(recipe.alpha)
-            ),
-            key=lambda pair: querying_price(self.system, *pair),
-        )
-        return Plan(cx + preparation_cx(self.system), scale, partial(self.build, candidates))
-
-    def estimate(self, alpha: float, query_cx: float) -> float:
-        return min(self._price(alpha, query_cx, each.degree, each.gain) for each in self._forecasts(alpha))
-
-    def build(self, candidates: list[Recipe]) -> Solution:
+    def offer(self, candidates: list[Operator]) -> Offer[Solution]:
         system = self.system
-        encoding = cheapest(candidates, system.options, self.estimate, more_qubits=1)
-        alpha, priced = encoding.alpha, partial(self._price, encoding.alpha, encoding.query_cx)
-        forecast = min(self._forecasts(alpha), key=lambda each: priced(each.degree, each.gain))
-        c = Builder("shifted", encoding.width)
-        load_input(c, system, encoding.columns)
-        if encoding.rows.flags and is_only_counted(system, forecast.degree, encoding.query_cx):
-            degree, gain, error, own_flags = forecast.degree, forecast.gain, system.precision, c.register(2)
-            longer = Phases.sketched(degree)
-            apply_sum(c, encoding, [Phases.sketched(degree - 1, longer.omitted), longer], [1, 1], *own_flags)
-            success = partial(system.ideal_success, 1 / (gain * alpha))
-        else:
-            polynomial = self._polynomial(encoding)
-            degree, gain = polynomial.degree, polynomial.gain
-            least_amplitude = gain * alpha / system.spectrum.largest
-            tolerance = PHASE_SHARE * system.precision * least_amplitude / 2 / (1 + system.outside_range)
-            own_flags, residual = apply_any_parity(c, encoding, polynomial.coefficients, tolerance)
-            leak = self._kernel_error(polynomial, alpha, residual)
-            error = state_error(polynomial.error + leak + residual / least_amplitude)
-            success = partial(system.knowledge.success, partial(self._response, polynomial, alpha))
-        end = encoding.rows if degree % 2 else encoding.columns
-        qubits, flags = read_out(c, system, encoding.columns, end, *own_flags)
-        return Solution(
-            c.block(),
-            qubits,
-            flags,
-            scale=self.sign / (gain * alpha),
-            error_bound=error,
-            success=success,
-            method="shifted",
-            encoding=encoding.name,
-            queries=degree,
-            details={"degree": degree, "alpha": alpha},
+        check_least_degree(
+            system, candidates, lambda alpha: min(each.degree for each in self._forecasts(alpha))
+        )
+        effort, scale = min(
+            (
+                (
+                    _queries_effort(each.forecast(system.costs), forecast.degree),
+                    1 / (forecast.gain * each.alpha),
+                )
+                for each in candidates
+                for forecast in self._forecasts(each.alpha)
+            ),
+            key=lambda pair: querying_price(system, *pair),
+        )
+        return Offer(partial(self.build, candidates), effort + preparation_effort(system), scale)
+
+    def least_price(self, alpha: float, query_effort: float) -> float:
+        return min(
+            self._price(alpha, query_effort, each.degree, each.gain) for each in self._forecasts(alpha)
         )
 
-    def _response(self, polynomial: Reciprocal, alpha: float, values: Array) -> Array:
-        return chebyshev.evaluate(polynomial.coefficients, (self.sign * values - self.centre) / alpha)
+    def build(self, candidates: list[Operator]) -> Solution:
+        system = self.system
+        encoding = cheapest(candidates, system.options, self.least_price, more_qubits=1)
+        alpha, effort = encoding.alpha, encoding.query_effort(system.costs)
+        priced = partial(self._price, alpha, effort)
+        forecasts = sorted(self._forecasts(alpha), key=lambda each: priced(each.degree, each.gain))
+        has_flags, (degree, gain, _) = bool(encoding.encoding.rows.flags), forecasts[0]
+        if has_flags and is_sketched(system, degree, effort):
+            operator = sketched_polynomial(encoding, degree, is_odd=False)
+            error, success = relative_tolerance(system.precision), None
+        else:
+            fit = (None if has_flags else self._for_involution(alpha)) or self._fitted(
+                forecasts, priced, effort
+            )
+            degree, gain, least = fit.degree, fit.gain, fit.gain * alpha / system.spectrum.largest
+            tolerance = PHASE_SHARE * system.precision * least / 2 / (1 + system.outside_range)
+            operator = polynomial(encoding, fit.coefficients, tolerance)
+            error = fit.error + self._kernel_error(fit, alpha, operator.distance)
+            success = partial(system.knowledge.success, partial(self._response, fit, alpha))
+        inverse, details = operator.scaled(self.sign / (gain * alpha)), {"degree": degree, "alpha": alpha}
+        return inverted(system, inverse, error, "shifted", success, details)
+
+    def _response(self, fit: Reciprocal, alpha: float, values: Array) -> Array:
+        return chebyshev.evaluate(fit.coefficients, (self.sign * values - self.centre) / alpha)
 
     def _forecasts(self, alpha: float) -> list[Forecast]:
         spectrum = self.system.spectrum
@@ -160,30 +155,29 @@ class _Split:
         allowed = PHASE_SHARE * system.precision / (_MOST_LOST_GAIN * system.spectrum.kappa)
         return outside is None or outside > allowed
 
-    def _kernel_error(self, polynomial: Reciprocal, alpha: float, residual: float) -> float:
+    def _kernel_error(self, fit: Reciprocal, alpha: float, residual: float) -> float:
         system = self.system
         if not system.spectrum.singular:
             return 0.0
         outside = system.outside_range if self._must_vanish else system.knowledge.part_outside_range() or 0
-        at_pole = abs(chebyshev.evaluate(polynomial.coefficients, np.array([-self.centre / alpha]))[0])
-        return float(outside * (at_pole + residual) * system.spectrum.largest / (polynomial.gain * alpha))
+        at_pole = abs(chebyshev.evaluate(fit.coefficients, np.array([-self.centre / alpha]))[0])
+        return float(outside * (at_pole + residual) * system.spectrum.largest / (fit.gain * alpha))
 
-    def _price(self, alpha: float, query_cx: float, degree: float, gain: float) -> float:
-        return querying_price(self.system, _queries_cx(query_cx, degree), 1 / (gain * alpha))
+    def _price(self, alpha: float, query_effort: float, degree: float, gain: float) -> float:
+        return querying_price(self.system, _queries_effort(query_effort, degree), 1 / (gain * alpha))
 
-    def _polynomial(self, encoding: Encoding) -> Reciprocal:
-        pole = -self.centre / encoding.alpha
-        if not encoding.rows.flags and abs(pole) > 1:
-            # With no flag the encoded matrix is its own inverse, and (x - pole) (-x - pole) = pole^2 - 1.
-            return Reciprocal(np.array([-pole, -1]) / (1 - pole), -1 - pole, 0.0)
-        priced = partial(self._price, encoding.alpha, encoding.query_cx)
+    def _for_involution(self, alpha: float) -> Reciprocal | None:
+        """With no flag the encoded matrix is its own inverse, and (x - pole) (-x - pole) = pole^2 - 1."""
+        pole = -self.centre / alpha
+        return Reciprocal(np.array([-pole, -1]) / (1 - pole), -1 - pole, 0.0) if abs(pole) > 1 else None
+
+    def _fitted(self, forecasts: list[Forecast], priced: Price, query_effort: float) -> Reciprocal:
+        """The cheapest polynomial that the forecasts lead to. They come in the order of their prices."""
         best = None
-        for forecast in sorted(
-            self._forecasts(encoding.alpha), key=lambda each: priced(each.degree, each.gain)
-        ):
+        for forecast in forecasts:
             if best and priced(forecast.degree, forecast.gain) > priced(best.degree, best.gain):
                 break
-            check_degree(self.system, 0 if best else forecast.degree, encoding.query_cx)
+            check_degree(self.system, 0 if best else forecast.degree, query_effort)
             found = forecast.build(priced)
             best = min(
                 filter(None, (best, found)), key=lambda each: priced(each.degree, each.gain), default=None
@@ -192,6 +186,6 @@ class _Split:
         return best
 
 
-def _queries_cx(query_cx: float, degree: float) -> float:
+def _queries_effort(query_effort: float, degree: float) -> float:
     # The gated query costs up to twice a plain one.
-    return (degree + 0.5) * (query_cx + _PARITY_CX)
+    return (degree + 0.5) * (query_effort + _PARITY_CX)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -35,7 +35,11 @@ def prepare_state(vector: Vector, name: str = "prepare") -> Block:
 
 @lru_cache(maxsize=4)
 def _cheapest(vector: Vector, name: str, chosen: Style) -> Block:
-    return min(_preparations(vector, name), key=CostModel(chosen.options).effort if chosen.options else cost)
+    return _least(_preparations(vector, name), chosen)
+
+
+def _least(blocks: Iterable[Block], chosen: Style) -> Block:
+    return min(blocks, key=CostModel(chosen.options).effort if chosen.options else cost)
 
 
 def load_vector(c: Builder, values: Array, qubits: Qubits) -> None:
@@ -96,7 +100,7 @@ def prepare_on_grid(vector: Vector, sizes: Sequence[int], name: str = "prepare")
     c = Builder(name, split.width)
     c.call(preparation)
     c.call(split)
-    return min(filter(None, (_by_axes(vector, sizes, name), c.block())), key=cost)
+    return _least(filter(None, (_by_axes(vector, sizes, name), c.block())), style())
 
 
 def _by_axes(vector: Vector, sizes: Sequence[int], name: str) -> Block | None:

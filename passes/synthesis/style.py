@@ -32,7 +32,9 @@ class Style(NamedTuple):
         """Each AND of a condition has a work qubit of its own, so that it can be erased."""
         if not (self.options and self.options.machine.is_fault_tolerant):
             return False
-        return self.options.optimise_for != "qubits" and (self.options.max_qubits or inf) >= _ROOM_FOR_LADDERS
+        return (
+            self.options.optimise_for != "qubits" and (self.options.qubit_budget or inf) >= _ROOM_FOR_LADDERS
+        )
 
 
 _options: ContextVar[Options | None] = ContextVar("options", default=None)

@@ -2,25 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sized
 from dataclasses import replace
 
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import LimitError
-from qlc.model.problem import Problem, Solve
+from qlc.model.problem import Problem
 from qlc.passes.analysis.census import Certainty
-from qlc.passes.presolve.tidying import linear_system
-from qlc.passes.tasks.solve import candidates
+from qlc.passes.systems.system import LinearSystem
 
 _FILTERS = (1000, 100, 10)
 _COARSE_PRECISIONS = (0.01, 0.1)
 _NO_REMEDY = "the other methods, a coarser precision and a filter by `kappa` were tried, and are past it too"
 
 
-def advised(refusal: LimitError, problem: Problem, precision: float) -> LimitError:
-    """The refusal, with the first change of options that brings the problem within the limits."""
+def advised(
+    refusal: LimitError,
+    problem: Problem,
+    analyse: Callable[[Problem], LinearSystem],
+    offers: Callable[[LinearSystem], Sized],
+) -> LimitError:
+    """The refusal, with the first change of options under which the analysed problem has offers."""
+
+    def can_be_planned(changes: dict[str, object]) -> bool:
+        try:
+            system = analyse(replace(problem, options=problem.options.updated(changes)))
+            # A gap that is only assumed may not be there.
+            is_guess = system.spectrum.dropped and system.spectrum.certainty is Certainty.UNPROVED
+            return not is_guess and bool(offers(system))
+        except QlcError:
+            return False
+
     for changes, effect in _remedies(problem):
-        if _can_be_planned(problem, changes, precision):
+        if can_be_planned(changes):
             given = vars(problem.options)
             words = " and ".join(f"`{name} = {to}`" for name, to in changes.items() if given[name] != to)
             hint = f"{words} stays within the limits{effect}"
@@ -29,7 +43,7 @@ def advised(refusal: LimitError, problem: Problem, precision: float) -> LimitErr
 
 
 def _remedies(problem: Problem) -> Iterator[tuple[dict[str, object], str]]:
-    """Those that keep the answer come first. Only `auto` is sure to plan, and not just build, its circuit."""
+    """Changes of options, and their effects on the answer. Each sets `auto`, which plans before it builds."""
     options, automatic = problem.options, {"method": "auto", "encoding": "auto"}
     if options.method != "auto" or options.encoding != "auto":
         yield {**automatic}, ""
@@ -41,16 +55,3 @@ def _remedies(problem: Problem) -> Iterator[tuple[dict[str, object], str]]:
         yield {**automatic, "precision": coarser}, ""
     for kappa in (each for each in _FILTERS if each != options.kappa):
         yield {**automatic, "kappa": kappa}, ", but solves for the well-conditioned part alone"
-
-
-def _can_be_planned(problem: Problem, changes: dict[str, object], precision: float) -> bool:
-    assert isinstance(problem.task, Solve)
-    options = problem.options.updated(changes)
-    precision *= options.precision / problem.options.precision
-    try:
-        system = linear_system(replace(problem, options=options), problem.task, precision)
-        # A gap that is only assumed may not be there.
-        is_guess = system.spectrum.dropped and system.spectrum.certainty is Certainty.UNPROVED
-        return not is_guess and bool(candidates(system))
-    except QlcError:
-        return False

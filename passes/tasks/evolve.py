@@ -1,50 +1,58 @@
-"""The task `evolve`."""
+"""The task `evolve`: exp(-i H t) on a vector, by a Trotter formula or by signal processing."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Block
-from qlc.ir.costs import cost, total_width
-from qlc.ir.routine import Routine
-from qlc.model.diagnostics import QlcError
-from qlc.passes.algebra.solution import NotApplicable, Solution
-from qlc.passes.choice.cost_model import CostModel, Rank
-from qlc.passes.choice.rehearsal import MOST_REHEARSED_ROWS, rehearsed
+from qlc.ir.costs import cost
+from qlc.model.diagnostics import NotApplicable, QlcError
+from qlc.model.problem import Evolve, Problem
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.meanings import exponential
+from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra.states import applied
+from qlc.passes.choice.chooser import Offer
 from qlc.passes.colouring.splitting import Splitting, bond_splittings, splittings
-from qlc.passes.evolution.engines import Steps, attempts, cheapest_steps
-from qlc.passes.evolution.qsp import Walk, schedules
+from qlc.passes.evolution.engines import Steps, cheapest_steps, engines
+from qlc.passes.evolution.qsp import Walk
 from qlc.passes.evolution.trotter import ORDERS, Formula
 from qlc.passes.evolution.trotter_error import ErrorModel
 from qlc.passes.knowledge.ledger import recording
-from qlc.passes.polynomials.fitting import relative_tolerance, state_error
-from qlc.passes.presolve.system import Evolution
-from qlc.passes.synthesis.states import prepare_state
+from qlc.passes.polynomials.fitting import relative_tolerance
+from qlc.passes.presolve.tidying import evolution
+from qlc.passes.systems.system import Evolution
+from qlc.passes.tasks.best import best_solution
 
 # Rounding in the gates of a long circuit may spend the rest.
 _SHARE = 0.98
 _ROUNDING = 5e-16
 # The optimiser seldom shortens one order's formula by more than this factor over another's.
 _MOST_SAVED = 2
+# Past this many unknowns the optimiser saves a similar share of every offer.
+_MOST_OPTIMISED_ROWS = 16
 
 
-def evolve(task: Evolution) -> Solution:
-    """By a Trotter formula or by signal processing: as the options say, or else the cheaper."""
+def analyse(problem: Problem) -> Evolution:
+    assert isinstance(problem.task, Evolve)
+    return evolution(problem, problem.task, problem.options.circuit_precision)
+
+
+def design(problem: Problem, task: Evolution) -> Solution:
     turned = abs(task.time) * max(map(abs, task.interval))
-    if (blur := 2 * _ROUNDING * turned) > task.precision / 2:
+    if (rounding := 2 * _ROUNDING * turned) > task.precision / 2:
         raise QlcError(
             f"this evolution turns phases by up to {turned:.3g} radians, "
             f"so rounding alone may pass the precision {task.options.precision:g}",
             hint="shorten the time, or subtract a multiple of the identity from the matrix",
         )
     with recording("evolve") as ledger:
-        solution = _cheapest(task, _SHARE * relative_tolerance(task.precision - blur))
-    return replace(ledger.signed(solution), error_bound=solution.error_bound + blur)
+        solution = _cheapest(task, _SHARE * relative_tolerance(task.precision - rounding))
+    return ledger.signed(solution).scaled(problem.task.vector.norm, rounding + task.spent)
 
 
 def _cheapest(task: Evolution, tolerance: float) -> Solution:
@@ -53,31 +61,22 @@ def _cheapest(task: Evolution, tolerance: float) -> Solution:
         # Only a phase shows in so short a time.
         scalar = Splitting(task.vector.size, (low + high) / 2, ())
         return _product(task, Steps(ErrorModel(scalar, task.interval), 1, 1), error)
-    costs = CostModel(task.options)
-
-    def rank(solution: Solution, circuit: Block | Routine) -> Rank:
-        return costs.rank(costs.effort(circuit) * abs(solution.scale) ** 2, total_width(solution.block))
-
-    engines = partial(_by_trotter, task, tolerance), partial(_by_qsp, task, tolerance)
-    found = list(attempts(task.options, *engines))
-    if task.vector.size > MOST_REHEARSED_ROWS or task.options.machine.is_fault_tolerant:
-        return min(found, key=lambda each: rank(each, each.block))
-    found += [rival for each in found for rival in _other_orders(task, tolerance, each)]
-    if len(found) == 1:
-        return found[0]
-    return min(found, key=lambda each: rank(each, rehearsed(each, task.vector, task.options)))
+    by_trotter = cache(partial(_by_trotter, task, tolerance))
+    offers = engines(task.options, by_trotter, partial(_by_qsp, task, tolerance))
+    is_small = task.vector.size <= _MOST_OPTIMISED_ROWS and not task.options.machine.is_fault_tolerant
+    if is_small and offers[0].build is by_trotter and task.options.order == "auto":
+        offers += [Offer(partial(_rival, task, tolerance, by_trotter, order)) for order in ORDERS]
+    return best_solution(offers, task.vector, task.options, optimise_all=is_small and len(offers) > 1)
 
 
-def _other_orders(task: Evolution, tolerance: float, best: Solution) -> Iterator[Solution]:
-    """The optimiser saves more at some orders than at others."""
-    if best.method != "trotter" or task.options.order != "auto" or best.queries == 1:
-        return
-    for order in ORDERS:
-        if abs(order - int(best.details["order"])) in (1, 2):
-            with suppress(NotApplicable):
-                rival = _by_trotter(replace(task, options=replace(task.options, order=order)), tolerance)
-                if cost(rival.block).cx < _MOST_SAVED * cost(best.block).cx:
-                    yield rival
+def _rival(task: Evolution, tolerance: float, by_trotter: Callable[[], Solution], order: int) -> Solution:
+    """A formula of a nearby order, since the optimiser saves more at some orders than at others."""
+    first = by_trotter()
+    if first.queries > 1 and abs(order - int(first.details["order"])) in (1, 2):
+        rival = _by_trotter(replace(task, options=replace(task.options, order=order)), tolerance)
+        if cost(rival.block).cx < _MOST_SAVED * cost(first.block).cx:
+            return rival
+    raise NotApplicable(f"the order {order} cannot win")
 
 
 def _by_trotter(task: Evolution, tolerance: float) -> Solution:
@@ -94,47 +93,30 @@ def _by_trotter(task: Evolution, tolerance: float) -> Solution:
 
 
 def _product(task: Evolution, steps: Steps, error: float) -> Solution:
-    splitting, c = steps.model.splitting, Builder("evolve")
-    qubits = c.register(splitting.index_width)
-    c.call(prepare_state(task.vector))
+    splitting = steps.model.splitting
+    c = Builder("trotter", splitting.index_width)
     c.call(Formula(splitting, steps.order, task.time / steps.number).evolution(steps.number))
-    return Solution(
-        c.block(),
-        qubits,
-        flags=(),
-        scale=1,
-        error_bound=state_error(error),
-        success=lambda: 1.0,
-        method="trotter",
+    meaning = partial(exponential, task.matrix, -1j * task.time)
+    formula = Operator.built(
+        Encoding.on(c.block(), range(c.width)),
+        shape=task.matrix.shape,
+        meaning=meaning,
+        error=Error(error),
         queries=steps.number,
-        details={"order": steps.order, "steps": steps.number, "colours": len(splitting.terms)},
     )
+    details = {"order": steps.order, "steps": steps.number, "colours": len(splitting.terms)}
+    return _evolved(task, formula, "trotter", details)
 
 
 def _by_qsp(task: Evolution, tolerance: float) -> Solution:
     if (walk := Walk.of(task.matrix, task.options)) is None:
         return _by_trotter(task, tolerance)
-    encoding, port = walk.encoding, walk.encoding.columns
-    candidates = schedules([abs(task.time) * encoding.alpha], min(tolerance, 0.01))
-    schedule = next(each for each in candidates if each.error <= tolerance)
-    c, preparation = Builder("evolve", encoding.width + 1), prepare_state(task.vector)
-    qubits = port.qubits[: preparation.width]
-    c.call(preparation, qubits)
-    c.phase(-walk.centre * task.time)
-    with c.within() as act:
-        port.enter(c)
-        act()
-        with walk.running(c):
-            walk.advance(c, schedule.stretches[0], () if task.time < 0 else None)
-    return Solution(
-        c.block(),
-        qubits,
-        flags=tuple(qubit for qubit in range(c.width) if qubit not in qubits),
-        scale=1 / schedule.amplitude,
-        error_bound=state_error(schedule.error),
-        success=lambda: schedule.amplitude**2,
-        method="qsp",
-        encoding=encoding.name,
-        queries=schedule.queries,
-        details={"alpha": encoding.alpha, "degree": schedule.stretches[0].series.degree},
-    )
+    operator, schedule = walk.evolution(task.time, tolerance)
+    details = {"alpha": walk.operator.alpha, "degree": schedule.stretches[0].series.degree}
+    return _evolved(task, operator, "qsp", details)
+
+
+def _evolved(task: Evolution, operator: Operator, method: str, details: Mapping[str, float]) -> Solution:
+    """An evolution keeps a vector's length, so its absolute error is a relative one too."""
+    result = applied(operator, task.vector, "evolve").restated(error=operator.error.over(1.0))
+    return Solution(result, method, lambda: operator.alpha**-2, details)

@@ -1,41 +1,42 @@
-"""Choosing how to integrate, and adding the source's part to that of the starting vector."""
+"""The task `integrate`: the flow of the starting vector plus that of the source, each by its best method."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from itertools import product
+from functools import partial
 from typing import NamedTuple
 
-from qlc.ir.builder import Builder
-from qlc.ir.costs import total_width
 from qlc.model import algebra
 from qlc.model.arrays import qubits_for
-from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics import NotApplicable, QlcError
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.options import Options
-from qlc.model.problem import Integrate
+from qlc.model.problem import Integrate, Problem
 from qlc.model.solvers import INTEGRATORS
 from qlc.model.vectors import Vector
-from qlc.passes.algebra.solution import NotApplicable, Solution, success_at
+from qlc.passes.algebra.combinators import add
+from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra.solution import Solution, success_at
+from qlc.passes.algebra.states import applied
 from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.census import Interval
 from qlc.passes.analysis.grid_form import grid_form
 from qlc.passes.analysis.routes import is_listable
 from qlc.passes.analysis.spectrum import eigenvalue_interval
 from qlc.passes.analysis.structure import simplified
-from qlc.passes.choice.cost_model import CostModel
-from qlc.passes.integration.flow import Flow, Propagator
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.integration.flow import Flow
 from qlc.passes.integration.modes import by_modes
-from qlc.passes.integration.polynomials import of_any, of_hermitian
+from qlc.passes.integration.polynomials import is_mixture, of_any, of_hermitian
 from qlc.passes.integration.series import by_series
 from qlc.passes.knowledge.gate import final_norm_for
-from qlc.passes.knowledge.ledger import SCALE, assume, recording
-from qlc.passes.polynomials.fitting import relative_tolerance, state_error
+from qlc.passes.knowledge.ledger import SCALE, assume, record, recording
+from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.presolve.smoothing import shortened, with_short_diagonals
-from qlc.passes.queries.signal import weighted_choice
-from qlc.passes.synthesis.states import prepare_state
+from qlc.passes.tasks.amplify import amplify
+from qlc.passes.tasks.best import best_solution
 
 # Shares of the error. Rounding in the gates may spend the rest.
 _FLOW_SHARE, _VECTOR_SHARE, _DIAGONAL_SHARE = 0.8, 0.1, 0.06
@@ -44,8 +45,8 @@ _FINEST_TOLERANCE = 1e-11
 # Where nothing bounds |u(t)| from below, it is taken to be at least this share of its ceiling.
 _ASSUMED_SHARE = 1e-3
 _MOST_GROWTH = 690
-# A series that loses less amplitude than this beats the mixture of Hamiltonians.
-_SMALL_LOSS = 5
+# A query takes at least about this many CX gates a qubit, and a mixture of Hamiltonians has this scale.
+_LEAST_QUERY_CX, _MIXTURE_SCALE = 10, 2.0
 _ROUNDING = 1e-15
 
 
@@ -60,24 +61,44 @@ class _Part(NamedTuple):
         return self.vector.norm * self.flow.ceiling
 
 
-def integrate(task: Integrate, options: Options, precision: float) -> Solution:
-    """The scale is in the problem's units."""
-    if options.method not in ("auto", *INTEGRATORS):
-        raise NotApplicable(
-            f"`{options.method}` cannot integrate", hint=f"the methods are: {', '.join(INTEGRATORS)}"
-        )
-    with recording("integrate") as ledger:
-        solution = _integrated(_in_unit_time(task), options, relative_tolerance(precision))
-    return ledger.signed(replace(solution, classical=("spectrum_bounds",)))
-
-
-def _in_unit_time(task: Integrate) -> Integrate:
+def analyse(problem: Problem) -> Integrate:
+    """The task in units where the time is 1."""
+    task, method = problem.task, problem.options.method
+    assert isinstance(task, Integrate)
+    if method not in ("auto", *INTEGRATORS):
+        raise NotApplicable(f"`{method}` cannot integrate", hint=f"the methods are: {', '.join(INTEGRATORS)}")
     size = algebra.rough_size(task.matrix)
     if not abs(task.time) * size < 1e100:
         raise QlcError("the time is too long for this matrix: their product overflows")
     matrix, _ = simplified(task.matrix.scaled(1 / size), _ROUNDING)
     source = task.source.scaled(task.time) if task.source and task.time else None
     return Integrate(matrix.scaled(size * task.time), task.vector, 1.0, source)
+
+
+def design(problem: Problem, task: Integrate) -> Solution:
+    options = problem.options
+    with recording("integrate") as ledger:
+        record("spectrum_bounds")
+        solution = _integrated(task, options, relative_tolerance(options.circuit_precision))
+        try:
+            solution = amplify(solution, task.vector, options, partial(_given_norm, solution, options))
+        except QlcError as obstacle:
+            assume(f"amplification was left out: {obstacle.message}")
+    return ledger.signed(solution)
+
+
+def _given_norm(solution: Solution, options: Options) -> float | None:
+    """The norm of u(t), if the option `norm` reveals it."""
+    if not isinstance(options.norm, str):
+        return options.norm
+    if options.norm == "unknown":
+        return None
+    with recording("norm"):
+        success = solution.success() if options.norm == "auto" else None
+    if success is None:
+        raise QlcError(f"`norm = {options.norm}` cannot find the norm of u(t); give an estimate of it")
+    record("solution_norm")
+    return solution.scale * math.sqrt(success)
 
 
 def _integrated(task: Integrate, options: Options, tolerance: float) -> Solution:
@@ -101,36 +122,28 @@ def _integrated(task: Integrate, options: Options, tolerance: float) -> Solution
         task, vector=vectors[0] if task.vector.norm else task.vector, source=task.source and vectors[-1]
     )
     share, is_assumed = _least_share(near, ceiling, slowest - growth, _FINEST_TOLERANCE / tolerance)
-    allowed, matrix = tolerance * share, task.matrix
+    allowed, matrix, change = tolerance * share, task.matrix, 0.0
     if not is_listable(matrix):
         matrix, change = with_short_diagonals(matrix, _DIAGONAL_SHARE * allowed)
-        growth += change
     # A part that has died away needs no circuit, and a small one needs a rough circuit.
-    parts = [part for part in parts if part.ceiling > _FLOW_SHARE * allowed * ceiling / 2]
-    offers = []
-    for vector, flow in parts:
-        own = min(0.1, allowed * ceiling / (vector.norm * flow.ceiling) / len(vectors))
-        flow = replace(flow, matrix=matrix, growth=growth, tolerance=_FLOW_SHARE * own)
-        part = _Part(shortened(vector, _VECTOR_SHARE * own)[0], flow)
-        offers.append([(part, propagator) for propagator in _propagators(flow)])
-    costs = CostModel(options)
-    solution = min(
-        (_combined(task, built) for built in product(*offers)),
-        key=lambda each: costs.rank(
-            (costs.effort(each.block) + 1) * abs(each.scale / ceiling) ** 2, total_width(each.block)
-        ),
-    )
-    least = share * ceiling / abs(solution.scale)
+    negligible, solutions = _FLOW_SHARE * allowed * ceiling / 2, []
+    for part in (each for each in parts if each.ceiling > negligible):
+        own = min(0.1, allowed * ceiling / part.ceiling / len(parts))
+        flow = replace(part.flow, matrix=matrix, growth=growth + change, tolerance=_FLOW_SHARE * own)
+        solutions.append(_best(flow, *shortened(part.vector, _VECTOR_SHARE * own)))
+    total = add(*(each.operator for each in solutions))
+    left_out = 1.1 * change * ceiling + sum(each.ceiling for each in parts if each.ceiling <= negligible)
+    operator = total.restated(error=Error(total.distance + left_out).over(share * ceiling))
+    least, details = share * ceiling / operator.alpha, {"growth": growth + change}
     if is_assumed:
         assume(f"the error bound holds where a run succeeds with probability {least**2:.1g} or more")
-
-    return replace(
-        solution,
-        error_bound=state_error((_FLOW_SHARE + _VECTOR_SHARE + 1.1 * _DIAGONAL_SHARE) * tolerance),
-        success=lambda: success_at(final_norm_for(near, SCALE), solution.scale),
+    return Solution(
+        operator,
+        "+".join(dict.fromkeys(each.method for each in solutions)),
+        lambda: success_at(final_norm_for(near, SCALE), operator.alpha),
+        details | ({"covers_success_from": least**2} if is_assumed else {}),
         least_amplitude=least,
-        details={**solution.details, "growth": growth}
-        | ({"covers_success_from": least**2} if is_assumed else {}),
+        least_success=None if is_assumed else min(1.0, least * (1 - operator.error.relative)) ** 2,
     )
 
 
@@ -162,67 +175,24 @@ def _least_share(task: Integrate, ceiling: float, log_worst: float, finest: floa
     return 4 ** math.floor(math.log(0.95 * norm / ceiling, 4)), False
 
 
-def _propagators(flow: Flow) -> list[Propagator]:
-    method = flow.options.method
-    ways: dict[str, Callable[[Flow], Propagator]] = {
-        "spectral": by_modes,
-        "series": by_series,
-        "qsvt": of_hermitian if flow.is_hermitian else of_any,
-    }
-    found: list[Propagator] = []
-    refusals: list[QlcError] = []
-    for name, way in ways.items():
-        is_beaten = (
-            flow.is_hermitian if name == "series" else name == "qsvt" and _is_hard_to_beat(flow, found)
-        )
-        if method == name or (method == "auto" and not is_beaten):
-            try:
-                found.append(way(flow))
-            except (NotApplicable, LimitError) as refusal:
-                refusals.append(refusal)
-    if not found:
-        raise refusals[-1]
-    return found
+def _best(flow: Flow, vector: Vector, vector_error: float) -> Solution:
+    """The flow of one vector, whose error is still absolute."""
 
+    def build(method: str, way: Callable[[Flow], Operator]) -> Solution:
+        result = applied(way(flow), vector, "integrate")
+        result = result.restated(error=Error(result.distance + vector_error / (1 - vector_error)))
+        return Solution(result, method, lambda: None)
 
-def _is_hard_to_beat(flow: Flow, found: list[Propagator]) -> bool:
-    """A polynomial takes long to fit, so it is left out where it cannot win."""
-    if not found or found[0].method == "series":
-        return bool(found) and found[0].encoding.alpha < _SMALL_LOSS
-    least_cx = math.sqrt(algebra.rough_size(flow.matrix)) * 10 * qubits_for(flow.matrix.shape[0])
-    return least_cx > CostModel(flow.options).effort(found[0].encoding.block)
-
-
-def _combined(task: Integrate, built: Sequence[tuple[_Part, Propagator]]) -> Solution:
-    """With two parts, one more qubit chooses between them."""
-    encodings = [propagator.encoding for _, propagator in built]
-    c = Builder("integrate", max(encoding.width for encoding in encodings))
-    weights = [part.ceiling * propagator.encoding.alpha for part, propagator in built]
-
-    def run(k: int) -> None:
-        port = encodings[k].rows
-        c.call(prepare_state(built[k][0].vector))
-        with c.within() as act:
-            port.enter(c)
-            act()
-            c.call(encodings[k].block)
-
-    if len(built) == 1:
-        run(0)
+    # A polynomial takes long to fit, so it has a forecast: the least that it could take.
+    size, query = algebra.rough_size(flow.matrix), _LEAST_QUERY_CX * qubits_for(vector.size)
+    if flow.is_hermitian:
+        polynomial = Offer(partial(build, "qsvt", of_hermitian), math.sqrt(size) * query)
+    elif is_mixture(flow):
+        polynomial = Offer(partial(build, "lchs", of_any), 10 * (1 + size) * query, _MIXTURE_SCALE)
     else:
-        with weighted_choice(c, weights, is_source := c.qubit()):
-            for k, control in enumerate((~is_source, is_source)):
-                with c.controlled(control):
-                    run(k)
-    bits = qubits_for(task.dimension)
-    return Solution(
-        c.block(),
-        tuple(range(bits)),
-        tuple(range(bits, c.width)),
-        scale=sum(weights),
-        error_bound=0.0,
-        success=lambda: None,
-        method="+".join(dict.fromkeys(propagator.method for _, propagator in built)),
-        encoding=next(filter(None, (encoding.name for encoding in encodings)), None),
-        queries=sum(propagator.queries for _, propagator in built),
-    )
+        polynomial = Offer(partial(build, "qsvt", of_any), size * query)
+    offers = {"qsvt": polynomial, "spectral": Offer(partial(build, "spectral", by_modes))}
+    if flow.options.method == "series" or not flow.is_hermitian:
+        offers["series"] = Offer(partial(build, "series", by_series))
+    allowed = [offer for method, offer in offers.items() if flow.options.method in ("auto", method)]
+    return best_solution(allowed, vector, flow.options).scaled(vector.norm * flow.ceiling)

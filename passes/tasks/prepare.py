@@ -1,20 +1,26 @@
-"""`prepare A * input(n)`: one query to A's block encoding, with input and result on the same qubits."""
+"""The task `prepare`: a vector's state, or for `prepare A * input(n)` one query to A."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from contextlib import suppress
 
 from qlc.model.algebra import rough_size
-from qlc.model.arrays import qubits_for
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
-from qlc.passes.algebra.encoding import Encoding
+from qlc.model.problem import Problem
+from qlc.model.vectors import Vector
+from qlc.passes.algebra.operator import Error, Operator
 from qlc.passes.algebra.solution import Solution
-from qlc.passes.analysis.spectrum import UnboundedSpectrum, analyse
+from qlc.passes.algebra.states import applied, state
+from qlc.passes.analysis import spectrum as spectra
 from qlc.passes.analysis.structure import simplified
 from qlc.passes.encodings.choice import encode
 from qlc.passes.knowledge.ledger import assume, record, recording
+from qlc.passes.polynomials.fitting import relative_tolerance
+from qlc.passes.presolve.smoothing import shortened
 
+# Shortening a smooth vector may spend all that rounding will not.
+_VECTOR_SHARE = 0.95
 _ROUNDING = 1e-14
 # An input may be near A's kernel, and a relative error has no bound there.
 _LEAST_COVERED_AMPLITUDE = 1e-3
@@ -23,46 +29,44 @@ _COVERED_INPUTS = (
 )
 
 
-def exact_encoding(matrix: Matrix, options: Options) -> Encoding:
-    """The cheapest per success, with any structure found that rounding had hidden."""
+def analyse(problem: Problem) -> tuple[Vector, float]:
+    """A vector that is cheaper to prepare, and its relative distance from the task's."""
+    return shortened(
+        problem.task.vector, _VECTOR_SHARE * relative_tolerance(problem.options.circuit_precision)
+    )
+
+
+def design(problem: Problem, analysed: tuple[Vector, float]) -> Solution:
+    (vector, error), matrix, options = analysed, problem.task.matrix, problem.options
+    if matrix is None:
+        operator = state(vector).scaled(vector.norm).restated(error=Error(relative=error))
+        return Solution(operator, "prepare", lambda: 1.0, least_amplitude=1.0)
+    with recording("prepare") as ledger:
+        operator = applied(exact_encoding(matrix, options), vector, "prepare")
+        least = (
+            _least_amplitude(matrix, operator.alpha)
+            if options.machine.counts_t_gates
+            else _LEAST_COVERED_AMPLITUDE
+        )
+    return ledger.signed(
+        Solution(operator, "prepare", lambda: None, {"alpha": operator.alpha}, least_amplitude=least)
+    )
+
+
+def exact_encoding(matrix: Matrix, options: Options) -> Operator:
+    """The encoding with the least effort per success, using any structure that rounding had hidden."""
     size = rough_size(matrix)
     tidy, _ = simplified(matrix.scaled(1 / size), _ROUNDING)
-    encoding = encode(tidy, options, lambda alpha, cx: alpha**2 * cx)
-    return replace(encoding, alpha=encoding.alpha * size)
-
-
-def multiplication(matrix: Matrix, options: Options) -> Solution:
-    with recording("prepare") as ledger:
-        encoding = exact_encoding(matrix, options).plain()
-        is_exact = not options.machine.counts_t_gates
-        least = _LEAST_COVERED_AMPLITUDE if is_exact else _least_amplitude(matrix, encoding.alpha)
-    bits = qubits_for(max(matrix.shape))
-    solution = Solution(
-        encoding.block,
-        qubits=tuple(range(bits)),
-        flags=tuple(range(bits, encoding.width)),
-        scale=encoding.alpha,
-        error_bound=0.0,
-        success=lambda: None,
-        method="prepare",
-        encoding=encoding.name,
-        queries=1,
-        details={"alpha": encoding.alpha},
-        least_amplitude=least,
-    )
-    return ledger.signed(solution)
+    return encode(tidy, options, lambda alpha, effort: alpha**2 * effort).scaled(size)
 
 
 def _least_amplitude(matrix: Matrix, alpha: float) -> float:
-    """It sets how finely a Clifford+T target approximates the rotations."""
-    size = rough_size(matrix)
-    try:
-        spectrum = analyse(matrix.scaled(1 / size))
-    except UnboundedSpectrum:
-        least = 0.0
-    else:
+    """The amplitude of the least favourable input, which sets how finely rotations are approximated."""
+    size, least = rough_size(matrix), 0.0
+    with suppress(spectra.UnboundedSpectrum):
+        spectrum = spectra.analyse(matrix.scaled(1 / size))
         record("spectrum_bounds")
-        least = spectrum.smallest * size / alpha * (spectrum.rank == matrix.shape[1])
+        least = spectrum.smallest * size / alpha if spectrum.rank == matrix.shape[1] else 0.0
     if least < _LEAST_COVERED_AMPLITUDE:
         assume(f"{_COVERED_INPUTS} or more")
     return max(least, _LEAST_COVERED_AMPLITUDE)

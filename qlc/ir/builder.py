@@ -60,8 +60,8 @@ class Builder:
             operations = (Within((), operations, self._work_since(0)),)
         return Block(self.name, self.width, operations)
 
-    def add(self, operation: Operation) -> None:
-        self._operations.append(operation)
+    def add(self, *operations: Operation) -> None:
+        self._operations += operations
 
     def gate(self, matrix: gates.Unitary, target: int, *controls: int) -> None:
         self._operations.append(Gate(matrix, target, controls))

@@ -12,6 +12,8 @@ from qlc.model.solvers import SOLVERS
 
 ENCODINGS = ("pauli", "banded", "colouring", "qram")
 FINEST_PRECISION = 1e-10
+# A target that approximates rotations may spend this share of the precision.
+ROTATION_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -41,10 +43,28 @@ class Options:
     precondition: str = "auto"
     readout: str = "shots"
     machine: Machine = Machine()
-    # Set by `estimate`, which needs no text: what is too long to build may then be counted by formula.
-    only_counts: bool = False
+    # Set by `estimate`, which needs no text: a part with more distinct gates is counted by formula.
+    most_built: float = math.inf
+    # Set where `estimate` goes on past the limit on queries, at which `compile` refuses.
+    is_past_limits: bool = False
+    # Set where a circuit was too wide for the device, or for its observables to fit as well.
+    narrowed_to: int | None = None
     # Set by `precision = auto`, under which a search fills in `precision`.
     is_tuned: bool = False
+
+    @property
+    def circuit_precision(self) -> float:
+        """What a task's design may spend, once rounding and any approximated rotations have their shares."""
+        return self.precision * (1 - ROTATION_SHARE if self.machine.counts_t_gates else 1) * (1 - 1e-4)
+
+    @property
+    def qubit_budget(self) -> int | None:
+        """The width that the chooser aims to stay within."""
+        return self.narrowed_to or self.max_qubits
+
+    @property
+    def only_counts(self) -> bool:
+        return self.most_built < math.inf
 
     @property
     def forces_rounds(self) -> bool:

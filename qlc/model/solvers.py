@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Solver(NamedTuple):
-    """`module` has a function `plans(system)`, and is imported when it is first needed.
+    """`module` has a function `offers(system)`, and is imported when it is first needed.
 
     `auto` weighs the solvers that are quick to plan and often win.
     """

@@ -24,10 +24,10 @@ def test_run_gives_sign_and_norm_in_every_form(qlc):
 
 
 def test_run_fails_when_the_circuit_is_wrong(qlc, monkeypatch):
-    from qlc import pipeline
+    from qlc.passes.algebra import states
 
-    prepare = pipeline.prepare_state
-    monkeypatch.setattr(pipeline, "prepare_state", lambda vector: prepare(vector.conjugate()))
+    prepare = states.prepare_state
+    monkeypatch.setattr(states, "prepare_state", lambda vector, name: prepare(vector.conjugate()))
     Path("p.qlc").write_text("prepare [1, 1i]")
     done = qlc("run p.qlc")
     assert done.status == 1 and "FAILED: the error 1.41" in done.out

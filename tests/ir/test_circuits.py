@@ -9,8 +9,8 @@ from scipy.stats import unitary_group
 from qlc.ir import gates
 from qlc.ir.builder import Builder
 from qlc.ir.costs import cost, total_width
+from qlc.ir.lowering import lower
 from qlc.ir.transforms import adjoint_block, controlled_block
-from qlc.passes.synthesis.lowering import lower
 from qlc.passes.synthesis.multiplexors import apply_phases, multiplex
 from support.circuits import unitary
 from support.random_circuits import random_block

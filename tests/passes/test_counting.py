@@ -1,4 +1,4 @@
-"""`estimate` counts by formula what is too long to build, and comes near the built circuit's counts."""
+"""`estimate` gives exactly the counts of `compile`, and by formula those of a circuit too long to build."""
 
 import json
 
@@ -9,9 +9,6 @@ import scipy.sparse
 
 import qlc
 from qlc.cli import main
-from qlc.passes import fault_tolerant
-from qlc.passes.encodings import choice
-from qlc.passes.solvers import degrees
 
 
 def estimate(capsys, tmp_path, text, *flags):
@@ -24,7 +21,7 @@ def estimate(capsys, tmp_path, text, *flags):
 def test_a_polynomial_that_is_only_counted(method, size, capsys, tmp_path, monkeypatch):
     text = f"solve laplacian({size}) * x = ones({size}) {{ method = {method} }}"
     built = estimate(capsys, tmp_path, text)
-    monkeypatch.setattr(degrees, "_MOST_COUNTED_DEGREE", 20)
+    monkeypatch.setenv("QLC_MAX_COUNTED_GATES", "200")
     counted = estimate(capsys, tmp_path, text)
     assert counted["estimated"] is True
     assert "estimated" not in built
@@ -40,7 +37,7 @@ def test_an_encoding_that_is_only_counted(capsys, tmp_path, monkeypatch):
     scipy.io.mmwrite(tmp_path / "a.mtx", noise + 2 * scipy.sparse.eye_array(100))
     text = 'solve load("a.mtx") * x = ones(100) { method = qsvt }'
     built = estimate(capsys, tmp_path, text)
-    monkeypatch.setattr(choice, "_MOST_COUNTED_CX", 300)
+    monkeypatch.setenv("QLC_MAX_COUNTED_GATES", "300")
     counted = estimate(capsys, tmp_path, text)
     assert counted["estimated"] is True
     assert counted["resources"]["two_qubit_gates"] == pytest.approx(
@@ -53,7 +50,7 @@ def test_the_t_gates_of_a_table_that_is_only_counted(target, capsys, tmp_path, m
     np.save(tmp_path / "a.npy", np.random.default_rng(0).normal(size=(32, 32)) + 20 * np.eye(32))
     text = 'solve load("a.npy") * x = basis(32, 0) { method = qsvt, encoding = qram, precision = 0.1 }'
     built = estimate(capsys, tmp_path, text, "--target", target)
-    monkeypatch.setattr(choice, "_MOST_COUNTED_CX", 300)
+    monkeypatch.setenv("QLC_MAX_COUNTED_GATES", "300")
     counted = estimate(capsys, tmp_path, text, "--target", target)
     assert counted["estimated"] and "estimated" not in built
     for key in "t_count", "toffolis":
@@ -63,7 +60,7 @@ def test_the_t_gates_of_a_table_that_is_only_counted(target, capsys, tmp_path, m
 def test_a_sketched_table_has_the_t_gates_of_the_real_one(capsys, tmp_path, monkeypatch):
     np.save(tmp_path / "v.npy", np.random.default_rng(0).normal(size=512))
     built = estimate(capsys, tmp_path, 'prepare load("v.npy")', "--target", "fault-tolerant")
-    monkeypatch.setattr(fault_tolerant, "_MOST_COUNTED_SELECTS", 5)
+    monkeypatch.setenv("QLC_MAX_COUNTED_GATES", "64")
     counted = estimate(capsys, tmp_path, 'prepare load("v.npy")', "--target", "fault-tolerant")
     assert counted["estimated"] and "estimated" not in built
     assert counted["fault_tolerant"]["t_count"] == built["fault_tolerant"]["t_count"]
@@ -88,3 +85,26 @@ def test_estimate_goes_past_the_limit_of_compile(capsys, tmp_path):
     assert estimate(capsys, tmp_path, text)["resources"]["queries"] > 1e12
     with pytest.raises(qlc.QlcError, match="limit"):
         qlc.compile_text(text)
+
+
+def noisy(size, density):
+    noise = scipy.sparse.random_array((size, size), density=density, random_state=np.random.default_rng(0))
+    return noise + 0.6 * density * size * scipy.sparse.eye_array(size)
+
+
+@pytest.mark.parametrize("target", ["generic", "fault-tolerant"])
+@pytest.mark.parametrize(
+    ("A", "options"),
+    [(np.diag([1, -1e-3]), {"method": "qsvt"}), (noisy(200, 0.04), {"encoding": "qram", "precision": 0.3})],
+    ids=["long polynomial", "long table"],
+)
+def test_an_estimate_has_the_counts_of_the_compiled_circuit(A, options, target):
+    b = np.ones(A.shape[0])
+    counted, built = (call(A, b, target=target, **options) for call in (qlc.estimate, qlc.compile_system))
+    assert counted["resources"] == built.report["resources"] and "estimated" not in counted
+
+
+def test_an_estimate_stays_within_the_limits_where_compile_can(monkeypatch):
+    monkeypatch.setenv("QLC_MAX_DEGREE", "10")
+    A, b = [[1, 0, 0], [0, 1, 0], [700, -300, 1]], [1, 2, 3]
+    assert qlc.estimate(A, b)["resources"] == qlc.compile_system(A, b).report["resources"]

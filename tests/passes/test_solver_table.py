@@ -13,25 +13,26 @@ TOY = """
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.passes.solvers.plan import Plan
-from qlc.passes.algebra.solution import NotApplicable, Solution
-from qlc.passes.synthesis.states import prepare_state
+from qlc.model.diagnostics import NotApplicable
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.systems.results import inverted
 
 
-def plans(system):
+def offers(system):
     matrix = system.matrix.dense()
     if matrix.shape != (2, 2) or not np.allclose(matrix @ matrix.T, matrix[0] @ matrix[0] * np.eye(2)):
         raise NotApplicable("the matrix is no multiple of a rotation")
-    size = np.hypot(*matrix[0])
 
     def build():
-        c = Builder("toy", 1)
-        c.call(prepare_state(system.vector))
-        c.ry(2 * np.arctan2(matrix[0, 1], matrix[0, 0]), 0)
+        c = Builder("rotation", 1)
+        c.ry(2 * np.arctan2(matrix[1, 0], matrix[0, 0]), 0)
+        query = Operator.built(Encoding.on(c.block(), [0]), np.hypot(*matrix[0]), queries=1)
         system.knowledge.norm_for("curiosity")
-        return Solution(c.block(), (0,), (), 1 / size, 0.0, lambda: 1.0, "toy")
+        return inverted(system, query.adjoint().scaled(query.alpha**-2), 0.0, "toy", None, {})
 
-    return [Plan(0, 1 / size, build)]
+    return [Offer(build)]
 """
 ROTATION = "solve [[3, 4], [-4, 3]] * x = [1, 2]"
 

@@ -76,7 +76,7 @@ def ways_round(source):
         for node in nodes
         if isinstance(node, ast.Attribute) and node.attr[0] == "_" and "knowledge" in ast.unparse(node.value)
     ]
-    return sorted(names & (SOLVING | {"recording", "Ledger"})) + private
+    return sorted(names & (SOLVING | {"recording", "Ledger", "meaning", "pseudo_inverse"})) + private
 
 
 def test_no_solver_has_a_way_round_the_gate():

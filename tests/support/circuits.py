@@ -3,8 +3,8 @@
 import numpy as np
 
 from qlc.ir.circuit import Block
+from qlc.ir.lowering import lower
 from qlc.ir.routine import CX, Single, inlined
-from qlc.passes.synthesis.lowering import lower
 
 
 def run(circuit, states):

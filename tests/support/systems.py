@@ -10,7 +10,7 @@ from qlc.model.problem import Problem, Solve
 from qlc.model.vectors import DenseVector, InputVector
 from qlc.passes.presolve.tidying import linear_system
 from qlc.pipeline import Driver, finish, synthesise
-from qlc.targets import load_device
+from qlc.settings import Settings
 
 
 def random_basis(rng, size, is_complex):
@@ -43,9 +43,14 @@ def analysed(matrix, vector=None, **options):
     return linear_system(problem, problem.task, problem.options.precision)
 
 
+def designed(matrix, vector=None, **options):
+    """The solution before lowering, for the normalised vector and the matrix as presolve has scaled it."""
+    synthesis = synthesise(problem_of(matrix, vector, **options), Driver())
+    return synthesis.solution.scaled(1 / synthesis.system.unit)
+
+
 def compiled(matrix, vector=None, **options):
-    device, driver = load_device("generic"), Driver()
-    return finish(synthesise(problem_of(matrix, vector, **options), device, driver), device, None, 2, driver)
+    return finish(synthesise(problem_of(matrix, vector, **options), Driver()), Settings.of({}), Driver())
 
 
 def delivered(result, vector=None):

@@ -10,9 +10,9 @@ from qiskit.quantum_info import Operator
 
 from qlc.ir import gates
 from qlc.ir.builder import Builder
+from qlc.ir.lowering import lower
 from qlc.ir.routine import CX, Invoke, Routine, Single
 from qlc.model.diagnostics import QlcError
-from qlc.passes.synthesis.lowering import lower
 from qlc.targets import estimated_fidelity, fault_tolerant_counts, load_device, place
 from support.circuits import run, unitary
 

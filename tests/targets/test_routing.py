@@ -9,9 +9,9 @@ from qiskit.transpiler import CouplingMap
 
 from qlc.interpreter import simulate
 from qlc.ir import gates
+from qlc.ir.lowering import lower
 from qlc.ir.routine import CX, Invoke, Routine, Single
 from qlc.model.diagnostics import QlcError
-from qlc.passes.synthesis.lowering import lower
 from qlc.targets import Device, load_device, place
 from support.circuits import run
 from support.random_circuits import random_block

@@ -14,23 +14,26 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.ir.costs import cost
 from qlc.model.arrays import Array, norm
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import CLOCK_BITS, LimitError, figure
-from qlc.passes.algebra.solution import NotApplicable, Solution
-from qlc.passes.choice.cost_model import CostModel
-from qlc.passes.evolution.engines import attempts
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra.solution import Solution
+from qlc.passes.choice.chooser import Count, Offer, choose, per_success
+from qlc.passes.evolution.engines import engines
 from qlc.passes.evolution.ladder import Ladder, Simulator
 from qlc.passes.evolution.trotter_error import Generator
 from qlc.passes.knowledge.ledger import SCALE, record
-from qlc.passes.polynomials.fitting import relative_tolerance, state_error
-from qlc.passes.presolve.system import LinearSystem
+from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.solvers.degrees import difficulty
 from qlc.passes.solvers.hhl.clock import ClockSearch, RunCx
 from qlc.passes.solvers.hhl.filters import Bands, Filter
 from qlc.passes.solvers.hhl.trotter_judge import TrotterJudge
-from qlc.passes.solvers.plan import Plan
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.phase_estimation import sine_window
 from qlc.passes.synthesis.states import prepare_state
+from qlc.passes.systems.results import inverted
+from qlc.passes.systems.system import LinearSystem
 
 # Rounding in the gates of a long circuit may spend the rest of the precision.
 _SHARE = 0.99
@@ -51,25 +54,25 @@ class Design(NamedTuple):
 
 def build(system: LinearSystem) -> Solution:
     record("clock_size")
-    planner, costs = _Planner(system), CostModel(system.options)
-    designs = attempts(system.options, planner.by_trotter, planner.by_qsp)
-    return planner.build(min(designs, key=lambda each: costs.rank(planner.price(each), each.ladder.qubits)))
+    designer = _Designer(system)
+    designs = engines(system.options, designer.by_trotter, designer.by_qsp)
+    return designer.build(choose(designs, system.costs, designer.count))
 
 
-def exact_plan(system: LinearSystem) -> Plan:
+def exact_offer(system: LinearSystem) -> Offer[Solution]:
     """Where the matrix evolves exactly, a clock bit costs one evolution however long that is."""
-    planner = _Planner(system)
-    splitting = planner.simulator.models[0].splitting
+    designer = _Designer(system)
+    splitting = designer.simulator.models[0].splitting
     if not splitting.commutes:
         raise NotApplicable("the matrix's colour classes do not commute")
-    bits = max(1, math.ceil(math.log2(ClockSearch(planner.bands, planner.tolerance).likely_readings)))
+    bits = max(1, math.ceil(math.log2(ClockSearch(designer.bands, designer.tolerance).likely_readings)))
     if bits > CLOCK_BITS.value:
         raise NotApplicable("the clock would be too long")
-    cx = planner.run_cx(bits, bits * (splitting.directed_sweep_cx + 1))
-    return Plan(cx, 1 / (_TYPICAL_GAIN * system.spectrum.smallest), partial(build, system))
+    cx = designer.run_cx(bits, bits * (splitting.directed_sweep_cx + 1))
+    return Offer(partial(build, system), cx, 1 / (_TYPICAL_GAIN * system.spectrum.smallest))
 
 
-class _Planner:
+class _Designer:
     """The ladder runs for negative times, so that the clock turns forwards with the eigenvalue."""
 
     def __init__(self, system: LinearSystem) -> None:
@@ -89,7 +92,7 @@ class _Planner:
         rivals = (
             rival for rival in dict.fromkeys(self._rivals(first)) if rival and rival is not first.filter
         )
-        return min([first, *map(self._trotter, rivals)], key=self.price)
+        return min([first, *map(self._trotter, rivals)], key=lambda each: per_success(self.count(each)))
 
     def _rivals(self, first: Design) -> Iterator[Filter | None]:
         """Steps come whole, so where there are few the shortest evolution may not be the cheapest."""
@@ -99,7 +102,7 @@ class _Planner:
 
         def cx(stretch: float, bits: int, time: float) -> float:
             count = (2**bits - 1) * math.ceil(steps * time / first.filter.time / stretch - 1e-9)
-            return self.run_cx(bits, count * first.ladder.cx / first.ladder.queries)
+            return self.run_cx(bits, count * first.ladder.effort / first.ladder.queries)
 
         loose = ClockSearch(self.bands, _LOOSE_FILTER_SHARE * self.tolerance)
         for search, stretch in product((self._search, loose), (1, 1.3)):
@@ -111,14 +114,15 @@ class _Planner:
             return self.simulator.qsp(-time, bits, error)
 
         usual = self.system.spectrum.smallest, (1 - _FILTER_SHARE) * self.tolerance
-        chosen = self._filter(self._search, lambda bits, time: ladder(bits, time, *usual).cx)
+        chosen = self._filter(self._search, lambda bits, time: ladder(bits, time, *usual).effort)
         found = ladder(chosen.clock.bits, chosen.time, chosen.gain, self.tolerance - chosen.error)
         return Design(
             chosen, found, chosen.error + 2 * found.error * self.simulator.amplification / chosen.gain
         )
 
-    def price(self, design: Design) -> float:
-        return self.run_cx(design.filter.clock.bits, design.ladder.cx) / design.filter.gain**2
+    def count(self, design: Design) -> Count:
+        effort = self.run_cx(design.filter.clock.bits, design.ladder.effort)
+        return Count(effort, 1 / design.filter.gain, design.ladder.qubits)
 
     def build(self, design: Design) -> Solution:
         chosen, ladder, error = design
@@ -126,7 +130,6 @@ class _Planner:
         register, clock = c.register(self.simulator.width), c.register(chosen.clock.bits)
         well, ill = c.qubit(), c.register(bool(self.system.spectrum.dropped))
         ancillas, index = c.register(ladder.ancillas), self.simulator.index(register)
-        c.call(self.preparation, index[: self.preparation.width])
         with c.within() as act:
             c.call(sine_window(len(clock)), clock)
             c.call(ladder.block, clock + register + ancillas)
@@ -135,19 +138,15 @@ class _Planner:
             _rotate_flags(c, chosen, reading, well, ill)
         if self.simulator.is_dilated:
             c.x(register[0])
-        return Solution(
-            c.block(),
-            index,
-            flags=tuple(qubit for qubit in range(c.width) if qubit not in index),
-            scale=1 / chosen.gain,
-            error_bound=state_error(error),
-            success=partial(self._success, design),
-            method="hhl",
-            encoding=ladder.encoding,
+        shape, details = self.system.matrix.shape[::-1], {"clock_bits": len(clock), **ladder.details}
+        inverse = Operator.built(
+            Encoding.on(c.block(), index),
+            1 / chosen.gain,
+            *ladder.queried,
+            shape=shape,
             queries=2 * ladder.queries,
-            details={"clock_bits": len(clock), **ladder.details},
-            ill=ill,
         )
+        return inverted(self.system, inverse, error, "hhl", partial(self._success, design), details, ill=ill)
 
     @cached_property
     def _search(self) -> ClockSearch:

@@ -15,22 +15,23 @@ from itertools import combinations
 
 from qlc.model.matrices import Explicit
 from qlc.model.paulis import PauliSum
-from qlc.passes.presolve.system import LinearSystem
-from qlc.passes.solvers.plan import Plan
+from qlc.passes.algebra.solution import Solution
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.systems.system import LinearSystem
 
 # Below this a polynomial is shorter than a clock and its Fourier transform.
 _LEAST_KAPPA = 4
 _MOST_COMPARED_TERMS = 256
 
 
-def plans(system: LinearSystem) -> list[Plan]:
+def offers(system: LinearSystem) -> list[Offer[Solution]]:
     """Under `auto`, only where the matrix evolves exactly: elsewhere it is slow to plan, and far behind."""
     is_named = system.options.method != "auto"
     if not is_named and not _may_win(system):
         return []
     from qlc.passes.solvers.hhl import designer
 
-    return [Plan.unpriced(partial(designer.build, system)) if is_named else designer.exact_plan(system)]
+    return [Offer(partial(designer.build, system)) if is_named else designer.exact_offer(system)]
 
 
 def _may_win(system: LinearSystem) -> bool:

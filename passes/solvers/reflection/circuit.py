@@ -8,39 +8,36 @@ phase between them touches it. Only the rotation of `extra` depends on the guess
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, reading
 from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra.signal import alternate, has_lone_rotations, projector_phase
+from qlc.passes.algebra.states import load
 from qlc.passes.polynomials.phases import Phases
-from qlc.passes.presolve.system import LinearSystem
-from qlc.passes.queries.signal import alternate, has_lone_rotations, projector_phase
-from qlc.passes.solvers.ports import load_input, read_out
 from qlc.passes.solvers.reflection.guesses import Ladder
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.states import load_vector
-
-
-class Circuit(NamedTuple):
-    block: Block
-    qubits: Qubits
-    flags: Qubits
-    guess: Qubits
+from qlc.passes.systems.system import LinearSystem
 
 
 def reflecting(
-    system: LinearSystem, encoding: Encoding, phases: Phases, ladder: Ladder, keeps_guess: bool
-) -> Circuit:
-    """With `keeps_guess` the guesses are left to be measured, and otherwise their amplitudes are added."""
+    system: LinearSystem, operator: Operator, phases: Phases, ladder: Ladder, keeps_guess: bool
+) -> tuple[Encoding, Qubits]:
+    """The gates that make the state, and the guesses' register.
+
+    With `keeps_guess` the guesses are left to be measured, and otherwise their amplitudes are added.
+    """
+    encoding = operator.encoding
     loader = Builder("load", encoding.width)
-    load_input(loader, system, encoding.rows)
-    load, (spread, tilt) = loader.block(), _guess_blocks(ladder, encoding.alpha)
+    load(loader, system.vector, encoding.rows)
+    loading, (spread, tilt) = loader.block(), _guess_blocks(ladder, operator.alpha)
     c = Builder("reflection", encoding.width)
     extra, sign = c.register(2)
-    guess, lone = c.register(spread.width), has_lone_rotations(encoding, phases.degree)
+    guess, lone = c.register(spread.width), has_lone_rotations(phases.degree)
     holds_b, angles = (extra, *reading(encoding.rows.qubits)), phases.angles.tolist()
 
     def turn_rows(angle: float) -> None:
@@ -52,7 +49,7 @@ def reflecting(
     def turn_last_column(angle: float) -> None:
         """The phase on A's columns took the last column for an outsider. This turns it the other way."""
         with c.within() as act:
-            c.call(load, inverse=True)
+            c.call(loading, inverse=True)
             act()
             if lone:
                 projector_phase(c, holds_b, sign, angle, lone=True)
@@ -66,7 +63,7 @@ def reflecting(
             turn_last_column(angles[k])
             turn_rows(angles[k + 1])
 
-    c.call(load)
+    c.call(loading)
     c.x(extra)
     c.call(spread, guess)
     with c.within() as act:
@@ -78,8 +75,7 @@ def reflecting(
         alternate(c, encoding, phases.degree - 1, between, adjoint=True, omitted=phases.omitted)
     if not keeps_guess:
         c.call(spread, guess, inverse=True)
-    qubits, flags = read_out(c, system, encoding.rows, encoding.columns, extra, sign, *guess)
-    return Circuit(c.block(), qubits, flags, guess)
+    return encoding.wrapped(c.block(), adjoint=True), guess
 
 
 def _guess_blocks(ladder: Ladder, alpha: float) -> tuple[Block, Block]:

@@ -18,19 +18,23 @@ import numpy as np
 
 from qlc.ir.costs import phase_cost, rotation_cost
 from qlc.model.arrays import Array, qubits_for
-from qlc.passes.algebra.amplification import GROVER, UNCHECKED_NORM, amplified_amplitude, amplified_block
-from qlc.passes.algebra.solution import NotApplicable, Solution, Survey
-from qlc.passes.encodings.choice import cheapest, recipes
-from qlc.passes.encodings.recipe import Recipe
-from qlc.passes.knowledge.ledger import SCALE, record
+from qlc.model.diagnostics import NotApplicable
+from qlc.passes.algebra.amplification import GROVER, amplified, amplified_amplitude
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra.solution import Solution, Survey
+from qlc.passes.algebra.states import closed
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.encodings.choice import cheapest, encodings
+from qlc.passes.knowledge.ledger import SCALE, UNCHECKED_NORM, record
 from qlc.passes.polynomials import chebyshev, inverse
-from qlc.passes.polynomials.fitting import relative_tolerance, state_error
+from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.polynomials.phases import Phases, ceiling, find_phases
-from qlc.passes.presolve.system import LinearSystem
-from qlc.passes.solvers.degrees import PHASE_SHARE, is_only_counted
-from qlc.passes.solvers.plan import Plan, preparation_cx, typical_width
+from qlc.passes.solvers.degrees import PHASE_SHARE, check_least_degree, is_sketched
+from qlc.passes.solvers.pricing import preparation_effort, typical_width
 from qlc.passes.solvers.reflection.circuit import reflecting
 from qlc.passes.solvers.reflection.guesses import Ladder, ladders, samples, survey
+from qlc.passes.systems.results import solved
+from qlc.passes.systems.system import LinearSystem
 
 _CONSISTENT = 1e-12
 _MOST_ROUNDS = 4
@@ -46,22 +50,21 @@ _UNKNOWN_SIZE = (
 )
 
 
-def plans(system: LinearSystem) -> list[Plan]:
+def offers(system: LinearSystem) -> list[Offer[Solution]]:
     _check(system)
     options = system.options
     if options.method == "auto" and not _can_be_automatic(system):
         return []
-    candidates = recipes(system.matrix, options)
-    least = min(candidates, key=lambda recipe: recipe.alpha)
-    design, recipe = min(
-        ((design, recipe) for design in _designs(system) for recipe in candidates),
-        key=lambda pair: pair[0].price(pair[1].alpha, pair[1].cx),
+    candidates = encodings(system.matrix, options)
+    design, best = min(
+        ((design, each) for design in _designs(system) for each in candidates),
+        key=lambda pair: pair[0].price(pair[1].alpha, pair[1].forecast(system.costs)),
     )
-    is_only_counted(system, 2 * design.order(least.alpha), least.cx)
+    check_least_degree(system, candidates, lambda alpha: 2 * design.order(alpha))
     # A survey is to see every norm, so its cost is that of a run.
     scale = 1 / system.unit if design.is_survey else design.norm / abs(design.amplified(design.amplitude))
-    build = partial(design.build, candidates)
-    return [Plan(design.cx(recipe.alpha, recipe.cx), scale, build, True, design.is_survey)]
+    effort = design.effort(best.alpha, best.forecast(system.costs))
+    return [Offer(partial(design.build, candidates), effort, scale, is_amplified=True)]
 
 
 def _check(system: LinearSystem) -> None:
@@ -154,20 +157,22 @@ class _Design:
         tolerance = relative_tolerance(self.system.precision) * (1 - PHASE_SHARE) / self.error_gain
         return inverse.residual_order(self.gap(alpha), tolerance)
 
-    def cx(self, alpha: float, query_cx: float) -> float:
-        one_pass = self.order(alpha) * (2 * query_cx + self._cx_between_queries)
+    def effort(self, alpha: float, query_effort: float) -> float:
+        one_pass = self.order(alpha) * (2 * query_effort + self._cx_between_queries)
         return (2 * self.rounds + 1) * one_pass + self.rounds * phase_cost(typical_width(self.system)).cx
 
-    def price(self, alpha: float, query_cx: float) -> float:
-        return self.cx(alpha, query_cx) / self.least_success
+    def price(self, alpha: float, query_effort: float) -> float:
+        return self.effort(alpha, query_effort) / self.least_success
 
     @cached_property
     def _cx_between_queries(self) -> float:
         """For two queries: the reflection about b, the guesses' rotation, and a control on both phases."""
-        about_b = 2 * preparation_cx(self.system) + rotation_cost(qubits_for(self.system.vector.size) + 1).cx
+        about_b = (
+            2 * preparation_effort(self.system) + rotation_cost(qubits_for(self.system.vector.size) + 1).cx
+        )
         return about_b + 2 * (len(self.ladder.guesses) - 1) + 2 * (rotation_cost(4).cx - rotation_cost(3).cx)
 
-    def build(self, candidates: list[Recipe]) -> Solution:
+    def build(self, candidates: list[Operator]) -> Solution:
         system, guess_bits = self.system, qubits_for(len(self.ladder.guesses))
         encoding = cheapest(candidates, system.options, self.price, more_qubits=2 + guess_bits)
         gap, order = self.gap(encoding.alpha), self.order(encoding.alpha)
@@ -178,32 +183,37 @@ class _Design:
             return np.asarray(height * (2 * inverse.residual(x, gap, order) - 1 + ripple))
 
         least = height * float(self.successful.amplitudes(samples(*self.covered)).min())
-        if is_only_counted(system, 2 * order, encoding.query_cx):
+        if is_sketched(system, 2 * order, encoding.query_effort(system.costs)):
             phases, rippled = Phases.sketched(2 * order), None
         else:
             coefficients = chebyshev.parity_part(chebyshev.interpolate(reflector, 2 * order), 0)
             phases = find_phases(coefficients, PHASE_SHARE * system.precision * least / 2)
             rippled = self._rippled_amplitude(coefficients, encoding.alpha, ripple * self.error_gain)
-        block, qubits, flags, guess = reflecting(system, encoding, phases, self.ladder, self.is_survey)
-        error, before = ripple * self.error_gain + phases.residual / least, rippled or height * self.amplitude
-        after = self.amplified(before)
+        gates, guess = reflecting(system, encoding, phases, self.ladder, self.is_survey)
+        fields = {
+            "shape": (encoding.shape[1], 1),
+            "queries": 2 * order - 1,
+            "is_sketch": encoding.is_sketch or phases.omitted > 0,
+        }
+        once = Operator.built(gates, self.norm / (height * self.amplitude), encoding, **fields)
+        error, before = (
+            ripple * self.error_gain + phases.residual / least,
+            min(1.0, rippled or height * self.amplitude),
+        )
         details = {"degree": 2 * order, "alpha": encoding.alpha, "guesses": len(self.ladder.guesses)}
-        is_trusted = self.true_norm or self.is_survey
         record(SCALE)
-        return Solution(
-            amplified_block(block, flags, [GROVER], self.rounds) if self.rounds else block,
-            qubits,
-            flags,
-            scale=self.norm / (height * self.amplitude) * before / after,
-            error_bound=state_error(error),
-            success=lambda: self.true_norm and abs(after) ** 2,
-            method="reflection",
-            encoding=encoding.name,
-            queries=(2 * self.rounds + 1) * (2 * order - 1),
-            details=details | ({"amplification_rounds": self.rounds} if self.rounds else {}),
+        return solved(
+            system,
+            amplified(closed(once, is_subroutine=False), before, [GROVER], self.rounds),
+            error,
+            "reflection",
+            lambda: self.true_norm and abs(self.amplified(before)) ** 2,
+            details | ({"amplification_rounds": self.rounds} if self.rounds else {}),
             is_amplified=True,
             is_success_rough=rippled is None,
-            warnings=() if is_trusted else (UNCHECKED_NORM if system.norm else _UNKNOWN_SIZE,),
+            warnings=()
+            if self.true_norm or self.is_survey
+            else (UNCHECKED_NORM if system.norm else _UNKNOWN_SIZE,),
             least_amplitude=(1 - error) * min(height * math.sqrt(self.least_success), least * 3**self.rounds),
             survey=Survey(guess, (self.ladder.guesses * system.unit).tolist(), height)
             if self.is_survey

@@ -10,12 +10,13 @@ import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.model.arrays import Array
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.smooth.pieces import along
 from qlc.model.smooth.taylor import Taylor
 from qlc.model.stencils import Stencil
-from qlc.passes.algebra.solution import NotApplicable
+from qlc.passes.algebra.operator import Error, Operator
 from qlc.passes.grids.shells import Wave
-from qlc.passes.grids.symbols import Gain, angle_for
+from qlc.passes.grids.symbols import angle_for, gain_operator
 from qlc.passes.synthesis.multiplexors import multiplex_terms
 from qlc.passes.synthesis.smooth_angles import smooth_terms
 
@@ -36,7 +37,7 @@ def check_diagonalised(stencil: Stencil) -> None:
 
 def listed_gain(
     stencil: Stencil, waves: Sequence[Wave], least: float, tolerance: float, blur: float
-) -> Gain | None:
+) -> Operator | None:
     symbol, occurs = _symbol(stencil.on_axes(stencil.moving), waves)
     is_kept = np.abs(symbol) > least / 2
     gain = np.where(is_kept, least / np.where(is_kept, symbol, 1), 0)
@@ -55,7 +56,8 @@ def listed_gain(
     bits = tuple(qubit for register in reversed(registers) for qubit in register)
     multiplex_terms(c, "y", sizes.weights, bits, flag, zero_target=True)
     multiplex_terms(c, "z", phases.weights, bits, flag)
-    return Gain(c.block(), 1, 1.0, (1 + sizes.share * tolerance) * (1 + phases.share * tolerance) - 1)
+    error = (1 + sizes.share * tolerance) * (1 + phases.share * tolerance) - 1
+    return gain_operator(c.block(), 1, 1.0, Error(relative=error))
 
 
 def _symbol(stencil: Stencil, waves: Sequence[Wave]) -> tuple[Array, Array]:

@@ -12,30 +12,34 @@ Circuit: load b; transform; rotate the flags by the gain; transform back.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
 from qlc.ir.costs import cost
 from qlc.model.arrays import is_power_of_two, padded, qubits_for
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.stencils import Stencil
-from qlc.passes.algebra.solution import NotApplicable, Solution
+from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.grid_form import GridForm, Modes, grid_form
+from qlc.passes.choice.chooser import Offer
 from qlc.passes.grids.coverage import BLUR_SHARE, Coverage
 from qlc.passes.grids.frames import Frame
 from qlc.passes.grids.gains import cheapest_gain
 from qlc.passes.grids.rings import MOST_DENSE_BITS, Ring, mode_matrix
 from qlc.passes.grids.shells import Wave
-from qlc.passes.grids.symbols import Gain, Symbol
-from qlc.passes.polynomials.fitting import relative_tolerance, state_error
-from qlc.passes.presolve.system import LinearSystem
-from qlc.passes.solvers.plan import Plan
+from qlc.passes.grids.symbols import Symbol
+from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.solvers.spectral.listed import MOST_BITS, check_diagonalised, listed_gain
 from qlc.passes.synthesis.arithmetic import split_index
 from qlc.passes.synthesis.states import prepare_on_grid
 from qlc.passes.synthesis.unitaries import apply_isometry, completed, unitary_cx
+from qlc.passes.systems.results import inverted
+from qlc.passes.systems.system import LinearSystem
 
 # Rounding in the gates may spend the rest.
 _SHARE = 0.97
@@ -47,7 +51,7 @@ _LEAST_TABLE_CX = 4
 _RING_CX = 30
 
 
-def plans(system: LinearSystem) -> list[Plan]:
+def offers(system: LinearSystem) -> list[Offer[Solution]]:
     stencil, options = system.matrix, system.options
     if not isinstance(stencil, Stencil) or stencil.is_scalar or system.spectrum.dropped:
         raise NotApplicable(
@@ -69,7 +73,7 @@ def plans(system: LinearSystem) -> list[Plan]:
             "on a grid this large `spectral` needs a symmetric stencil of nearest neighbours",
             hint="`precondition = fourier` also takes advection",
         )
-    return [Plan(each.least_cx, 1 / system.spectrum.smallest, each.build) for each in designs]
+    return [Offer(each.build, each.least_cx, 1 / system.spectrum.smallest) for each in designs]
 
 
 def _diffusive(stencil: Stencil) -> tuple[Stencil, list[int]]:
@@ -128,41 +132,17 @@ class _Design:
         return float(transforms + table + ends)
 
     def build(self) -> Solution:
-        system, frame = self.system, self.frame
-        gain, dense = self._gain(), self._dense_transforms()
-        c = Builder("spectral", frame.width)
-        flags = c.register(gain.flags)
-        frame.load(c, system)
-        with c.within() as act:
-            for k in self.alternating:
-                c.z(frame.registers[k][0])
-            c.call(dense)
-            frame.enter(c)
-            act()
-            c.call(self._on_sizes(gain), (*range(frame.bits), *flags))
-        frame.join(c)
-        scale = (self.form.sign if self.form else 1) / (system.spectrum.smallest * gain.peak)
-        norms = system.knowledge
-        if not self.coverage.is_complete:
-            least, known = norms.least_norm(), norms.predicted_norm()
-            self.coverage.check(least and least / abs(scale), known and known / abs(scale))
-        qubits = frame.solution_qubits(system)
-        return Solution(
-            c.block(),
-            qubits,
-            tuple(range(len(qubits), c.width)),
-            scale,
-            error_bound=state_error(
-                gain.error + BLUR_SHARE * self.tolerance * bool(gain.error or frame.error)
-            ),
-            success=partial(system.ideal_success, scale),
-            method="spectral",
-            is_success_rough=True,
-            details={}
-            if self.coverage.is_complete
-            else {"covers_success_from": self.coverage.least_amplitude**2},
-            least_amplitude=None if self.coverage.is_complete else self.coverage.least_amplitude,
-        )
+        system, coverage, gain = self.system, self.coverage, self._on_sizes(self._gain())
+        sign = self.form.sign if self.form else 1
+        inverse = self.frame.around(gain, self._first_gates()).scaled(sign / system.spectrum.smallest)
+        blur = BLUR_SHARE * self.tolerance if gain.error.relative or self.frame.error else 0.0
+        solution = inverted(system, inverse, blur, "spectral", None, {}, is_success_rough=True)
+        if coverage.is_complete:
+            return solution
+        least, known = system.knowledge.least_norm(), system.knowledge.predicted_norm()
+        coverage.check(least and least / inverse.alpha, known and known / inverse.alpha)
+        least = coverage.least_amplitude
+        return replace(solution, details={"covers_success_from": least**2}, least_amplitude=least)
 
     def _is_dense(self, ring: Ring) -> bool:
         bits = qubits_for(ring.modes.axis.size)
@@ -171,8 +151,11 @@ class _Design:
         around = 0 if ring.is_periodic else _RING_CX * ring.bits / 2
         return not is_power_of_two(ring.modes.period) or unitary_cx(bits) < ring.transform_cx + around
 
-    def _dense_transforms(self) -> Block:
+    def _first_gates(self) -> Block:
+        """The alternating signs, and the transforms of the short axes."""
         c = Builder("modes", len(self.frame.index))
+        for k in self.alternating:
+            c.z(self.frame.registers[k][0])
         for k in self.stencil.moving:
             if not self.frame.rings[k]:
                 qubits, matrix = self.frame.registers[k], mode_matrix(Modes(self.stencil.axes[k]))
@@ -193,7 +176,7 @@ class _Design:
     def _is_folded(self, ring: Ring) -> bool:
         return not (self.is_tabled and ring.is_periodic)
 
-    def _gain(self) -> Gain:
+    def _gain(self) -> Operator:
         least, blur = self.system.spectrum.smallest, self.coverage.blur / 2
         tolerance = self.tolerance * (1 - BLUR_SHARE)
         if self.is_tabled:
@@ -209,9 +192,8 @@ class _Design:
             )
         return found
 
-    def _on_sizes(self, gain: Gain) -> Block:
+    def _on_sizes(self, gain: Operator) -> Operator:
         c = Builder("inverse_symbol", self.frame.bits)
-        flags = c.register(gain.flags)
         held: list[int] = []
         with c.within() as act:
             for k in self.stencil.moving:
@@ -219,5 +201,7 @@ class _Design:
                 wave: Qubits = ring.wave_qubits(qubits) if ring else qubits
                 held += ring.fold(c, wave) if ring and self._is_folded(ring) else wave
             act()
-            c.call(gain.block, (*held, *flags))
-        return c.block()
+            c.call(gain.block, gain.encoding.places(c, gain.encoding.columns, tuple(held)))
+        return Operator.built(
+            Encoding.on(c.block(), range(self.frame.bits)), gain.alpha, gain, error=gain.error
+        )

@@ -23,23 +23,24 @@ from typing import NamedTuple
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.ir.circuit import Block, Qubits, reading
+from qlc.ir.circuit import Block, reading
 from qlc.model.arrays import Array
 from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra.signal import alternate, projector_phase
 from qlc.passes.algebra.solution import Solution
-from qlc.passes.encodings.choice import recipes
+from qlc.passes.algebra.states import closed, load
+from qlc.passes.choice.chooser import Offer
+from qlc.passes.encodings.choice import encodings
 from qlc.passes.knowledge.ledger import SCALE, record
-from qlc.passes.polynomials.fitting import state_error
 from qlc.passes.polynomials.phases import Phases, find_phases
-from qlc.passes.presolve.system import LinearSystem
-from qlc.passes.queries.signal import alternate, projector_phase
 from qlc.passes.queries.walk import reflect
 from qlc.passes.solvers.degrees import PHASE_SHARE, affordable_encoding
-from qlc.passes.solvers.plan import Plan
-from qlc.passes.solvers.ports import load_input, read_out
 from qlc.passes.solvers.vtaa import boosts as schedule
 from qlc.passes.solvers.vtaa.boosts import Boost
 from qlc.passes.solvers.vtaa.stopping import Stages
+from qlc.passes.systems.results import solved
+from qlc.passes.systems.system import LinearSystem
 
 _CASES_PER_STAGE = 8
 # Stopping, stopped branches and amplification make a run about this many times its longest polynomial.
@@ -54,8 +55,8 @@ class _Schedule(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def plans(system: LinearSystem) -> list[Plan]:
-    return [Plan.unpriced(partial(_build, system))]
+def offers(system: LinearSystem) -> list[Offer[Solution]]:
+    return [Offer(partial(_build, system))]
 
 
 def _build(system: LinearSystem) -> Solution:
@@ -73,36 +74,32 @@ def _build(system: LinearSystem) -> Solution:
     queries = [each.degree + 1 + stop for each, stop in zip(inverses, [*stop_queries, 0], strict=True)]
     queries.append(1 + sum(stop_queries))
     plan = _schedule(stages, queries)
-    c, flags = _circuit(system, encoding, stops, inverses, plan.boosts)
-    qubits, flags = read_out(c, system, encoding.rows, encoding.columns, *flags)
+    gates, shape = _gates(system, encoding.encoding, stops, inverses, plan.boosts), encoding.shape[::-1]
+    shape, count = (
+        shape if system.is_subroutine else (shape[0], 1),
+        schedule.total_queries(plan.boosts, queries),
+    )
+    staged = Operator.built(gates, 1.0, encoding, shape=shape, queries=count)
+    result = closed(staged.scaled(1 / (stages.gain * encoding.alpha * plan.gain)), system.is_subroutine)
 
     def success() -> float | None:
         found = system.knowledge.success(lambda values: stages.response(values / encoding.alpha))
         return found and min(1.0, found * abs(plan.gain) ** 2)
 
-    return Solution(
-        c.block(),
-        qubits,
-        flags,
-        scale=1 / (stages.gain * encoding.alpha * plan.gain),
-        error_bound=state_error((stages.error + residual) * (1 + system.leak)),
-        success=success,
-        method="vtaa",
-        encoding=encoding.name,
-        queries=schedule.total_queries(plan.boosts, queries),
-        details={
-            "stages": len(inverses),
-            "runs_per_stage": " ".join(str(boost.runs) for boost in plan.boosts),
-            "alpha": encoding.alpha,
-        },
-        warnings=plan.warnings,
-    )
+    runs = " ".join(str(boost.runs) for boost in plan.boosts)
+    details: dict[str, float | str] = {
+        "stages": len(inverses),
+        "runs_per_stage": runs,
+        "alpha": encoding.alpha,
+    }
+    error = (stages.error + residual) * (1 + system.leak)
+    return solved(system, result, error, "vtaa", success, details, warnings=plan.warnings)
 
 
-def _encoding(system: LinearSystem) -> Encoding:
+def _encoding(system: LinearSystem) -> Operator:
     return affordable_encoding(
         system,
-        recipes(system.matrix, system.options),
+        encodings(system.matrix, system.options),
         lambda alpha: _ROUGH_OVERHEAD * Stages(system, alpha).longest_degree,
         lambda alpha, cx: Stages(system, alpha).longest_degree * (cx + 6),
     )
@@ -140,18 +137,18 @@ def _schedule(stages: Stages, queries: list[int]) -> _Schedule:
     return _Schedule(boosts, schedule.total_gain(boosts, survivors(SCALE)))
 
 
-def _circuit(
+def _gates(
     system: LinearSystem,
     encoding: Encoding,
     stops: list[Phases],
     inverses: list[Phases],
     boosts: Sequence[Boost],
-) -> tuple[Builder, Qubits]:
+) -> Encoding:
     """running[j] is 1 where a branch ran on past stage j, and `failed` where its inversion failed."""
     failed = encoding.width
     running = tuple(range(failed + 1, failed + 1 + len(stops)))
     c = Builder("vtaa_input", failed + 1)
-    load_input(c, system, encoding.rows)
+    load(c, system.vector, encoding.rows)
     so_far = c.block()
     for j, (phases, boost) in enumerate(zip(inverses, boosts, strict=True)):
         earlier, own = running[:j][-1:], running[j : j + 1]
@@ -175,7 +172,7 @@ def _circuit(
         for j, phases in enumerate(stops):
             block = _signal_block("gapped_estimation", encoding.adjoint(), phases)
             _apply(c, block, running[j], *running[:j][-1:])
-    return c, (failed, *running)
+    return encoding.wrapped(c.block(), adjoint=True)
 
 
 def _apply(c: Builder, block: Block, signal: int, *controls: int) -> None:

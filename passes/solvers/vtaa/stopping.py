@@ -13,8 +13,8 @@ from qlc.model.arrays import Array
 from qlc.passes.polynomials import chebyshev, inverse
 from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance
 from qlc.passes.polynomials.steps import step_polynomial
-from qlc.passes.presolve.system import LinearSystem
 from qlc.passes.solvers.degrees import PHASE_SHARE, odd_degree
+from qlc.passes.systems.system import LinearSystem
 
 # A round of amplification triples the cost so far, so each stage may cost about three times the one before.
 _RATIO = 3

@@ -15,13 +15,13 @@ from qlc.answers.checking.result import Result, Sampled
 from qlc.answers.measuring.ladders import all_observed
 from qlc.answers.measuring.statistics import Estimate, Tally
 from qlc.answers.reports.report import Report
+from qlc.compiled import Compiled
 from qlc.grammar import vector_from
 from qlc.interpreter import Program, read
 from qlc.ir.circuit import qubit_of
 from qlc.model.arrays import Array, norm
 from qlc.model.diagnostics.sampling import check_sampling
 from qlc.model.problem import Observable, Problem
-from qlc.pipeline import Compiled
 from qlc.reference.observed import observed_exactly
 from qlc.subroutines import check_input
 

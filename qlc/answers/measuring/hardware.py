@@ -9,10 +9,10 @@ from typing import Any, Protocol
 from qlc.answers.measuring.decoding import Decoded, decode
 from qlc.answers.measuring.jobs import Counts, batch_sizes
 from qlc.answers.measuring.qiskit_jobs import counts_on_qiskit
+from qlc.compiled import Compiled
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.diagnostics.sampling import check_sampling
-from qlc.pipeline import Compiled
 from qlc.targets import load_device, place
 from qlc.targets.dialects import DIALECTS
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from qlc.answers.measuring.jobs import Counts, batch_sizes
+from qlc.compiled import Compiled
 from qlc.model.diagnostics import QlcError
-from qlc.pipeline import Compiled
 
 _SEED = "seed_simulator"
 

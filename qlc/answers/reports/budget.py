@@ -9,12 +9,13 @@ from typing import NamedTuple
 from qlc.answers.display.summary import Row, Summary, count, number
 from qlc.answers.reports.describe import cost_key, counts_t_gates
 from qlc.answers.reports.report import Report
+from qlc.compiled import Compiled
+from qlc.measurements import Measurement
 from qlc.model.arrays import norm
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import PREDICTION, figure
 from qlc.passes.algebra.solution import success_at
 from qlc.passes.readout.amplitude import LEAST_SHOTS, angle_error
-from qlc.pipeline import Compiled, Measurement
 from qlc.reference import Reference
 from qlc.reference.observed import observed_exactly
 
@@ -44,7 +45,7 @@ class Budget:
     def __init__(self, main: Compiled, measurements: Sequence[Measurement], accuracy: float) -> None:
         self.main, self.measurements, self.accuracy = main, measurements, accuracy
         synthesis = main.synthesis
-        problem, self._scale = synthesis.problem, abs(synthesis.solution.scale)
+        problem, self._scale = synthesis.problem, synthesis.solution.scale
         self.success = (amplitude := synthesis.expected_amplitude) and amplitude * amplitude
         self._values: dict[str, float] = {}
         self.warnings: tuple[str, ...] = ()

@@ -20,6 +20,8 @@ _FORMULA_NOTE = (
     "~ is from a formula: for a circuit too large to build, or for the least favourable vector where the "
     "success cannot be predicted."
 )
+# A comparison builds many circuits, so it turns to formulas sooner than an estimate does.
+_MOST_BUILT = 40_000
 _LINE = "  {:13} {:9} {:>6} {:>8} {:>9} {:>8} {:>8} {:>8}\n"
 _EVOLUTIONS: dict[str, dict[str, object]] = {
     **{f"trotter {order}": {"simulation": "trotter", "order": order} for order in (1, 2, 4, 6)},
@@ -119,25 +121,26 @@ def _short(amount: float) -> str:
 
 def _row(problem: Problem, settings: Settings, name: str, changes: dict[str, object]) -> Report:
     report_progress(name)
-    problem, driver = replace(problem, options=problem.options.updated(changes)), pipeline.Driver()
+    most_built = min(problem.options.most_built, _MOST_BUILT)
+    problem = replace(problem, options=replace(problem.options.updated(changes), most_built=most_built))
+    driver = pipeline.Driver()
     try:
-        synthesis = pipeline.synthesise(problem, settings.device, driver)
-        compiled = pipeline.finish(synthesis, settings.device, settings.coupling, settings.level, driver)
+        compiled = pipeline.fitted(problem, driver, lambda each: pipeline.finish(each, settings, driver))
     except QlcError as refusal:
         return {"method": name, "reason": refusal.message, "hint": refusal.hint}
     solution, resources = compiled.synthesis.solution, compiled.resources
     predicted = solution.success()
-    success = predicted or synthesis.least_amplitude**2
+    success = predicted or compiled.synthesis.least_amplitude**2
     return {
         "method": solution.method if name == "auto" else name,
-        "encoding": solution.encoding,
+        "encoding": solution.operator.name or None,
         **resources,
         "queries": solution.queries,
         "error_bound": compiled.error_bound,
         "success_probability": success,
         "cost_per_success": resources[cost_key(resources)] / success,
         "formula": ["success_probability", "cost_per_success"] * (not predicted)
-        + [cost_key(resources)] * solution.is_estimated,
+        + [cost_key(resources)] * compiled.is_estimated,
         "presolve": solution.presolved or None,
     }
 

@@ -11,9 +11,10 @@ from qlc.answers.reports.describe import compilation_summary
 from qlc.answers.reports.physical import add_physical, physical_report
 from qlc.answers.reports.qdk_estimator import PhysicalQubits
 from qlc.answers.reports.report import Report, plain
+from qlc.compiled import Compiled
+from qlc.measurements import Measurement
 from qlc.model.diagnostics import QlcError
 from qlc.model.problem import Problem
-from qlc.pipeline import Compiled, Measurement
 
 # Those of `Compilation.estimate` that ask for a physical estimate.
 MACHINE_KEYWORDS = ("physical", "error_rate", "gate_time", "measurement_time")

@@ -7,9 +7,10 @@ import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from qlc.compiled import Compiled
+from qlc.measurements import Measurement
 from qlc.model.diagnostics.limits import counted
 from qlc.model.problem import Evolve, Integrate, Problem, Solve
-from qlc.pipeline import Compiled, Measurement
 from qlc.settings import Settings
 from qlc.version import __version__
 
@@ -36,7 +37,7 @@ def task_in_words(problem: Problem) -> str:
 def header(compiled: Compiled, settings: Settings, measure: bool) -> list[str]:
     synthesis = compiled.synthesis
     problem, solution = synthesis.problem, synthesis.solution
-    encoding = f", encoding {solution.encoding}" if solution.encoding else ""
+    encoding = f", encoding {solution.operator.name}" if solution.operator.name else ""
     lines = [
         f"Compiled by qlc {__version__} from {problem.name}: {task_in_words(problem)}.",
         f"Method {solution.method}{encoding}, precision {problem.options.precision:g}, "
@@ -49,14 +50,14 @@ def header(compiled: Compiled, settings: Settings, measure: bool) -> list[str]:
         lines.append(f"Their bits in c: {listed(solution.qubits)}.")
     lines += [
         "A run succeeded when every other qubit reads 0. The solution's amplitudes in that branch,",
-        f"times {abs(solution.scale):.6g} * exp({compiled.phase:.6g} i), are then the answer.",
+        f"times {solution.scale:.6g} * exp({compiled.phase:.6g} i), are then the answer.",
     ]
     claims = {
         "format": 1,
         "subroutine": synthesis.is_subroutine,
         "solution_qubits": compiled.solution_qubits,
         "solution_bits": solution.qubits,
-        "scale": abs(solution.scale),
+        "scale": solution.scale,
         "phase": compiled.phase,
         "precision": problem.options.precision,
         **overrides(problem, settings),

@@ -77,7 +77,7 @@ def inspection_summary(problem: Problem, report: Report) -> Summary:
 
 
 def _matrix(written: Matrix, tidied: Matrix) -> Report:
-    is_unknown = isinstance(written, Queried) and written.corner is None
+    is_unknown = isinstance(written, Queried) and written.listed is None
     is_exact = max(written.entry_count, *written.shape) <= _MOST_COUNTED and not is_unknown
     counted = written.entries() if is_exact else written
     return {

@@ -8,8 +8,8 @@ from qlc.answers.display.summary import Row, Summary, count
 from qlc.answers.reports.budget import Budget, Campaign
 from qlc.answers.reports.qdk_estimator import PhysicalQubits, estimator_name, laid_out
 from qlc.answers.reports.report import Report
+from qlc.measurements import Measurement
 from qlc.model.diagnostics import QlcError
-from qlc.pipeline import Measurement
 
 # A ladder has some hundred shots in all, so at this rate most ladders have no failed run.
 _LADDER_FAILURE = 1e-3

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from qlc.answers.reports.header import overrides
+from qlc.compiled import Compiled
+from qlc.measurements import Measurement
 from qlc.model.problem import Solve
 from qlc.passes.knowledge.ledger import SCALE
-from qlc.pipeline import Compiled, Measurement
 from qlc.settings import Settings
 from qlc.targets import estimated_fidelity
 from qlc.version import __version__
@@ -23,6 +24,7 @@ CLASSICAL_SCALE = (
     "this circuit's `scale` rests on a classical norm, so the overall size of x and of each observable is "
     "classical; only their proportions come from the counts"
 )
+_ESTIMATED = "the circuit is too large to build quickly, so its counts come from formulas"
 _LEAST_USEFUL_FIDELITY = 0.5
 
 
@@ -38,7 +40,7 @@ def build_report(
         "task": type(problem.task).__name__.lower(),
         "target": settings.device.name,
         "method": solution.method,
-        "encoding": solution.encoding,
+        "encoding": solution.operator.name or None,
         "precondition": solution.precondition,
         "precision": problem.options.precision,
         "kappa": system and system.spectrum.kappa,
@@ -46,7 +48,7 @@ def build_report(
         "dimension": problem.task.dimension,
         "subroutine": synthesis.is_subroutine,
         **_readout(compiled),
-        "scale": abs(solution.scale),
+        "scale": solution.scale,
         "phase": compiled.phase,
         "error_bound": compiled.error_bound,
         "success_probability": None if synthesis.is_subroutine and system else solution.success(),
@@ -57,8 +59,8 @@ def build_report(
     }
     if isinstance(problem.task, Solve) and problem.task.names:
         report["names"] = problem.task.names
-    tests = [test.synthesis.solution for each in measurements for test in each.circuits.values()]
-    if any(each.is_estimated for each in (solution, *tests)):
+    circuits = [compiled, *(test for each in measurements for test in each.circuits.values())]
+    if any(each.is_estimated for each in circuits):
         report["estimated"] = True
     if system and problem.options.ridge:
         report["ridge"] = problem.options.ridge
@@ -83,7 +85,7 @@ def build_report(
         report["fidelity"] = _fidelity(compiled, settings)
     if forecast:
         report["forecast"] = forecast
-    uses = [use for each in (solution, *tests) for use in each.classical]
+    uses = [use for each in circuits for use in each.synthesis.solution.classical]
     uses += ["noise_forecast"] * (problem.options.is_tuned and not synthesis.is_subroutine)
     report["classical"] = list(dict.fromkeys(uses))
     if measurements:
@@ -109,6 +111,8 @@ def warnings_of(compiled: Compiled, settings: Settings, forecast: Report | None)
         *synthesis.solution.warnings,
         *compiled.placed.warnings,
     ]
+    if compiled.is_estimated:
+        warnings.append(_ESTIMATED)
     if synthesis.problem.observables and SCALE in synthesis.solution.classical:
         warnings.append(CLASSICAL_SCALE)
     return list(dict.fromkeys([*warnings, *_noise_warnings(compiled, settings, forecast)]))

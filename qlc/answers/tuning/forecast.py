@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qlc.compiled import Compiled
 from qlc.interpreter import read
 from qlc.interpreter.single_faults import Weights, is_unitary, single_fault_weights
 from qlc.model.arrays import Array, norm
 from qlc.model.diagnostics import QlcError
-from qlc.pipeline import Compiled
 from qlc.reference import Reference
 from qlc.settings import Settings
 from qlc.targets.error_rates import ErrorRates, hazard
@@ -51,7 +51,7 @@ class Forecast(NamedTuple):
 def forecast(compiled: Compiled, settings: Settings) -> Forecast:
     placed, synthesis = compiled.placed, compiled.synthesis
     work = placed.resources["gates"] * (2 ** len(placed.layout) + _OVERHEAD)
-    if work > _MOST_WORK or synthesis.is_subroutine or synthesis.solution.is_estimated:
+    if work > _MOST_WORK or synthesis.is_subroutine or compiled.is_estimated:
         return _by_formula(compiled, settings)
     program, qubits = read(placed.text(measure=False)), compiled.solution_qubits
     try:
@@ -73,7 +73,7 @@ def forecast(compiled: Compiled, settings: Settings) -> Forecast:
     clean = np.array([abs(along), norm(weights.clean - along * unit)]) ** 2
     right, wrong = _after_any_faults(clean, weights, len(placed.layout))
     algorithm = float(clean[1] / clean.sum())
-    length = abs(synthesis.solution.scale) * norm(weights.clean) / norm(x)
+    length = synthesis.solution.scale * norm(weights.clean) / norm(x)
     noise = max(0.0, wrong / (right + wrong) - algorithm)
     return Forecast(algorithm, noise, right + wrong, abs(length - 1), is_formula=False)
 

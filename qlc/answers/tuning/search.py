@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from qlc import pipeline
 from qlc.answers.tuning.forecast import Forecast, forecast
+from qlc.measurements import measurements
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.options import ENCODINGS, FINEST_PRECISION, Options
@@ -143,8 +144,9 @@ class _Search:
     def _judged(self, options: Options) -> _Trial:
         report_progress(f"trying precision {options.precision:g}")
         settings, driver = self._settings, pipeline.Driver()
-        synthesis = pipeline.synthesise(replace(self._problem, options=options), settings.device, driver)
-        compiled = pipeline.finish(synthesis, settings.device, settings.coupling, settings.level, driver)
+        problem = replace(self._problem, options=options)
+        compiled = pipeline.fitted(problem, driver, lambda each: pipeline.finish(each, settings, driver))
+        synthesis = compiled.synthesis
         found = forecast(compiled, settings)
         error = found.infidelity + found.norm_error**2 * bool(self._problem.observables)
         faults = sum(compiled.placed.faults(settings.two_qubit_error))
@@ -152,5 +154,5 @@ class _Search:
         if all(trial.rank < each.rank for each in self._trials.values() if each):
             # The observables' circuits are wider, and must fit as well.
             plain = replace(synthesis.problem, options=replace(options, readout="shots"))
-            pipeline.measurements(replace(synthesis, problem=plain), settings.device, settings.coupling, 0)
+            measurements(replace(synthesis, problem=plain), replace(settings, level=0))
         return trial

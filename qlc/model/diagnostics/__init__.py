@@ -76,6 +76,10 @@ class QlcError(Exception):
         return "\n".join(lines)
 
 
+class NotApplicable(QlcError):
+    """This method or encoding cannot serve this problem, though another may."""
+
+
 class CompilerBug(Exception):
     """One of qlc's own checks failed. The input is not at fault."""
 

@@ -12,6 +12,14 @@ class LimitError(QlcError):
     """The input is past a limit."""
 
 
+class TooWide(QlcError):
+    """A circuit has `width` qubits, where the device or the option `max_qubits` allows only `available`."""
+
+    def __init__(self, message: str, width: int = 0, available: int = 0, hint: str | None = None) -> None:
+        super().__init__(message, hint=hint)
+        self.width, self.available = width, available
+
+
 class Limit(NamedTuple):
     name: str
     default: int
@@ -63,6 +71,7 @@ ENTRIES = Limit("entries", 20_000_000, "entries")
 PREDICTION = Limit("prediction", 1_000_000_000, "products with an entry")
 DEGREE = Limit("degree", 200_000, "queries")
 CLOCK_BITS = Limit("clock_bits", 17, "qubits")
+COUNTED_GATES = Limit("counted_gates", 2_000_000, "gates")
 UNROLLED_GATES = Limit("unrolled_gates", 20_000_000, "gates")
 SOURCE_BYTES = Limit("source_bytes", 30_000_000, "bytes")
 SOURCE_TOKENS = Limit("source_tokens", 1_000_000, "tokens")

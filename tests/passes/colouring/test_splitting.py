@@ -5,10 +5,10 @@ from scipy.linalg import expm
 
 from qlc.model import algebra
 from qlc.model.composites import Kron, Product, Sum
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.matrices import Explicit
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.stencils import Axis, Stencil, banded, identity, laplacian
-from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.colouring import splitting as module
 from qlc.passes.colouring.listed import colourings, listed_terms
 from qlc.passes.colouring.splitting import Splitting, splittings

@@ -6,20 +6,18 @@ import qlc
 from qlc.ir.costs import cost
 from qlc.ir.transforms import controlled_block
 from qlc.model import algebra
-from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics import NotApplicable, QlcError
 from qlc.model.matrices import Explicit
 from qlc.model.options import Options
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.problem import Evolve, Problem
 from qlc.model.stencils import banded, identity, laplacian
 from qlc.model.vectors import DenseVector, InputVector, SparseVector
-from qlc.passes.algebra.solution import NotApplicable
 from qlc.passes.colouring.splitting import splittings
 from qlc.passes.evolution.jacobi_anger import LONGEST, Series
 from qlc.passes.evolution.trotter import ORDERS, Formula
 from qlc.passes.evolution.trotter_error import ErrorModel, Generator, least_steps
-from qlc.passes.presolve.tidying import evolution
-from qlc.passes.tasks.evolve import evolve
+from qlc.pipeline import Driver, synthesise
 from support.circuits import corner, final_state, positions, unitary
 
 
@@ -45,7 +43,7 @@ MATRICES = {
 
 def solved(matrix, time, precision, vector=None, **options):
     task = Evolve(matrix, vector or InputVector(matrix.shape[0]), time)
-    return evolve(evolution(Problem(task, Options(precision, **options)), task, precision))
+    return synthesise(Problem(task, Options(precision, **options)), Driver()).solution
 
 
 def operator_error(solution, matrix, time):

@@ -9,6 +9,7 @@ from qlc.grammar import parse_text
 from qlc.grammar.evaluation import formulas
 from qlc.interpreter import final_state, read
 from qlc.ir.builder import Builder
+from qlc.ir.lowering import lower
 from qlc.model.arrays import walsh_transform
 from qlc.model.smooth import taylor
 from qlc.model.smooth.evaluation import enclosure_on, values_at
@@ -17,7 +18,6 @@ from qlc.model.smooth.formulas import OPERATIONS, Formula
 from qlc.model.smooth.taylor import Taylor
 from qlc.model.stencils import banded
 from qlc.passes.presolve import smoothing
-from qlc.passes.synthesis.lowering import lower
 from qlc.passes.synthesis.smooth_angles import smooth_terms
 from qlc.passes.synthesis.unitaries import apply_isometry, unitary_cx
 from qlc.targets import load_device, place

@@ -5,11 +5,11 @@ import pytest
 
 from qlc.ir import gates
 from qlc.ir.builder import Builder
+from qlc.ir.lowering import lower
 from qlc.ir.routine import CX, Invoke, Routine, Single
 from qlc.passes.optimiser import Boundary, optimiser_passes
 from qlc.passes.synthesis.arithmetic import add_constant
 from qlc.passes.synthesis.logic import flip_bits
-from qlc.passes.synthesis.lowering import lower
 from qlc.passes.synthesis.multiplexors import multiplex
 from support.circuits import unitary
 from support.random_circuits import random_block

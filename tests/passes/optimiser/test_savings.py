@@ -5,10 +5,10 @@ import pytest
 
 from qlc.ir import gates
 from qlc.ir.builder import Builder
+from qlc.ir.lowering import lower
 from qlc.ir.routine import CX, Invoke, Routine, Single
 from qlc.passes.optimiser import PASS_NAMES, Boundary, optimiser_passes
 from qlc.passes.synthesis.arithmetic import add_constant
-from qlc.passes.synthesis.lowering import lower
 from qlc.passes.synthesis.multiplexors import multiplex
 from support.circuits import final_state, unitary
 

@@ -11,8 +11,7 @@ from qlc.model.problem import Problem, Solve
 from qlc.model.stencils import banded, identity, laplacian
 from qlc.model.vectors import DenseVector, InputVector, SparseVector
 from qlc.passes.evolution import trotter_error
-from qlc.passes.presolve.tidying import linear_system
-from qlc.passes.tasks.solve import solve
+from qlc.pipeline import Driver, synthesise
 from support.circuits import corner, final_state, positions
 
 
@@ -52,8 +51,8 @@ SINGULAR = {
 
 def solved(matrix, vector=None, **options):
     task, options = Solve(matrix, vector or InputVector(matrix.shape[0])), Options(method="hhl", **options)
-    system = linear_system(Problem(task, options), task, options.precision)
-    return system, solve(system)
+    synthesis = synthesise(Problem(task, options), Driver())
+    return synthesis.system, synthesis.solution.scaled(1 / synthesis.system.unit)
 
 
 def worst_error(system, solution):

@@ -13,14 +13,13 @@ from qlc.model.matrices import Explicit
 from qlc.model.options import ENCODINGS
 from qlc.model.stencils import banded
 from qlc.model.vectors import SparseVector
-from qlc.passes.tasks.solve import solve
 from support.circuits import final_state, positions
 from support.strategies import random_array, rngs
 from support.systems import (
-    analysed,
     assert_solves,
     compiled,
     delivered,
+    designed,
     with_eigenvalues,
     with_singular_values,
 )
@@ -49,7 +48,7 @@ def test_eigenvalues_keep_their_signs(method, values):
 def test_every_encoding_is_honoured(method, encoding):
     matrix = banded(3, {-1: 0.4, 0: -1.5, 1: 0.4})
     result = assert_solves(matrix, np.array([1, 2j, -1]), method=method, encoding=encoding, precision=0.1)
-    assert result.synthesis.solution.encoding == encoding
+    assert result.synthesis.solution.operator.name == encoding
 
 
 @pytest.mark.parametrize("shape", [(2, 2), (2, 3), (3, 1)])
@@ -86,7 +85,7 @@ def test_a_composite_matrix(method):
 
 def test_control_leaves_the_other_branch_alone(method):
     matrix = with_eigenvalues(np.random.default_rng(4), [1, -0.3], is_complex=True)
-    block = solve(analysed(matrix, np.array([1, 0.5j]), method=method, precision=0.3)).block
+    block = designed(matrix, np.array([1, 0.5j]), method=method, precision=0.3).block
     c = Builder("controlled", block.width)
     control = c.qubit()
     c.h(control)
@@ -99,7 +98,7 @@ def test_control_leaves_the_other_branch_alone(method):
 
 def test_the_flags_alone_tell_success(method):
     matrix = banded(4, {-1: 0.3, 0: 1, 1: -0.4})
-    solution = solve(analysed(matrix, np.arange(4.0), method=method, precision=0.3))
+    solution = designed(matrix, np.arange(4.0), method=method, precision=0.3)
     state = final_state(solution.block)
     passes = np.arange(len(state)) & sum(1 << flag for flag in solution.flags) == 0
     assert np.isclose(np.linalg.norm(state[passes]), np.linalg.norm(state[positions(solution.qubits)]))
@@ -108,7 +107,7 @@ def test_the_flags_alone_tell_success(method):
 def test_gates_grow_with_the_logarithm_of_the_size(method):
     def gates(bits):
         matrix, vector = banded(2**bits, {-1: -1, 0: 3, 1: -1}), SparseVector(2**bits, {0: 1.0})
-        return cost(solve(analysed(matrix, vector, method=method, encoding="banded")).block).cx
+        return cost(designed(matrix, vector, method=method, encoding="banded").block).cx
 
     assert gates(60) < 2.2 * gates(30)
 

@@ -1,12 +1,11 @@
 import numpy as np
 import pytest
 
-from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics import NotApplicable, QlcError
 from qlc.model.matrices import Explicit
 from qlc.model.stencils import banded
 from qlc.model.vectors import DenseVector, UniformVector
-from qlc.passes.algebra.solution import NotApplicable
-from qlc.passes.encodings.qram import frobenius_pair
+from qlc.passes.encodings.qram import qram_encodings
 from qlc.passes.queries.singular_values import estimate_singular_values
 from support.circuits import final_state, positions
 from support.systems import compiled, with_singular_values
@@ -16,7 +15,7 @@ RIGHT = np.linalg.svd(MATRIX)[2].conj()
 
 
 def estimated(resolution, **options):
-    encoding = frobenius_pair(Explicit.from_dense(MATRIX))
+    encoding = next(qram_encodings(Explicit.from_dense(MATRIX)))
     return estimate_singular_values(encoding, DenseVector([0.6, 0.8] @ RIGHT), resolution, **options)
 
 
@@ -45,7 +44,10 @@ def test_an_absurd_resolution_is_refused(resolution):
 
 
 def test_the_trees_are_the_default_encoding():
-    assert compiled(banded(4, {0: 2, 1: 1}), np.ones(4), method="qsve").synthesis.solution.encoding == "qram"
+    assert (
+        compiled(banded(4, {0: 2, 1: 1}), np.ones(4), method="qsve").synthesis.solution.operator.name
+        == "qram"
+    )
 
 
 def test_a_matrix_too_large_for_the_trees_is_refused():

@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qlc
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.options import ENCODINGS
 from qlc.model.stencils import banded
-from qlc.passes.algebra.solution import NotApplicable
-from qlc.passes.queries import signal
+from qlc.passes.algebra import signal
 from support.strategies import random_array, rngs
 from support.systems import assert_solves, compiled, with_eigenvalues, with_singular_values
 

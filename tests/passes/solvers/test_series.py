@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.options import ENCODINGS
 from qlc.model.stencils import banded
-from qlc.passes.algebra.solution import NotApplicable
 from support.strategies import random_array, rngs
 from support.systems import assert_solves, compiled, delivered
 

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qlc.model.algebra import add, diagonal, shifted
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.options import ENCODINGS
 from qlc.model.stencils import laplacian
 from qlc.model.vectors import DenseVector, UniformVector
-from qlc.passes.algebra.solution import NotApplicable
 from support.strategies import random_array, rngs
 from support.systems import assert_solves, compiled, delivered, with_eigenvalues
 

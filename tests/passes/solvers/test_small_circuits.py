@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from qlc.passes.tasks import solve as choice
+from qlc.passes.tasks import best
 from support.systems import assert_solves, compiled
 
 
@@ -21,5 +21,5 @@ def test_close_rivals_are_counted_after_optimisation(monkeypatch):
     system = np.diag([4, 3.3, 3.2, 3.9]) - np.eye(4, k=1) - np.eye(4, k=-1), np.eye(4)[0]
     assert_solves(*system, precision=0.1)
     rehearsed = cost(compiled(*system, precision=0.1))
-    monkeypatch.setattr(choice, "_MOST_REHEARSED_CX", 0)
+    monkeypatch.setattr(best, "_MOST_RECOUNTED_CX", 0)
     assert rehearsed < 0.9 * cost(compiled(*system, precision=0.1))

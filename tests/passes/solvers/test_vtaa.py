@@ -8,14 +8,13 @@ from qlc.model.stencils import banded
 from qlc.passes.algebra.amplification import amplified_amplitude
 from qlc.passes.classical import measure
 from qlc.passes.solvers.vtaa.boosts import FOR_ANY_VECTOR
-from qlc.passes.tasks.solve import solve
-from support.systems import analysed, assert_solves, with_eigenvalues
+from support.systems import assert_solves, designed, with_eigenvalues
 
 SPREAD = np.diag([1, -0.3, 0.1, -0.04])
 
 
 def built(matrix, vector, **options):
-    return solve(analysed(matrix, vector, method="vtaa", **options))
+    return designed(matrix, vector, method="vtaa", **options)
 
 
 @pytest.mark.parametrize("norm", ["unknown", "auto"])

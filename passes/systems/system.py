@@ -12,6 +12,7 @@ from qlc.model.options import Options
 from qlc.model.vectors import InputVector, Vector
 from qlc.passes.algebra.solution import success_at
 from qlc.passes.analysis.spectrum import Spectrum
+from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.knowledge.gate import Knowledge
 from qlc.passes.knowledge.ledger import SCALE, assume
 
@@ -46,6 +47,10 @@ class LinearSystem:
     def is_subroutine(self) -> bool:
         return isinstance(self.vector, InputVector)
 
+    @property
+    def costs(self) -> CostModel:
+        return CostModel(self.options)
+
     @cached_property
     def knowledge(self) -> Knowledge:
         return Knowledge(self.matrix, self.vector, self.spectrum, self.options)
@@ -58,8 +63,8 @@ class LinearSystem:
         least, most = self.possible_norms
         return min(max(given, least), most)
 
-    def ideal_success(self, scale: complex) -> float | None:
-        """Of an exact solver with this scale."""
+    def ideal_success(self, scale: float) -> float | None:
+        """The probability of success that an exact solver with this scale would have."""
         return success_at(self.knowledge.norm_for(SCALE), scale)
 
     @property

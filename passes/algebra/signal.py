@@ -20,6 +20,7 @@ from qlc.ir.circuit import Call, Multiplexor, Qubits, Scaffold, qubit_of, readin
 from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.polynomials.phases import Phases
 from qlc.passes.synthesis.logic import mark, squeezed
+from qlc.passes.synthesis.style import style
 
 # Past this degree a few more CX gates in each phase buy a text, and a compile, several times shorter.
 _LONG_DEGREE = 20_000
@@ -27,16 +28,16 @@ _LONG_DEGREE = 20_000
 _SKETCHED_STRETCH = 16
 
 
-def has_lone_rotations(encoding: Encoding, degree: int) -> bool:
+def has_lone_rotations(degree: int) -> bool:
     """Whether each phase should be one rotation between shared gates."""
-    return encoding.rotations_are_dear or degree > _LONG_DEGREE
+    return style().rotations_are_dear or degree > _LONG_DEGREE
 
 
 def apply_polynomial(
     c: Builder, encoding: Encoding, phases: Phases, sign: int, *, adjoint: bool = False
 ) -> None:
     """Transform the singular values of the encoded matrix, from its column port, or of its adjoint."""
-    angles, lone = phases.angles.tolist(), has_lone_rotations(encoding, phases.degree)
+    angles, lone = phases.angles.tolist(), has_lone_rotations(phases.degree)
 
     def turn(k: int, port: Port) -> None:
         projector_phase(c, reading(port.flags), sign, angles[k], lone=lone)
@@ -65,7 +66,7 @@ def apply_sum(
     # Where the first query is skipped the flags are zero, so the first phase there is a plain one.
     skipping = np.concatenate([[0], shorter.angles])
     skipping[1] -= longer.angles[0]
-    lone = has_lone_rotations(encoding, longer.degree)
+    lone = has_lone_rotations(longer.degree)
 
     def turn(k: int, port: Port) -> None:
         projector_phase(
