@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from qlc.passes.analysis.grid_census import GridCensus, RepeatedGridCensus, unit
 
 # Dense algebra on this many rows takes under a second.
 ALWAYS_DENSE = 1024
+_LEAST_ITERATED_ROWS = 600
 MOST_LISTED_ENTRIES = 2_000_000
 _MOST_LISTED_VALUES = 1 << 22
 
@@ -23,6 +24,12 @@ _MOST_LISTED_VALUES = 1 << 22
 def is_small(matrix: Matrix) -> bool:
     """Whether dense linear algebra is quick."""
     return min(matrix.shape) <= ALWAYS_DENSE and matrix.shape[0] * matrix.shape[1] <= 4 * ALWAYS_DENSE**2
+
+
+def is_worth_iterating(matrix: Matrix) -> bool:
+    """Say whether it is so large and sparse that iteration may be far quicker than dense algebra."""
+    rows = min(matrix.shape)
+    return isinstance(matrix, Explicit) and rows >= _LEAST_ITERATED_ROWS and 20 * matrix.entry_count < rows**2
 
 
 def is_listable(matrix: Matrix) -> bool:
@@ -35,7 +42,11 @@ def quick_census(matrix: Matrix) -> Census | None:
     if isinstance(matrix, Stencil) and (hops := unit_hops(matrix)) is not None:
         return GridCensus(matrix, hops)
     if is_small(matrix):
-        return dense_census(matrix)
+        return (
+            _by_ends(matrix.entries())
+            if is_worth_iterating(matrix) and not is_hermitian(matrix)
+            else dense_census(matrix)
+        )
     if isinstance(matrix, Kron):
         return _of_kron(matrix, thorough=False)
     return _of_stencil(matrix) if isinstance(matrix, Stencil) else None
@@ -61,6 +72,13 @@ def dense_census(matrix: Matrix) -> ListedCensus:
     return ListedCensus.of_dense(dense, np.array_equal(dense, dense.conj().T))
 
 
+def _by_ends(matrix: Explicit) -> Census:
+    from qlc.passes.analysis.ends import ends_census
+
+    whole = partial(dense_census, matrix)
+    return ends_census(matrix.to_scipy(), is_hermitian(matrix), whole) or whole()
+
+
 def _of_connected(matrix: Explicit) -> Census | None:
     from qlc.model.factoring import factoring_cost
     from qlc.passes.analysis.inertia import InertiaCensus
@@ -69,7 +87,7 @@ def _of_connected(matrix: Explicit) -> Census | None:
     cost = factoring_cost(sparse, is_hermitian(matrix))
     # Where the factors fill in, several sparse factorisations take longer than one dense decomposition.
     if ALWAYS_DENSE < max(matrix.shape) <= DENSE_DIMENSION.value and cost.work > max(1e8, rows**3 / 30):
-        return dense_census(matrix)
+        return _by_ends(matrix)
     return InertiaCensus(sparse, bounds(matrix), 2 * ALWAYS_DENSE) if cost.is_affordable() else None
 
 

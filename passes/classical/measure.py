@@ -47,9 +47,12 @@ def spectral_measure(
     """
     matrix, vector = moving_part(matrix, vector)
     vector = vector.scaled(1 / vector.norm)
-    if routes.is_small(matrix):
-        return _dense_measure(matrix.dense(), vector.dense(), spectrum.hermitian)
     steps = _krylov_steps(spectrum, for_steps)
+    if routes.is_small(matrix):
+        is_quick = routes.is_worth_iterating(matrix) and 2 * steps < matrix.shape[0]
+        if is_quick and spectrum.invertible and not for_steps and (whole := whole_system(matrix, vector)):
+            return _quadrature(whole, spectrum.hermitian, steps, steps)
+        return _dense_measure(matrix.dense(), vector.dense(), spectrum.hermitian)
     for tried in dict.fromkeys((min(steps, _MOST_STEPS), min(steps, _HOPEFUL_STEPS))):
         if (listed := _listed(matrix, vector, tried, most_work)) is None:
             continue
