@@ -20,6 +20,7 @@ from qlc.passes.analysis.grid_form import grid_form
 from qlc.passes.analysis.routes import is_listable
 from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.presolve import columns, rows
+from qlc.passes.presolve.prospects import is_hopeless
 from qlc.passes.presolve.rewrite import Rewrite, spread
 from qlc.passes.presolve.rows import Equations
 from qlc.passes.presolve.tidying import tidied
@@ -62,9 +63,12 @@ def rewrites(system: LinearSystem) -> tuple[list[Rewrite], list[Rewrite]]:
 
 
 def _analysed_offers(system: LinearSystem, asked: str, may_move: bool) -> list[Rewrite]:
-    return list(
-        filter(None, (_analysed(system, each) for each in _distinct(_offers(system, asked, may_move))))
-    )
+    found: list[Rewrite] = []
+    for offer in _distinct(_offers(system, asked, may_move)):
+        rivals = [Rewrite(system, system), *(each for each in found if not _is_trivial(each))]
+        if asked != "auto" or not is_hopeless(offer, rivals):
+            found += filter(None, [_analysed(system, offer)])
+    return found
 
 
 def _is_trivial(rewrite: Rewrite) -> bool:
