@@ -9,7 +9,9 @@ are perpendicular.
 from __future__ import annotations
 
 import cmath
+from array import array
 from collections.abc import Iterable
+from functools import lru_cache
 
 from qlc.ir.gates import SX, S, Unitary, X, Z, dagger, product
 from qlc.ir.routine import CX, Invoke, Routine, Single, Step
@@ -17,6 +19,7 @@ from qlc.passes.optimiser.rewriting import NOISE, is_scalar, with_steps
 
 # How far back a gate looks on a wire, which keeps the pass linear.
 _REACH = 48
+_REMEMBERED = 1024
 
 # Where the earlier CX is on the wire, and the cosine between its axis and the new one's.
 _Meeting = tuple[int, float]
@@ -35,7 +38,8 @@ class Peephole:
         self.factor: complex = 1
         self.cx_count = 0
         self._steps: list[Step | None] = []
-        self._wires: list[list[int]] = [[] for _ in range(width)]
+        self._wires = [array("i") for _ in range(width)]
+        self._fused = lru_cache(_REMEMBERED)(Single)  # most products recur, and each is stored once
         self._inserted: dict[int, float] = {}  # where gates belong that were added out of order
 
     def steps(self) -> list[Step]:
@@ -58,7 +62,7 @@ class Peephole:
         wire = self._wires[qubit]
         if wire and type(last := steps[wire[-1]]) is Single:
             steps[wire.pop()] = None
-            gate = Single(qubit, matrix := product(matrix, last.matrix))
+            gate = self._fused(qubit, matrix := product(matrix, last.matrix))
         if abs(matrix[1]) < NOISE and is_scalar(matrix):
             self.factor *= matrix[0] + matrix[3]
             self.factor /= abs(self.factor)

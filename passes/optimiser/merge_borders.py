@@ -146,6 +146,8 @@ def _depths(routine: Routine, inwards: Iterable[int], fixed: range) -> dict[int,
                 reached[qubit] = depth
         if depth < deepest:
             depths[index] = depth // 2
+        elif index % 256 == 0 and min(reached) >= deepest:
+            break
     return depths
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Multiplexor, Qubits
 from qlc.ir.gates import NEGLIGIBLE
-from qlc.model.arrays import Array, gray_rank, padded, walsh_transform
+from qlc.model.arrays import Array, gray_rank, walsh_transform
 
 _MOST_REORDERED = 2048
 
@@ -111,13 +111,25 @@ def sparsest_weights(values: Array, matters: Array) -> Array:
 
     With f = g + (-1)^top h, g is fixed where either half is, and h only where both are.
     """
-    if matters.all():
-        return np.asarray(walsh_transform(values) / len(values))
-    fixed = values[matters]
-    if not len(fixed) or np.ptp(fixed) < NEGLIGIBLE:
-        return padded(fixed[:1], len(values))
-    (low, high), (in_low, in_high) = values.reshape(2, -1), matters.reshape(2, -1)
-    odd_weights = sparsest_weights((low - high) / 2, in_low & in_high)
-    odd = walsh_transform(odd_weights) if odd_weights.any() else 0
-    even_weights = sparsest_weights(np.where(in_low, low - odd, high + odd), in_low | in_high)
-    return np.concatenate([even_weights, odd_weights])
+    return _weights_and_values(values, matters)[0]
+
+
+def _weights_and_values(values: Array, matters: Array) -> tuple[Array, Array]:
+    """The values are those that the weights give everywhere."""
+    size, fixed = len(values), values[matters]
+    if len(fixed) == size:
+        return walsh_transform(values) / size, values
+    # Two different values mostly show at once.
+    if len(fixed) < 2 or (abs(fixed[0] - fixed[-1]) < NEGLIGIBLE and np.ptp(fixed) < NEGLIGIBLE):
+        weights = np.zeros(size)
+        weights[0] = fixed[0] if len(fixed) else 0
+        return weights, np.full(size, weights[0])
+    half = size // 2
+    low, high, in_low, in_high = values[:half], values[half:], matters[:half], matters[half:]
+    in_both = in_low & in_high
+    if not np.count_nonzero(in_both):
+        even_weights, even = _weights_and_values(np.where(in_low, low, high), in_low | in_high)
+        return np.concatenate([even_weights, np.zeros(half)]), np.concatenate([even, even])
+    odd_weights, odd = _weights_and_values((low - high) / 2, in_both)
+    even_weights, even = _weights_and_values(np.where(in_low, low - odd, high + odd), in_low | in_high)
+    return np.concatenate([even_weights, odd_weights]), np.concatenate([even + odd, even - odd])

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import combinations, islice
+from collections.abc import Iterator
+from itertools import combinations, groupby, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from qlc.passes.synthesis.sparse_states import span_basis
 _TRIAL_PAIRS = 100
 # Finding monomials takes time in the square of the pairs, and cannot shorten a short table.
 _MOST_MONOMIAL_PAIRS, _SHORT_TABLE = 512, 8
+_MONOMIALS_AT_ONCE = 64
 
 
 class Relabelling(NamedTuple):
@@ -124,7 +126,11 @@ def pairing_cx(pairs: int, width: int) -> int:
 
 
 def _gathered(states: Array, bits: Qubits) -> Array:
-    return sum(((states >> bit & 1) << k for k, bit in enumerate(bits)), np.zeros_like(states))
+    """These bits of each state, as a number. Neighbouring bits move together."""
+    gathered = np.zeros_like(states)
+    for shift, run in groupby(range(len(bits)), lambda k: bits[k] - k):
+        gathered |= states >> shift & sum(1 << k for k in run)
+    return gathered
 
 
 def _fewest_selects(first: Array, second: Array, must_change: Array, others: Qubits) -> _Flips:
@@ -154,6 +160,8 @@ def _solved(
     edges = list(
         zip(_gathered(first, selects).tolist(), _gathered(second, selects).tolist(), forms, strict=True)
     )
+    if _contradict(edges, 1 << len(selects)):
+        return None
     neighbours: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for here, there, form in edges:
         neighbours[here].append((there, form))
@@ -165,14 +173,32 @@ def _solved(
             here, form = stack.pop()
             if here not in entries:
                 entries[here] = form
-                stack += ((there, form ^ step) for there, step in neighbours[here])
+                stack += [(there, form ^ step) for there, step in neighbours[here] if there not in entries]
     equations = span_basis({entries[here] ^ entries[there] ^ form for here, there, form in edges})
-    if 0 in equations:
-        return None
     solution = 1 | sum((equation & 1) << pivot for pivot, equation in equations.items())
     table = np.zeros(1 << len(selects), int)
     table[list(entries)] = [(form & solution).bit_count() & 1 for form in entries.values()]
     return _Flips(selects, table, tuple(bit for k, bit in enumerate(linear) if solution >> k + 1 & 1))
+
+
+def _contradict(edges: list[tuple[int, int, int]], nodes: int) -> bool:
+    """Say whether the equations have no solution. Most sets of selects fail after a few of them."""
+    parents, offsets = list(range(nodes)), [0] * nodes
+    equations: dict[int, int] = {}
+    for here, there, form in edges:
+        while parents[here] != here:
+            here, form = parents[here], form ^ offsets[here]
+        while parents[there] != there:
+            there, form = parents[there], form ^ offsets[there]
+        if here != there:
+            parents[here], offsets[here] = there, form
+            continue
+        while known := equations.get(form.bit_length()):
+            form ^= known
+        if form == 1:
+            return True
+        equations[form.bit_length()] = form
+    return False
 
 
 def _fewest_monomials(first: Array, second: Array, must_change: Array, others: Qubits) -> _Flips:
@@ -181,27 +207,36 @@ def _fewest_monomials(first: Array, second: Array, must_change: Array, others: Q
     Half turns add, so a monomial costs only the parities within it, and those of low degree are shared.
     """
     ends, states = _gathered(np.stack([first, second]), others), np.arange(1 << len(others))
-    # By leading bit: a set of pairs that some monomials part, and which monomials those are.
-    rows: dict[int, tuple[int, int]] = {}
+    monomials, size = np.argsort(np.bitwise_count(states), kind="stable"), len(states)
+    # A row has the pairs that some monomials part, above `size` bits that say which monomials those are.
+    rows = [0] * (size + len(first) + 9)
 
-    def reduced(parted: int, monomials: int) -> tuple[int, int]:
-        while row := rows.get(parted.bit_length()):
-            parted, monomials = parted ^ row[0], monomials ^ row[1]
-        return parted, monomials
+    def reduced(row: int) -> int:
+        while known := rows[row.bit_length()]:
+            row ^= known
+        return row
 
-    left, chosen = _packed(must_change), 0
-    for monomial in np.argsort(np.bitwise_count(states), kind="stable").tolist():
-        holds = ends & monomial == monomial
-        if (row := reduced(_packed(holds[0] ^ holds[1]), 1 << monomial))[0]:
-            rows[row[0].bit_length()] = row
-            left, chosen = reduced(left, chosen)
-        if not left:
+    left = _packed(must_change[None])[0] << size
+    for monomial, parted in _parted_pairs(ends, monomials):
+        if (row := reduced(parted << size | 1 << monomial)) >> size:
+            rows[row.bit_length()] = row
+            left = reduced(left)
+        if not left >> size:
             break
-    table = np.zeros(len(states), int)
-    for monomial in (each for each in states.tolist() if chosen >> each & 1):
-        table += states & monomial == monomial
+    table = np.array([left >> monomial & 1 for monomial in range(size)])
+    for bit in range(len(others)):
+        halves = table.reshape(-1, 2, 1 << bit)
+        halves[:, 1] += halves[:, 0]
     return _Flips(others, table)
 
 
-def _packed(bits: Array) -> int:
-    return int.from_bytes(np.packbits(bits.astype(bool)).tobytes(), "big")
+def _parted_pairs(ends: Array, monomials: Array) -> Iterator[tuple[int, int]]:
+    """Yield each monomial, with a bit for each pair that has it true at just one end."""
+    for start in range(0, len(monomials), _MONOMIALS_AT_ONCE):
+        some = monomials[start : start + _MONOMIALS_AT_ONCE, None]
+        parted = (ends[0] & some == some) ^ (ends[1] & some == some)
+        yield from zip(some[:, 0].tolist(), _packed(parted), strict=True)
+
+
+def _packed(rows: Array) -> list[int]:
+    return [int.from_bytes(row, "big") for row in map(bytes, np.packbits(rows.astype(bool), axis=1))]

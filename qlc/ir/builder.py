@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache, partial
 
 from qlc.ir import gates
 from qlc.ir.circuit import (
@@ -20,6 +21,11 @@ from qlc.ir.circuit import (
 )
 from qlc.ir.transforms import adjoint, control
 from qlc.model.diagnostics import CompilerBug
+
+# Long circuits repeat a few distinct gates, so each is stored once.
+_remembered = lru_cache(1 << 14)
+_flip, _and, _scaffold = _remembered(partial(Gate, gates.X)), _remembered(And), _remembered(Scaffold)
+_shared: Callable[[Qubits], Qubits] = _remembered(tuple)
 
 
 class Builder:
@@ -64,10 +70,10 @@ class Builder:
         self._operations += operations
 
     def gate(self, matrix: gates.Unitary, target: int, *controls: int) -> None:
-        self._operations.append(Gate(matrix, target, controls))
+        self._operations.append(Gate(matrix, target, controls and _shared(controls)))
 
     def x(self, target: int, *controls: int) -> None:
-        self._operations.append(Gate(gates.X, target, controls))
+        self._operations.append(_flip(target, controls))
 
     def z(self, target: int, *controls: int) -> None:
         self._operations.append(Gate(gates.Z, target, controls))
@@ -92,7 +98,7 @@ class Builder:
             self._operations.append(Phase(angle, controls))
 
     def logical_and(self, first: int, second: int, target: int) -> None:
-        self._operations.append(And(first, second, target))
+        self._operations.append(_and(first, second, target))
 
     def swap(self, first: int, second: int, *controls: int) -> None:
         with self.within() as act:
@@ -143,7 +149,9 @@ class Builder:
     def scaffold(self) -> Iterator[None]:
         start = len(self._operations)
         yield
-        self.add(Scaffold(self._take(start)))
+        operations = self._take(start)
+        is_one_gate = len(operations) == 1 and type(operations[0]) is And
+        self.add((_scaffold if is_one_gate else Scaffold)(operations))
 
     def _take(self, start: int) -> tuple[Operation, ...]:
         taken = tuple(self._operations[start:])

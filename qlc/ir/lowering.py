@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
@@ -20,16 +21,21 @@ _EIGHTH_TURN, _EIGHTH_BACK = gates.ry(math.pi / 4), gates.ry(-math.pi / 4)
 # Long circuits repeat a few distinct gates, so each is stored once.
 _cx = cache(CX)
 _fixed = cache(Single)
+# A longer circuit is remembered only while it is in use, so that its optimised form can replace it in memory.
+_MOST_KEPT_STEPS = 1 << 20
 
 
 def lower(block: Block) -> Routine:
-    if "lowered" not in block.memo:
+    known = block.memo.get("lowered")
+    routine: Routine | None = known() if isinstance(known, weakref.ref) else known
+    if routine is None:
         lowering = _Lowering(block.width)
         lowering.run(block.operations)
         work = lowering.width - block.width
-        block.memo["lowered"] = Routine(block.name, lowering.width, lowering.steps, lowering.phase, work)
-    result: Routine = block.memo["lowered"]
-    return result
+        routine = Routine(block.name, lowering.width, lowering.steps, lowering.phase, work)
+        is_kept = routine.longest_body <= _MOST_KEPT_STEPS
+        block.memo["lowered"] = routine if is_kept else weakref.ref(routine)
+    return routine
 
 
 def _undone(step: Step) -> Step:
@@ -50,9 +56,11 @@ class _Lowering:
         for operation in operations:
             match operation:
                 case Gate(matrix, target, ()):
-                    self.steps.append(Single(place[target], matrix))
+                    self.steps.append((_fixed if matrix is X else Single)(place[target], matrix))
                 case Gate(matrix, target, (control,)) if matrix is X and control >= 0:
                     self.steps.append(_cx(place[control], place[target]))
+                case Gate(matrix, target, (control,)) if matrix is Z and control >= 0:
+                    self._phase(math.pi, [place[control], place[target]])
                 case Gate(matrix, target, controls):
                     held = self._hold(controls)
                     self._controlled(matrix, place[target], held)
@@ -145,7 +153,7 @@ class _Lowering:
         elif len(controls) == 1:
             self.steps.append(Single(controls[0], Z if is_half_turn(angle) else gates.p(angle)))
         elif len(controls) == 2 and is_half_turn(angle):
-            self.steps += (Single(controls[1], H), _cx(*controls), Single(controls[1], H))
+            self.steps += (_fixed(controls[1], H), _cx(*controls), _fixed(controls[1], H))
         else:
             with self._at_most(3, controls) as (*rest, last):
                 self._rotate(gates.rz, angle, last, rest)
@@ -156,7 +164,8 @@ class _Lowering:
     ) -> None:
         """One rotation for each parity of the controls, in Gray-code order."""
         count = 1 << len(controls)
-        halves = Single(target, rotation(angle / count)), Single(target, rotation(-angle / count))
+        # Read backwards, a rotation about y or z is its inverse.
+        halves = Single(target, part := rotation(angle / count)), Single(target, part[::-1])
         for k in range(1, count + 1):
             self.steps.append(halves[1 - k % 2])
             if controls:

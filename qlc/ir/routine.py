@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from operator import countOf
 from typing import NamedTuple
 
 from qlc.ir.call_graph import callees_first
@@ -51,7 +52,7 @@ class Routine:
     @cached_property
     def cx_count(self) -> int:
         """With every call and repetition unrolled."""
-        own = sum(type(step) is CX for step in self.steps)
+        own = countOf(map(type, self.steps), CX)
         return own + sum(call.times * call.routine.cx_count for call in self.invocations)
 
     @cached_property
@@ -59,6 +60,11 @@ class Routine:
         """One-qubit and CX gates, with every call and repetition unrolled."""
         own = len(self.steps) - len(self.invocations)
         return own + sum(call.times * call.routine.step_count for call in self.invocations)
+
+    @cached_property
+    def longest_body(self) -> int:
+        """The most steps that this routine, or any below it, lists."""
+        return max([len(self.steps), *(call.routine.longest_body for call in self.invocations)])
 
     def definitions(self) -> list[Routine]:
         """This routine and all below it, each once and after those that it calls."""

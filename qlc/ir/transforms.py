@@ -55,6 +55,8 @@ def controlled_block(block: Block) -> Block:
 def _adjoint(operation: Operation) -> Operation:
     match operation:
         case Gate(matrix, target, controls):
+            if matrix is gates.X or matrix is gates.Z:
+                return operation
             return type(operation)(gates.dagger(matrix), target, controls)
         case Phase(angle, controls):
             return Phase(-angle, controls)

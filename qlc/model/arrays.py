@@ -64,9 +64,10 @@ def summed_by(groups: Array, values: Array, count: int) -> Array:
 
 def walsh_transform(values: Array) -> Array:
     """result[..., k] = sum over j of (-1)^popcount(j & k) * values[..., j]."""
-    result, half = values, 1
-    while half < values.shape[-1]:
-        pairs = result.reshape(-1, 2, half)
-        result = np.stack([pairs[:, 0] + pairs[:, 1], pairs[:, 0] - pairs[:, 1]], axis=1)
-        half *= 2
-    return result.reshape(values.shape)
+    result, half = values, values.shape[-1] // 2
+    # Each pass combines the lowest bit and moves it to the top, so that NumPy always has long runs.
+    for _ in range(half.bit_length()):
+        even, odd, result = result[..., 0::2], result[..., 1::2], np.empty(values.shape, values.dtype)
+        np.add(even, odd, out=result[..., :half])
+        np.subtract(even, odd, out=result[..., half:])
+    return result
