@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
@@ -43,11 +43,13 @@ class Compilation:
     @cached_property
     def qasm(self) -> str:
         """The program, in the target's dialect of OpenQASM."""
+        return self._driver.run("print", lambda: "".join(self._qasm_pieces()))
+
+    def _qasm_pieces(self) -> Iterable[str]:
         settings, compiled = self._settings, self._compiled
         measure = not compiled.synthesis.is_subroutine if settings.measure is None else settings.measure
-        comments = header(compiled, settings, measure)
-        return self._driver.run(
-            "print", lambda: compiled.placed.text(comments, flat=settings.flat, measure=measure)
+        return compiled.placed.pieces(
+            header(compiled, settings, measure), flat=settings.flat, measure=measure
         )
 
     @cached_property

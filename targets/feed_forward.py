@@ -48,7 +48,7 @@ class PlacedProcedure(Placed):
         extra = {"measurements": counts["measure"], "angle_bits": self._circuit.angle_bits}
         return {**t_figures(counts, self._program, T_GATES["rz"]), **extra}
 
-    def text(self, comments: Iterable[str] = (), *, flat: bool = False, measure: bool = True) -> str:
+    def pieces(self, comments: Iterable[str], *, flat: bool, measure: bool) -> Iterable[str]:
         """An erasure's outcome goes to a bit that is overwritten at the end, or that nothing else reads."""
         dialect, (top, width, _) = DIALECTS[self.device.dialect], self._circuit
         lines = opening(dialect, [*comments, *(f"Note: {warning}." for warning in self.warnings)])
@@ -63,7 +63,7 @@ class PlacedProcedure(Placed):
             lines.append(dialect.bit_register.format(width))
         lines.append(_Printer(dialect, names, "c[{}]", "").body(top))
         lines += (dialect.measurement.format(bit=k, qubit=f"q[{k}]") for k in range(width) if measure)
-        return "\n".join([*filter(None, lines), ""])
+        return (f"{line}\n" for line in lines if line)
 
 
 def place_procedure(circuit: FaultTolerant, device: Device, coupling: Coupling | None) -> PlacedProcedure:

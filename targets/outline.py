@@ -4,22 +4,31 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import chain, groupby, islice, repeat
+from operator import attrgetter
+from typing import cast
 
+from qlc.ir.circuit import Qubits
 from qlc.ir.gates import Unitary, dagger
-from qlc.ir.routine import CX, Invoke, Routine, Single
+from qlc.ir.routine import CX, Invoke, Routine, Single, Step
 from qlc.targets.program import Definition, Instruction
 
 # The heads of the gates that make a matrix, and the turns of phase that they lack.
-Speller = Callable[[Unitary], tuple[Sequence[str], float]]
+Spelling = tuple[Sequence[str], float]
+Speller = Callable[[Unitary], Spelling]
+# A quicker way for many matrices. It gives None for those that it leaves to the speller.
+BulkSpeller = Callable[[list[Unitary]], list[Spelling | None]]
 
 _REMEMBERED = 4096
+_LEAST_AT_ONCE, _GATES_AT_ONCE = 256, 1 << 15
+_LEAST_SHARING_STEPS = 1 << 19
 
 
-def outline(routine: Routine, spell: Speller, cx: str) -> Definition:
-    return _Outliner(routine, spell, cx).definition(routine, False, 0)
+def outline(routine: Routine, spell: Speller, cx: str, spell_most: BulkSpeller | None = None) -> Definition:
+    return _Outliner(routine, spell, cx, spell_most).definition(routine, False, 0)
 
 
 def _uses(top: Routine) -> Counter[tuple[Routine, bool]]:
@@ -34,8 +43,12 @@ def _uses(top: Routine) -> Counter[tuple[Routine, bool]]:
 
 
 class _Outliner:
-    def __init__(self, top: Routine, spell: Speller, cx: str) -> None:
+    def __init__(self, top: Routine, spell: Speller, cx: str, spell_most: BulkSpeller | None) -> None:
         self._uses, self._spell, self._cx = _uses(top), lru_cache(_REMEMBERED)(spell), cx
+        self._spell_most = spell_most
+        # A long routine repeats a few distinct instructions, and so does its inverse. Each is stored once.
+        self._shared: dict[Instruction, Instruction] = {}
+        self._is_huge = top.longest_body > _LEAST_SHARING_STEPS
         self._definitions: dict[tuple[Routine, bool, int], Definition] = {}
 
     def definition(self, routine: Routine, inverse: bool, doublings: int) -> Definition:
@@ -59,26 +72,43 @@ class _Outliner:
     ) -> Fraction:
         """Add the routine's instructions to `body`, and return the turns that they lack."""
         own, called = [(-routine.phase if inverse else routine.phase) / math.tau], Fraction(0)
-        # A long routine repeats a few distinct gates, so each one's instructions are stored once.
-        written: dict[Single | CX, tuple[tuple[Instruction, ...], float]] = {}
-        for step in reversed(routine.steps) if inverse else routine.steps:
-            if not isinstance(step, Invoke):
-                if (known := written.get(step)) is None:
-                    known = written[step] = self._gate(step, place, inverse)
-                body += known[0]
-                own.append(known[1])
-            elif step.times:
-                called += self._call(step, [place[q] for q in step.qubits], step.inverse != inverse, body)
+        steps = reversed(routine.steps) if inverse else iter(routine.steps)
+        for are_calls, run in groupby(steps, _is_call) if routine.invocations else [(False, steps)]:
+            if are_calls:
+                for call in filter(attrgetter("times"), cast("Iterator[Invoke]", run)):
+                    called += self._call(call, [place[q] for q in call.qubits], call.inverse != inverse, body)
+                continue
+            while gates := list(islice(run, _GATES_AT_ONCE)):
+                own += self._write_gates(gates, place, inverse, body)
         return called + exact_sum(own)
 
-    def _gate(
-        self, gate: Single | CX, place: Sequence[int], inverse: bool
-    ) -> tuple[tuple[Instruction, ...], float]:
-        if isinstance(gate, CX):
-            return ((self._cx, (place[gate.control], place[gate.target])),), 0.0
-        heads, turns = self._spell(dagger(gate.matrix) if inverse else gate.matrix)
-        qubits = (place[gate.qubit],)
-        return tuple([(head, qubits) for head in heads]), turns
+    def _write_gates(
+        self, gates: list[Step], place: Sequence[int], inverse: bool, body: list[Instruction]
+    ) -> list[float]:
+        """Add the gates' instructions to `body`, and return two numbers that total the turns they lack."""
+        numbers: dict[Step, int] = {}
+        order = [numbers.setdefault(gate, len(numbers)) for gate in gates]
+        matrices = [dagger(gate[1]) if inverse else gate[1] for gate in numbers if type(gate) is Single]
+        spellings = iter(self._spelt(matrices))
+        instructions: list[list[Instruction]] = []
+        turns = []
+        for gate in numbers:
+            if type(gate) is Single:
+                (heads, lacking), qubits = next(spellings), _alone(place[gate.qubit])
+            elif type(gate) is CX:
+                heads, lacking, qubits = [self._cx], 0.0, (place[gate.control], place[gate.target])
+            instructions.append(list(zip(heads, repeat(qubits))))
+            turns.append(lacking)
+        if self._is_huge:
+            instructions = [list(map(self._shared.setdefault, each, each)) for each in instructions]
+        body += chain.from_iterable(map(instructions.__getitem__, order))
+        return _two_part_sum(list(map(turns.__getitem__, order)))
+
+    def _spelt(self, matrices: list[Unitary]) -> list[Spelling]:
+        if self._spell_most is None or len(matrices) < _LEAST_AT_ONCE:
+            return list(map(self._spell, matrices))
+        found = zip(self._spell_most(matrices), matrices, strict=True)
+        return [spelling or self._spell(matrix) for spelling, matrix in found]
 
     def _call(self, call: Invoke, place: Sequence[int], inverse: bool, body: list[Instruction]) -> Fraction:
         if self._uses[call.routine, inverse] == 1:
@@ -96,7 +126,20 @@ def _doublings(times: int) -> list[int]:
     return [*lower, top - 1, top - 1] if top else [0]
 
 
+@cache
+def _alone(qubit: int) -> Qubits:
+    return (qubit,)
+
+
+def _is_call(step: Step) -> bool:
+    return type(step) is Invoke
+
+
+def _two_part_sum(terms: list[float]) -> list[float]:
+    rounded = math.fsum(terms)
+    return [rounded, math.fsum([*terms, -rounded])]
+
+
 def exact_sum(terms: list[float]) -> Fraction:
     """The sum to twice the precision of a float."""
-    rounded = math.fsum(terms)
-    return Fraction(rounded) + Fraction(math.fsum([*terms, -rounded]))
+    return sum(map(Fraction, _two_part_sum(terms)), Fraction(0))

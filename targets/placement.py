@@ -6,12 +6,13 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from qlc.ir.gates import Unitary, dagger
 from qlc.ir.rotations import NOISE, as_turns, noise_for, standard_gates
 from qlc.ir.routine import Routine
 from qlc.model.diagnostics.limits import UNROLLED_GATES, figure
+from qlc.targets.bulk_spelling import spell_most
 from qlc.targets.coupling import Coupling, chip_for
 from qlc.targets.depth import depth
 from qlc.targets.device import Device
@@ -100,6 +101,10 @@ class Placed:
 
     def text(self, comments: Iterable[str] = (), *, flat: bool = False, measure: bool = True) -> str:
         """With `measure`, bit k of `c` reads logical qubit k."""
+        return "".join(self.pieces(comments, flat=flat, measure=measure))
+
+    def pieces(self, comments: Iterable[str], *, flat: bool, measure: bool) -> Iterable[str]:
+        """Give the text a piece at a time, so that a long one need not be held whole."""
         dialect = DIALECTS[self.device.dialect]
         flat = flat or not dialect.has_definitions
         if flat:
@@ -164,7 +169,7 @@ def _in_standard_gates(routine: Routine, device: Device, negligible: float) -> t
             errors[matrix] = errors[dagger(matrix)] = sum(abs(angles[0]) for _, angles in slight)
         return [head(gate) for gate in gates if gate not in slight], as_turns(phase)
 
-    program = outline(routine, spell, head(("cx", ())))
+    program = outline(routine, spell, head(("cx", ())), partial(spell_most, DIALECTS[device.dialect], noise))
     uses = unrolled_matrices(routine) if errors else Counter()
     return program, sum((error * min(uses[matrix], 10**300) for matrix, error in errors.items()), 0.0)
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache, lru_cache
-from itertools import starmap
+from functools import cache
+from operator import itemgetter
 from typing import TypeVar
 
 from qlc.ir.circuit import Qubits
@@ -18,7 +18,7 @@ from qlc.targets.program import Definition, Instruction
 Called = TypeVar("Called", Definition, Procedure)
 
 _LONGEST_STEM = 60
-_REMEMBERED = 1 << 14
+_LINES_A_PIECE = 1 << 14
 
 
 def printed(
@@ -30,26 +30,36 @@ def printed(
     labels: Sequence[int],
     measured: Sequence[int],
     flat: bool,
-) -> str:
-    """The program's qubit k is written as `labels[k]`. `measured` has the qubit that each bit reads."""
+) -> Iterator[str]:
+    """Yield the text in pieces of whole lines.
+
+    The program's qubit k is written as `labels[k]`. `measured` has the qubit that each bit reads.
+    """
     operand = [f"${k}" if dialect.has_physical_qubits else f"q[{k}]" for k in labels].__getitem__
     names = {} if flat else numbered_names(program.definitions())
-    lines = [*opening(dialect, comments), *preamble]
+    yield _lines([*opening(dialect, comments), *preamble])
     for definition in names:
-        lines.append("\n".join(_definition(definition, names)))
+        yield from _definition(definition, names)
     if not dialect.has_physical_qubits:
-        lines.append(dialect.qubit_register.format(max(labels) + 1))
+        yield _lines([dialect.qubit_register.format(max(labels) + 1)])
     if measured:
-        lines.append(dialect.bit_register.format(len(measured)))
-    body = _unrolled(program.body, operand) if flat else _statements(program.body, names, operand, "")
+        yield _lines([dialect.bit_register.format(len(measured))])
+    if dialect.is_verbatim:
+        yield "#pragma braket verbatim\nbox {\n"
+    yield from (
+        [_lines(_unrolled(program.body, operand))] if flat else _statements(program.body, names, operand, "")
+    )
     if dialect.has_physical_qubits and not measured:
         # Nothing declares a physical qubit, so one that no statement names would be missing.
         named = {qubit for qubits in {qubits for _, qubits in program.body} for qubit in qubits}
-        body += (f"barrier {operand(qubit)};" for qubit in range(len(labels)) if qubit not in named)
-    lines += ["#pragma braket verbatim", "box {", *body, "}"] if dialect.is_verbatim else body
-    lines += (dialect.measurement.format(bit=bit, qubit=operand(q)) for bit, q in enumerate(measured))
-    lines.append("")
-    return "\n".join(lines)
+        yield _lines([f"barrier {operand(qubit)};" for qubit in range(len(labels)) if qubit not in named])
+    if dialect.is_verbatim:
+        yield "}\n"
+    yield _lines([dialect.measurement.format(bit=bit, qubit=operand(q)) for bit, q in enumerate(measured)])
+
+
+def _lines(lines: list[str]) -> str:
+    return "\n".join([*lines, ""])
 
 
 def opening(dialect: Dialect, comments: Iterable[str]) -> list[str]:
@@ -74,9 +84,9 @@ def numbered_names(definitions: list[Called]) -> dict[Called, str]:
 
 def _definition(definition: Definition, names: dict[Definition, str]) -> Iterator[str]:
     arguments = {qubit: f"a{k}" for k, qubit in enumerate(definition.qubits)}
-    yield f"gate {names[definition]} {', '.join(arguments.values())} {{"
+    yield f"gate {names[definition]} {', '.join(arguments.values())} {{\n"
     yield from _statements(definition.body, names, arguments.__getitem__, "  ")
-    yield "}"
+    yield "}\n"
 
 
 def operand_list(operands: Sequence[str]) -> str:
@@ -93,14 +103,14 @@ def _operands(operand: Callable[[int], str]) -> Callable[[Qubits], str]:
 
 def _statements(
     body: list[Instruction], names: dict[Definition, str], operand: Callable[[int], str], indent: str
-) -> list[str]:
-    operands = _operands(operand)
-
-    @lru_cache(_REMEMBERED)
-    def statement(head: str | Definition, qubits: Qubits) -> str:
-        return f"{indent}{names[head] if type(head) is Definition else head} {operands(qubits)};"
-
-    return list(starmap(statement, body))
+) -> Iterator[str]:
+    ending = cache(lambda qubits: f" {operand_list([*map(operand, qubits)])};\n")
+    for start in range(0, len(body), _LINES_A_PIECE):
+        some = body[start : start + _LINES_A_PIECE]
+        words = [indent] * (3 * len(some))
+        words[1::3] = [head if isinstance(head, str) else names[head] for head, _ in some]
+        words[2::3] = map(ending, map(itemgetter(1), some))
+        yield "".join(words)
 
 
 def _unrolled(body: list[Instruction], operand: Callable[[int], str]) -> list[str]:

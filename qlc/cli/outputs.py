@@ -14,6 +14,9 @@ from typing import Any
 from qlc.cli.terminal import end_progress
 from qlc.model.diagnostics import QlcError
 
+Content = str | bytes | Iterable[str]
+"""A file's contents, whole or in pieces."""
+
 STANDARD = "-"
 
 
@@ -34,7 +37,7 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | os.PathL
         taken[identity] = "another output"
 
 
-def write(contents: Mapping[str, str | bytes]) -> None:
+def write(contents: Mapping[str, Content]) -> None:
     """Every file is written in full beside its place, before any of them takes that place."""
     end_progress()
     staged: dict[str, str] = {}
@@ -46,10 +49,11 @@ def write(contents: Mapping[str, str | bytes]) -> None:
                     _stage(staged[path], path, _encoded(content))
         for path, content in contents.items():
             if path == STANDARD:
-                show(content)
+                for piece in _pieces(content):
+                    show(piece)
             elif path not in staged:
                 with _writing(path), open(path, "wb") as stream:
-                    stream.write(_encoded(content))
+                    stream.writelines(_encoded(content))
         for path, temporary in staged.items():
             with _writing(path):
                 os.replace(temporary, os.path.realpath(path))
@@ -93,11 +97,11 @@ def _writing(path: str) -> Iterator[None]:
         raise QlcError(f"cannot write `{path}`: {error.strerror or error}") from None
 
 
-def _stage(temporary: str, path: str, content: bytes) -> None:
+def _stage(temporary: str, path: str, pieces: Iterable[bytes]) -> None:
     with open(temporary, "xb") as file:
         with suppress(FileNotFoundError):
             os.chmod(temporary, stat.S_IMODE(os.stat(path).st_mode))
-        file.write(content)
+        file.writelines(pieces)
 
 
 def _check_writable(path: str) -> None:
@@ -128,5 +132,9 @@ def _folder(path: str) -> str:
     return os.path.dirname(os.path.realpath(path))
 
 
-def _encoded(content: str | bytes) -> bytes:
-    return content.encode() if isinstance(content, str) else content
+def _pieces(content: Content) -> Iterable[str | bytes]:
+    return [content] if isinstance(content, str | bytes) else content
+
+
+def _encoded(content: Content) -> Iterable[bytes]:
+    return (piece.encode() if isinstance(piece, str) else piece for piece in _pieces(content))

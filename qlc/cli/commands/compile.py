@@ -6,7 +6,7 @@ import os
 
 from qlc.cli.arguments import Flags
 from qlc.cli.compiling import Job
-from qlc.cli.outputs import STANDARD, json_text, write
+from qlc.cli.outputs import STANDARD, Content, json_text, write
 from qlc.cli.terminal import warn
 from qlc.model.diagnostics import QlcError
 
@@ -15,7 +15,7 @@ def execute(flags: Flags) -> int:
     job, output = Job(flags), STANDARD if flags.output is None else flags.output
     job.check_outputs([output, flags.report])
     compilation = job.compile()
-    contents = {output: compilation.qasm}
+    contents: dict[str, Content] = {output: compilation._qasm_pieces()}
     if flags.report:
         contents[flags.report] = json_text(job.driver.run("report", lambda: compilation.report))
     if flags.observables is not None:
@@ -26,7 +26,7 @@ def execute(flags: Flags) -> int:
         contents.update(zip(paths, tests.values(), strict=True))
     elif names := [each.observable.name for each in compilation._measurements if each.circuits]:
         warn([f"to measure {', '.join(names)}, add `--observables FOLDER`: each has circuits of its own"])
-    write(contents)
+    job.driver.run("print", lambda: write(contents))
     job.show_timings()
     return 0
 
