@@ -8,6 +8,7 @@ import pytest
 
 from qlc.grammar import parse_text
 from qlc.model.diagnostics.limits import LimitError
+from qlc.model.smooth.listing import listed
 
 
 def vector_of(text):
@@ -98,3 +99,10 @@ def test_a_comprehension_with_steps_is_the_same_at_any_size(size):
     assert np.array_equal(
         vector_of(f"prepare [k % 3 * (-1)^k for k in range({size})]").dense(), k % 3 * (-1) ** k
     )
+
+
+def test_a_listing_after_the_file_is_read_has_an_allowance_for_its_entries(monkeypatch):
+    vector = vector_of("prepare [exp(1i * k / 2^18) for k in range(2^18)]")
+    listed.cache_clear()
+    monkeypatch.setenv("QLC_MAX_EVALUATION", "1000")
+    assert np.allclose(vector.dense(), np.exp(1j * np.arange(2**18) / 2**18))

@@ -36,9 +36,9 @@ def paid_by(payer: Payer) -> Iterator[None]:
 class Tally:
     """The steps of one job, which may not pass the limit. They are also charged to any job around it."""
 
-    def __init__(self) -> None:
+    def __init__(self, allowance: int) -> None:
         self.steps = 0
-        self.most_steps = EVALUATION.value
+        self.most_steps = EVALUATION.value + allowance
         self._outer = _PAYER.get()
 
     def pay(self, steps: int) -> None:
@@ -50,8 +50,8 @@ class Tally:
 
 
 @contextmanager
-def tallied() -> Iterator[Tally]:
-    """Count the steps inside the block as one job."""
-    tally = Tally()
+def tallied(allowance: int = 0) -> Iterator[Tally]:
+    """Count the steps inside the block as one job, which may pass the limit by `allowance`."""
+    tally = Tally(allowance)
     with paid_by(tally.pay):
         yield tally

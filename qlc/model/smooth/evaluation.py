@@ -24,6 +24,8 @@ Block = tuple[slice, ...]
 BLOCK_POINTS = 1 << 15
 # This price bounds memory rather than time.
 _STEPS_PER_COMPLEX_ENTRY = 0.5
+# Once a file has been read, a listing serves a simulation or a table, which costs more for each entry anyway.
+_ALLOWED_STEPS_PER_ENTRY = 4
 
 
 def values_at(formula: Formula, indices: Sequence[Array]) -> Array:
@@ -58,7 +60,7 @@ def values_on_grid(formula: Formula, sizes: tuple[int, ...]) -> Array:
 def in_blocks(shape: tuple[int, ...], compute: Callable[[Block], Numbers]) -> Array:
     """Fill an array block by block. It stays real until a block is complex."""
     result = np.empty(shape)
-    with np.errstate(all="ignore"), tallied():
+    with np.errstate(all="ignore"), tallied(_ALLOWED_STEPS_PER_ENTRY * result.size):
         for block in _blocks(tuple(slice(0, size) for size in shape)):
             values = compute(block).doubles()
             if np.iscomplexobj(values) and not np.iscomplexobj(result):
