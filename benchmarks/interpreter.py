@@ -215,7 +215,7 @@ def measured_alone(text):
         seconds,
         resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20,
         state.qubits,
-        len(state.amplitudes),
+        len(state.values),
     )
 
 

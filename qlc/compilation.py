@@ -86,6 +86,7 @@ class Compilation:
         shots: int | None = None,
         seed: int | None = None,
         b: Any = None,
+        engine: str = "auto",
         backend: str = "qlc",
         backend_options: Mapping[str, Any] | None = None,
     ) -> Result: ...
@@ -106,6 +107,7 @@ class Compilation:
         shots: int | None = None,
         seed: int | None = None,
         b: Any = None,
+        engine: str = "auto",
         backend: str | Hardware = "qlc",
         backend_options: Mapping[str, Any] | None = None,
     ) -> Result | Decoded:
@@ -127,7 +129,7 @@ class Compilation:
         from qlc.answers.checking.examiner import Backend
         from qlc.answers.checking.running import run
 
-        chosen = Backend(backend, backend_options or {}, self._settings.two_qubit_error or 0.0)
+        chosen = Backend(backend, backend_options or {}, self._settings.two_qubit_error or 0.0, engine)
         return run(self._compiled, self.report, self.qasm, self.observable_qasm, chosen, shots, seed, b)
 
     def estimate(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
@@ -66,6 +67,7 @@ def _run(parser: _Parser) -> None:
     )
     parser.add_argument("-o", "--output", metavar="X.csv", help="save x, as .csv or .npy")
     parser.add_argument("--report", metavar="OUT.json", help="save what --json prints")
+    _places(parser)
     _backend(parser)
     _json(parser)
     _compiling(parser)
@@ -78,6 +80,7 @@ def _verify(parser: _Parser) -> None:
     parser.add_argument("--input-qubits", metavar="Q,Q,...", help="where `input(n)` arrives, if elsewhere")
     parser.add_argument("--report", metavar="OUT.json", help="the compiler's report, if the header is gone")
     parser.add_argument("--seed", type=int, help="for the random vectors that stand in for `input(n)`")
+    _places(parser)
     _backend(parser)
     _json(parser)
     _options(parser)
@@ -86,7 +89,6 @@ def _verify(parser: _Parser) -> None:
 def _simulate(parser: _Parser) -> None:
     parser.add_argument("program", metavar="ANY.qasm", help="OpenQASM 2 or 3, or - for standard input")
     _sampling(parser)
-    parser.add_argument("--engine", default="auto", help="the interpreter's engine (default: auto)")
     parser.add_argument("-o", "--output", metavar="STATE.npy", help="save the state, as .csv or .npy")
     _backend(parser)
     _json(parser)
@@ -163,7 +165,12 @@ def _sampling(parser: _Parser) -> None:
     parser.add_argument("--seed", type=int, metavar="S", help="make the sampling repeatable")
 
 
+def _places(parser: _Parser) -> None:
+    parser.add_argument("--at", metavar="I,I,...", help="show x at these indices")
+
+
 def _backend(parser: _Parser) -> None:
+    parser.add_argument("--engine", default="auto", help="auto (default), dense, sparse or tensor")
     parser.add_argument("--backend", default="qlc", help="qlc (default), or aer for Qiskit Aer")
     parser.add_argument(
         "--backend-option", action="append", default=[], metavar="NAME=VALUE", help="passed on to Aer"
@@ -197,6 +204,12 @@ def _options(parser: _Parser) -> None:
         add(flag, metavar="V", help=f"{choice.meaning}: {choice.allowed}")
         for other in {flag.replace("ise", "ize"), flag.replace("our", "or"), f"--{name}"} - {flag}:
             add(other, dest=name, help=argparse.SUPPRESS)
+
+
+def whole_numbers(text: str, things: str) -> list[int]:
+    if not re.fullmatch(r"\[?\s*[0-9]{1,400}([,\s]+[0-9]{1,400})*[,\s]*\]?", text):
+        raise QlcError(f"`{text[:40]}` is not a list of {things}", hint="write them as in 3,0,5")
+    return [int(word) for word in re.findall("[0-9]+", text)]
 
 
 def whole_number(text: str) -> int:

@@ -13,7 +13,7 @@ import numpy as np
 from qlc.interpreter.circuit import Amplitudes, Collapse, Instruction, Outcome, Program, touched
 from qlc.interpreter.keys import offsets
 from qlc.interpreter.limits import check_density_size, check_state_size
-from qlc.interpreter.state import State
+from qlc.interpreter.listed import ListedState
 from qlc.model.diagnostics import QlcError, missing_extra
 
 try:
@@ -39,7 +39,7 @@ def seeded(options: Options | None, seed: int | None) -> Options:
     return {**(options or {}), **spread}
 
 
-def aer_state(program: Program, start: State, options: Options) -> State:
+def aer_state(program: Program, start: ListedState, options: Options) -> ListedState:
     """With noise or a mid-circuit measurement, the state is that of one shot."""
     _check_unbranched(program)
     if options.get("method") not in _VECTOR_METHODS:
@@ -51,10 +51,10 @@ def aer_state(program: Program, start: State, options: Options) -> State:
         circuit = _circuit(program.before_readout, held, start, 0, options)[0]
         circuit.save_statevector()
         vector = _run(circuit, 1, {"method": "statevector", **options}).get_statevector()
-    return State(program.qubits, held, np.asarray(vector, np.complex128) * np.linalg.norm(start.amplitudes))
+    return ListedState(program.qubits, held, np.asarray(vector, np.complex128) * np.linalg.norm(start.values))
 
 
-def aer_counts(program: Program, shots: int, start: State, options: Options) -> dict[str, int]:
+def aer_counts(program: Program, shots: int, start: ListedState, options: Options) -> dict[str, int]:
     if program.resume:
         with _refusals():
             found = _run(_in_basis(imported(program), options), shots, options).get_counts()
@@ -68,7 +68,7 @@ def aer_shots(
     program: Program,
     qubits: Sequence[int],
     shots: int,
-    start: State,
+    start: ListedState,
     two_qubit_error: float,
     options: Options,
 ) -> dict[int, int]:
@@ -78,7 +78,7 @@ def aer_shots(
 
 
 def aer_block(
-    program: Program, qubits: Sequence[int], start: State, two_qubit_error: float, options: Options
+    program: Program, qubits: Sequence[int], start: ListedState, two_qubit_error: float, options: Options
 ) -> Amplitudes:
     used = sorted(touched(program.before_readout).union(start.held, qubits))
     check_density_size(len(used))
@@ -107,7 +107,7 @@ def _counts(
     instructions: Sequence[Instruction],
     bits: Sequence[int | Outcome],
     shots: int,
-    start: State,
+    start: ListedState,
     two_qubit_error: float,
     options: Options,
 ) -> dict[str, int]:
@@ -130,7 +130,7 @@ def _qubits_to_declare(used: list[int], options: Options) -> list[int]:
 def _circuit(
     instructions: Sequence[Instruction],
     held: list[int],
-    start: State,
+    start: ListedState,
     two_qubit_error: float,
     options: Options,
 ) -> tuple[Any, dict[int, int]]:

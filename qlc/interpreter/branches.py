@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from qlc.interpreter.circuit import Collapse, Program, Step
-from qlc.interpreter.engines import Engine
+from qlc.interpreter.engines.engine import Engine
 from qlc.interpreter.reading.text import too_deep
 from qlc.interpreter.state import State
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from qlc.interpreter.circuit import Amplitudes, Collapse, Gate, Instruction, Routine, Wires, rewired, touched
 from qlc.interpreter.depolarising import is_pair_gate, strength
 from qlc.interpreter.limits import check_density_size
-from qlc.interpreter.state import State
+from qlc.interpreter.listed import ListedState
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import UNROLLED_GATES
 from qlc.model.diagnostics.progress import report_progress
@@ -39,7 +39,7 @@ _COLLAPSES = {
 class Density:
     """`coefficients` has an axis for each qubit of `held`, and tr(P rho) for each Pauli string P."""
 
-    def __init__(self, instructions: Sequence[Instruction], start: State, infidelity: float) -> None:
+    def __init__(self, instructions: Sequence[Instruction], start: ListedState, infidelity: float) -> None:
         self.held = sorted(touched(instructions).union(start.held))
         check_density_size(len(self.held))
         size = sum(1 if isinstance(operator, Collapse) else operator.size for operator, _ in instructions)

@@ -24,6 +24,10 @@ ERASING_GATES = Limit("erasing_gates", 10**9, "gates")
 POWER_QUBITS = Limit("power_qubits", 8, "qubits")
 STATE_BYTES = Limit("state_bytes", _half_of_memory(), "bytes")
 SPARSE_AMPLITUDES = Limit("sparse_amplitudes", 2**23, "nonzero amplitudes")
+BOND = Limit("bond", 256, "singular values")
+TENSOR_BYTES = Limit("tensor_bytes", 1_000_000_000, "bytes")
+TENSOR_GATES = Limit("tensor_gates", 1_000_000, "gates")
+TENSOR_WORK = Limit("tensor_work", 200_000_000_000, "multiplications")
 NOISY_GATES = Limit("noisy_gates", 10**9, "gates")
 
 

@@ -16,10 +16,10 @@ from qlc.interpreter.branches import finished_branches
 from qlc.interpreter.circuit import Amplitudes, Collapse, Gate, Program, Step, call_counts, touched
 from qlc.interpreter.density import WIDEST_GATE, Density
 from qlc.interpreter.depolarising import Depolariser, strength
-from qlc.interpreter.engines import Engine
+from qlc.interpreter.engines import ENGINES, Approximation
 from qlc.interpreter.limits import fits_density
+from qlc.interpreter.listed import Initial, ListedState, draw, initial_state
 from qlc.interpreter.simulation import check_choices
-from qlc.interpreter.state import Initial, State, draw, initial_state
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.sampling import check_sampling
 
@@ -53,7 +53,8 @@ def noisy_shots(
         chances = Density(program.before_readout, start, two_qubit_error).probabilities(qubits)
         return {value: count for value, count in enumerate(draw(shots, chances, rng).tolist()) if count}
     counts: Counter[int] = Counter()
-    for branch in finished_branches(program, start, Engine("auto"), shots, rng.binomial, noise.variants):
+    engine = ENGINES["auto"](Approximation())
+    for branch in finished_branches(program, start, engine, shots, rng.binomial, noise.variants):
         counts.update(branch.state.sample(qubits, branch.shots, rng))
     return dict(sorted(counts.items()))
 
@@ -88,18 +89,18 @@ def _checked_start(
     initial: Initial | None,
     backend: str,
     options: Mapping[str, Any] | None,
-) -> State:
+) -> ListedState:
     """Of unit length."""
     check_choices("auto", backend, options)
     strength(two_qubit_error)
     start = initial_state(program.qubits, initial)
     start.check_qubits(qubits)
-    start.amplitudes /= np.linalg.norm(start.amplitudes)
+    start.values /= np.linalg.norm(start.values)
     return start
 
 
 def _is_density_cheaper(
-    program: Program, start: State, qubits: Sequence[int], shots: int, noise: Depolariser
+    program: Program, start: ListedState, qubits: Sequence[int], shots: int, noise: Depolariser
 ) -> bool:
     """Shots drawn from the mixture are distributed like shots that each run with their own faults."""
     width = len(touched(program.instructions).union(start.held, qubits))

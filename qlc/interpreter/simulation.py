@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 
 from qlc.interpreter.branches import Branch, finished_branches
-from qlc.interpreter.circuit import Amplitudes, Outcome, Program
-from qlc.interpreter.engines import ENGINES, Engine
+from qlc.interpreter.circuit import Amplitudes, Collapse, Outcome, Program
+from qlc.interpreter.engines import ENGINES, Approximation
 from qlc.interpreter.erasures import Unproved, run_erasing
+from qlc.interpreter.listed import Initial, initial_state
 from qlc.interpreter.reading import read
-from qlc.interpreter.state import Initial, State, initial_state
+from qlc.interpreter.state import State
 from qlc.model.diagnostics import QlcError, did_you_mean
 from qlc.model.diagnostics.sampling import check_sampling
 
@@ -52,6 +53,7 @@ def final_state(
     engine: str = "auto",
     backend: str = "qlc",
     backend_options: Mapping[str, Any] | None = None,
+    approximation: Approximation = Approximation(),  # noqa: B008
 ) -> State:
     """The state before the final measurements."""
     check_choices(engine, backend, backend_options)
@@ -76,7 +78,11 @@ def final_state(
             hint="simulate it with shots",
         )
 
-    return next(finished_branches(program.literal, start, Engine(engine), 1, refuse)).state
+    program = program.literal
+    if program.resume or any(isinstance(operator, Collapse) for operator, _ in program.before_readout):
+        # An engine postselects at the end of each stretch of gates, which is then too soon.
+        approximation = approximation._replace(zeros=())
+    return next(finished_branches(program, start, ENGINES[engine](approximation), 1, refuse)).state
 
 
 def simulate(
@@ -100,7 +106,7 @@ def simulate(
         program = program.literal
     if program.in_full and (backend, engine) == ("qlc", "auto"):
         with suppress(Unproved):
-            state = run_erasing(program, start)
+            state: State = run_erasing(program, start)
             drawn = _counts(Branch(program, state, shots, 0, {}), rng) if shots else Counter()
             return Simulation(program, dict(sorted(drawn.items())), lambda: state)
     if backend == "aer":
@@ -112,7 +118,9 @@ def simulate(
 
     counts: Counter[str] = Counter()
     program = program.literal
-    for branch in finished_branches(program, start, Engine(engine), shots or 1, rng.binomial):
+    for branch in finished_branches(
+        program, start, ENGINES[engine](Approximation()), shots or 1, rng.binomial
+    ):
         state = branch.state
         if shots:
             counts.update(_counts(branch, rng))

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from qiskit.quantum_info import Operator
 
-from qlc.interpreter import ENGINES, engines, final_state, read, simulate
-from qlc.interpreter.engines import dense, sparse
+from qlc.interpreter import ENGINES, final_state, read, simulate
+from qlc.interpreter.engines import dense, listing, sparse
 from qlc.model.diagnostics.progress import listening
 from support.qasm_programs import (
     assert_close,
@@ -20,12 +20,12 @@ from support.qasm_programs import (
     toffoli,
 )
 
-every_engine = pytest.mark.parametrize("engine", ENGINES)
+every_engine = pytest.mark.parametrize("engine", [name for name in ENGINES if name != "tensor"])
 
 
 @pytest.fixture(params=["numpy", "compiled"])
 def kernels(request, monkeypatch):
-    for module in (engines, dense, sparse):
+    for module in (listing, dense, sparse):
         monkeypatch.setattr(module, "worth_compiling", lambda cost: request.param == "compiled")
 
 
@@ -174,7 +174,7 @@ def test_the_sparse_engine_squares_the_columns_that_are_reached(size):
 @pytest.mark.parametrize("entries", [8, 1 << 21])
 @pytest.mark.parametrize("seed", range(4))
 def test_remembered_columns_and_giving_them_up(kernels, monkeypatch, entries, seed):
-    monkeypatch.setattr(engines, "worth_compiling", lambda cost: False)
+    monkeypatch.setattr(listing, "worth_compiling", lambda cost: False)
     for name, value in {"_LEARNT_CALLS": 1, "_LEARNT_GATES": 1, "_LEARNT_ENTRIES": entries}.items():
         monkeypatch.setattr(sparse, name, value)
     check("sparse", *random_hierarchy(np.random.default_rng(seed), 5, 2))

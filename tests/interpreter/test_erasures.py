@@ -7,7 +7,7 @@ import pytest
 
 from qlc.interpreter import final_state, read, simulate
 from qlc.interpreter.erasures import Unproved, run_erasing
-from qlc.interpreter.state import initial_state
+from qlc.interpreter.listed import initial_state
 from qlc.model.diagnostics import QlcError
 
 OPENING = 'OPENQASM 3.0;\ninclude "stdgates.inc";\n'
@@ -93,7 +93,7 @@ def added(steps, gradient=GRADIENT, start="h q[0]; h q[1];"):
 
 def test_a_gradient_turns_an_addition_into_a_phase():
     state = run(added(ADDER))
-    assert len(state.amplitudes) == 4
+    assert len(state.values) == 4
     assert np.allclose(state.vector()[:4], np.exp(1j * np.pi * (np.arange(4) / 4 + 1 / 8)) / 2)
     for seed in range(3):
         one_shot = simulate(added(ADDER), engine="dense", seed=seed).state

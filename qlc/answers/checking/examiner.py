@@ -2,36 +2,42 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from qlc.answers.checking.tensor_trials import tensor_trial
+from qlc.answers.checking.trial import Input, Readout, Trial
 from qlc.interpreter import Program, State, final_state
+from qlc.interpreter.simulation import check_choices
 from qlc.model.arrays import Array, norm
 from qlc.model.diagnostics import QlcError
+from qlc.model.diagnostics.limits import LimitError
 from qlc.model.diagnostics.progress import report_progress
-from qlc.model.problem import Problem
-from qlc.model.vectors import DenseVector, InputVector, SparseVector, Vector
+from qlc.model.problem import Integrate, Problem, Task
+from qlc.model.vectors import InputVector, SparseVector
 from qlc.model.windows import Entries, index_array
 from qlc.reference import Reference
+from qlc.reference.grids import NoReference
 
 _WHOLE_BLOCK = 32
 _MOST_WHOLE_BLOCK_GATES = 5_000_000
 _STARTS, _ASCENT_STEPS = 8, 200
 _RANDOM_VECTORS = 3
 _MOST_DENSE_INPUT = 1 << 12
-# An amplitude this small is what rounding leaves of a zero.
-_NOTHING = 1e-13
+# A program on so few qubits is always run exactly, and so is a vector this short, if that can be done.
+_EXACT_QUBITS, _EXACT_ENTRIES = 24, 1 << 16
 
 
 class Backend(NamedTuple):
     name: str = "qlc"
     options: Mapping[str, Any] = {}
     two_qubit_error: float = 0.0
+    engine: str = "auto"
 
     @property
     def is_noisy(self) -> bool:
@@ -50,87 +56,12 @@ class Backend(NamedTuple):
         ) * self.is_noisy
 
 
-@dataclass(frozen=True)
-class Readout:
-    """Where a program takes `input(n)` and leaves its result. `factor` turns amplitudes into the answer.
-
-    A vendor's tools may drop the global phase, and a program may come with no scale at all.
-    """
-
-    qubits: Sequence[int]
-    inputs: Sequence[int]
-    factor: complex | None
-    has_phase: bool = True
-    # The promise may cover only inputs whose answer has at least this norm.
-    least_answer: float = 0.0
-
-
-class Input(NamedTuple):
-    """A vector for `input(n)`, as `values` over some bits of the index. The other bits are 0."""
-
-    vector: Vector
-    bits: Sequence[int]
-    values: Array
-
-    @classmethod
-    def of(cls, values: Array) -> Input:
-        return cls(DenseVector(values), range((len(values) - 1).bit_length()), values)
-
-    def on(self, qubits: Sequence[int]) -> tuple[list[int], Array]:
-        """As the interpreter takes it, where `qubits` hold the index."""
-        return [qubits[bit] for bit in self.bits], self.values / self.vector.norm
-
-
-@dataclass(frozen=True)
-class Trial:
-    """One run. `amplitudes` are those of the successful branch, padding included."""
-
-    amplitudes: Entries
-    exact: Entries
-    readout: Readout
-    given: Input | None = None
-    state: State | None = field(default=None, repr=False)
-
-    @property
-    def success(self) -> float:
-        return min(1.0, norm(self.amplitudes.values) ** 2)
-
-    @cached_property
-    def error(self) -> float:
-        """The distance between the normalised vectors, at the best global phase."""
-        found, exact = self._units
-        return norm(found * self._best_turn - exact) if found.any() else math.sqrt(2)
-
-    @cached_property
-    def factor(self) -> complex:
-        """The readout's, with whatever it lacks taken from the classical answer."""
-        claimed = self.readout.factor
-        if claimed is None:
-            return self._best_turn * norm(self.exact.values) / (norm(self.amplitudes.values) or 1)
-        claimed *= self.given.vector.norm if self.given else 1
-        return claimed if self.readout.has_phase else abs(claimed) * self._best_turn
-
-    @property
-    def scaled_error(self) -> float:
-        """The error in the length and the sign of the answer, relative to it."""
-        ratio = abs(self.factor) / norm(self.exact.values) * norm(self.amplitudes.values)
-        return abs(ratio * self.factor / abs(self.factor) / self._best_turn - 1)
-
-    @cached_property
-    def _units(self) -> tuple[Array, Array]:
-        _, found, exact = self.amplitudes.beside(self.exact)
-        return found / norm(found) if norm(found) > _NOTHING else 0 * found, exact / norm(exact)
-
-    @cached_property
-    def _best_turn(self) -> complex:
-        return complex(np.exp(1j * np.angle(np.vdot(*self._units))))
-
-
 def interpret(program: Program, inputs: Sequence[int], given: Input | None, backend: Backend) -> State:
     report_progress("interpret")
     initial = given.on(inputs) if given else None
+    options = backend.noiseless_options
     return final_state(
-        program, initial=initial, backend=backend.name, backend_options=backend.noiseless_options
+        program, initial=initial, engine=backend.engine, backend=backend.name, backend_options=options
     )
 
 
@@ -161,6 +92,28 @@ class Examiner:
         return max(map(self.trial, inputs), key=lambda each: max(each.error, each.scaled_error / 2)), tried
 
     def trial(self, given: Input | None) -> Trial:
+        """By the engine that was asked for; else by the likelier one, and by the other if that refuses."""
+        task, backend = self.problem.task, self.backend
+        check_choices(backend.engine, backend.name, backend.options)
+        if backend.engine == "tensor" and backend.name == "qlc":
+            return self._tensor_trial(given)
+        is_free = backend == Backend() and self.program.qubits > _EXACT_QUBITS
+        if not is_free:
+            return self._exact_trial(given)
+        first, second = self._exact_trial, self._tensor_trial
+        if not given and _entry_count(task) > _EXACT_ENTRIES:
+            first, second = second, first
+        try:
+            return first(given)
+        except (LimitError, NoReference) as refusal:
+            with suppress(QlcError):
+                return second(given)
+            raise refusal from None
+
+    def _tensor_trial(self, given: Input | None) -> Trial:
+        return tensor_trial(self.program, self.problem, self.readout, given, self._reference)
+
+    def _exact_trial(self, given: Input | None) -> Trial:
         exact = self._reference.answer(given.vector if given else self.problem.task.vector)
         if not exact.values.any():
             raise QlcError("the exact answer is zero, so it has no state", self.problem.vector_span)
@@ -187,6 +140,11 @@ class Examiner:
         stretched = np.linalg.svd(excess)[2][0].conj()
         vectors = [inverse @ each for each in (_most_turned(excess, answers, rng), stretched)]
         return [Input.of(vector / norm(vector)) for vector in vectors]
+
+
+def _entry_count(task: Task) -> int:
+    source = task.source if isinstance(task, Integrate) else None
+    return max(task.vector.entry_count, source.entry_count if source else 0)
 
 
 def _most_turned(excess: Array, answers: Array, rng: np.random.Generator) -> Array:

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qlc.answers.checking.examiner import Backend, Input
+from qlc.answers.checking.examiner import Backend
+from qlc.answers.checking.trial import Input
 from qlc.answers.measuring.statistics import Tally
 from qlc.interpreter import Program, noisy_block, noisy_shots
 from qlc.model.arrays import norm

@@ -15,8 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from qlc.answers.checking.examiner import Backend, Examiner, Readout, Trial
+from qlc.answers.checking.examiner import Backend, Examiner
 from qlc.answers.checking.result import Result
+from qlc.answers.checking.trial import Readout, Trial
 from qlc.answers.reports.header import DEFINING_OPTIONS, read_header
 from qlc.answers.reports.saved_report import checked_report
 from qlc.grammar import parse_file
@@ -42,6 +43,7 @@ def verify(
     report: Claims | None = None,
     constants: Mapping[str, object] | None = None,
     seed: int | None = None,
+    engine: str = "auto",
     backend: str = "qlc",
     backend_options: Mapping[str, Any] | None = None,
     **options: Any,
@@ -54,7 +56,8 @@ def verify(
         program, report, lambda given: parse_file(path, given), constants or {}, options
     )
     readout = readout_for(program, problem, report, solution_qubits, input_qubits)
-    return judge(Examiner(program, problem, readout, Backend(backend, backend_options or {})), seed, notes)
+    chosen = Backend(backend, backend_options or {}, engine=engine)
+    return judge(Examiner(program, problem, readout, chosen), seed, notes)
 
 
 def judge(examiner: Examiner, seed: int | None, notes: list[str]) -> Result:
@@ -65,7 +68,7 @@ def judge(examiner: Examiner, seed: int | None, notes: list[str]) -> Result:
     elif not examiner.readout.has_phase:
         notes = [*notes, "A rewritten program may lose its global phase, so the sign is fitted, not checked."]
     faults, notes = _measurement_faults(examiner.program, trial), [*notes, *examiner.backend.notes]
-    if trial.error > examiner.problem.options.precision and not (
+    if trial.error_bounds.least > examiner.problem.options.precision and not (
         examiner.readout.has_phase or examiner.program.measured
     ):
         notes.append("If a router moved the solution, `--solution-qubits` says where it went.")
@@ -81,7 +84,7 @@ def _measurement_faults(program: Program, trial: Trial) -> tuple[str, ...]:
         if times[qubit] != 1:
             return (f"the solution qubit {qubit} is measured at the end {times[qubit]} times, not once",)
     looks_successful = trial.state.probability(dict.fromkeys(times.keys() - set(solution), 0))
-    if looks_successful > trial.success * (1 + 1e-6):
+    if looks_successful > trial.success * (1 + 1e-6) + trial.state.truncation**2:
         return ("a qubit that shows failure is not measured at the end, so failed runs look successful",)
     return ()
 

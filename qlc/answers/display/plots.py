@@ -29,9 +29,21 @@ _MOST_NAMED = 30
 _VISIBLE = 1e-6
 
 
-def figure(problem: Problem, heading: str, found: Entries, exact: Entries, error: float) -> Any:
-    size, grid = problem.task.dimension, _grid(problem)
-    if size <= _MOST_DRAWN:
+def figure(
+    problem: Problem,
+    heading: str,
+    found: Entries,
+    exact: Entries,
+    error: float,
+    sample: list[Array] | None = None,
+) -> Any:
+    """With a `sample`, which has some indices along each axis, the vectors hold just those points."""
+    size = problem.task.dimension
+    axes = [each for each in sample if len(each) > 1] if sample else []
+    if sample:
+        indices, first, second = found.beside(exact)
+    elif size <= _MOST_DRAWN:
+        axes = list(map(np.arange, _grid(problem) or ()))
         indices, first, second = np.arange(size), found.dense(size), exact.dense(size)
     else:
         indices, first, second = found.beside(exact)
@@ -40,8 +52,8 @@ def figure(problem: Problem, heading: str, found: Entries, exact: Entries, error
     parts: dict[str, Callable[[Array], Array]] = {"": np.real}
     if np.abs(np.imag([first, second])).max() > 1e-9 * np.abs(second).max():
         parts = {"real part": np.real, "imaginary part": np.imag}
-    if grid and size <= _MOST_DRAWN:
-        drawn = _heat_maps(first.reshape(grid), second.reshape(grid), parts)
+    if len(axes) > 1:
+        drawn = _heat_maps(axes, first, second, parts)
     else:
         drawn = _lines(indices, first, second, parts, getattr(problem.task, "names", ()), problem.unknown)
     precision = problem.options.precision
@@ -91,8 +103,12 @@ def _lines(
     return drawn
 
 
-def _heat_maps(found: Array, exact: Array, parts: dict[str, Callable[[Array], Array]]) -> Any:
+def _heat_maps(
+    axes: list[Array], found: Array, exact: Array, parts: dict[str, Callable[[Array], Array]]
+) -> Any:
     """A grid of three or more axes is cut through its largest entry."""
+    found, exact = (each.reshape([len(axis) for axis in axes]) for each in (found, exact))
+    (top, bottom), (left, right) = (_ends(axis) for axis in axes[-2:])
     cut = tuple(map(int, np.unravel_index(np.abs(exact).argmax(), exact.shape)[:-2]))
     found, exact = found[cut], exact[cut]
     drawn = Figure(figsize=(11, 0.8 + 3.1 * len(parts)), layout="constrained")
@@ -109,8 +125,14 @@ def _heat_maps(found: Array, exact: Array, parts: dict[str, Callable[[Array], Ar
             ("|difference|", np.abs(part(found - exact)), {"cmap": "magma", "vmin": 0}),
         ]
         for panel, (name, values, style) in zip(row, pictures, strict=True):
-            drawn.colorbar(panel.imshow(values, aspect="auto", **style))
-            panel.set_title(", ".join(filter(None, [name, label, *(f"layer {k}" for k in cut)])))
+            drawn.colorbar(panel.imshow(values, aspect="auto", extent=(left, right, bottom, top), **style))
+            layers = (f"layer {axis[k]}" for axis, k in zip(axes, cut, strict=False))
+            panel.set_title(", ".join(filter(None, [name, label, *layers])))
             for axis in (panel.xaxis, panel.yaxis):
                 axis.set_major_locator(MaxNLocator(8, integer=True))
     return drawn
+
+
+def _ends(indices: Array) -> tuple[float, float]:
+    half_step = float(indices[1] - indices[0]) / 2
+    return float(indices[0]) - half_step, float(indices[-1]) + half_step

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
+from dataclasses import replace
 from functools import partial
 
 from qlc.answers.checking.examiner import Backend, Examiner
 from qlc.answers.checking.verification import judge, problem_for, readout_for
-from qlc.cli.arguments import Flags
+from qlc.cli.arguments import Flags, whole_numbers
 from qlc.cli.inputs import (
     backend_options,
     check_one_standard_input,
@@ -19,8 +19,8 @@ from qlc.cli.inputs import (
 )
 from qlc.cli.outputs import json_text, show
 from qlc.cli.terminal import warn
+from qlc.cli.verdicts import chosen_places, exit_status
 from qlc.interpreter import read
-from qlc.model.diagnostics import QlcError
 
 
 def execute(flags: Flags) -> int:
@@ -38,15 +38,13 @@ def execute(flags: Flags) -> int:
     )
     warn(problem.warnings)
     readout = readout_for(program, problem, report, qubits, inputs)
-    backend = Backend(flags.backend, backend_options(flags))
+    backend = Backend(flags.backend, backend_options(flags), engine=flags.engine)
+    places = chosen_places(flags, problem)
     result = judge(Examiner(program, problem, readout, backend), flags.seed, notes)
+    result = replace(result, _places=places)
     show(json_text(result.report) if flags.json else f"{result}\n")
-    return 0 if result.passed else 1
+    return exit_status(result)
 
 
 def _qubits(text: str | None) -> list[int] | None:
-    if text is None:
-        return None
-    if not re.fullmatch(r"\[?\s*[0-9]{1,9}([,\s]+[0-9]{1,9})*[,\s]*\]?", text):
-        raise QlcError(f"`{text[:40]}` is not a list of qubits", hint="write them as in 3,0,5")
-    return [int(word) for word in re.findall("[0-9]+", text)]
+    return None if text is None else whole_numbers(text, "qubits")

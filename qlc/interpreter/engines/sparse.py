@@ -16,7 +16,7 @@ from qlc.interpreter.engines.compiling import worth_compiling
 from qlc.interpreter.engines.multiplexors import Fused
 from qlc.interpreter.keys import Keys
 from qlc.interpreter.limits import SPARSE_AMPLITUDES
-from qlc.interpreter.state import State
+from qlc.interpreter.listed import ListedState
 from qlc.model.diagnostics.limits import UNROLLED_GATES
 from qlc.model.diagnostics.progress import report_progress
 
@@ -46,14 +46,16 @@ class _TooSpread(Exception):
     """A definition's columns have too many entries to be worth remembering."""
 
 
-def run_sparse(state: State, steps: Sequence[Step], fused: Fused, budget: Budget | None = None) -> State:
+def run_sparse(
+    state: ListedState, steps: Sequence[Step], fused: Fused, budget: Budget | None = None
+) -> ListedState:
     runner = _Runner(steps, fused, budget or Budget())
-    runner.check_size(max(len(state.amplitudes), min(_first_spread(steps, state), 2**100)))
+    runner.check_size(max(len(state.values), min(_first_spread(steps, state), 2**100)))
     held = sorted(touched(steps).union(state.held))
     wire_of = {qubit: wire for wire, qubit in enumerate(held)}
     placed = [(operator, rewired(qubits, wire_of)) for operator, qubits in steps]
     keys, amplitudes = runner.run(placed, *state.entries(wire_of))
-    return State(state.qubits, held, amplitudes, keys)
+    return ListedState(state.qubits, held, amplitudes, keys)
 
 
 class _Runner:
@@ -164,7 +166,7 @@ class _Runner:
             report_progress("simulating", min(1.0, self.done / self.total))
 
 
-def _first_spread(steps: Sequence[Step], state: State) -> int:
+def _first_spread(steps: Sequence[Step], state: ListedState) -> int:
     """How many amplitudes the opening gates make, where each turns a qubit at 0 well away from it."""
     used, turned = state.live(), 0
     for gate, wires in steps:

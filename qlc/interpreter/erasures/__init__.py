@@ -13,13 +13,13 @@ from qlc.interpreter.circuit import Erasure, Gate, Program, Routine, Step
 from qlc.interpreter.erasures.gradient import Gradient, find_gradient
 from qlc.interpreter.erasures.slices import Op, Slices, Unproved, op_of
 from qlc.interpreter.limits import ERASING_GATES
-from qlc.interpreter.state import State
+from qlc.interpreter.listed import ListedState
 from qlc.model.diagnostics.progress import report_progress
 
 __all__ = ["Unproved", "run_erasing"]
 
 
-def run_erasing(program: Program, start: State) -> State:
+def run_erasing(program: Program, start: ListedState) -> ListedState:
     """The state before the final measurements. Raises `Unproved` where an outcome may matter."""
     gradient, steps = find_gradient(program.before_readout, start.live())
     total = sum(operator.size for operator, _ in steps)

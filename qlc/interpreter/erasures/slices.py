@@ -18,7 +18,7 @@ from qlc.interpreter.circuit import Amplitudes, Erasure, Gate, Wires
 from qlc.interpreter.engines.basis import mix
 from qlc.interpreter.keys import WORD, Keys, zero_keys
 from qlc.interpreter.limits import SPARSE_AMPLITUDES
-from qlc.interpreter.state import State
+from qlc.interpreter.listed import ListedState
 
 # Beside the largest amplitude, this much is what rounding has already lost.
 _NEGLIGIBLE = 1e-14
@@ -60,13 +60,13 @@ def op_of(operator: Gate | Erasure, wires: Wires) -> Op:
 
 
 class Slices:
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: ListedState) -> None:
         self._bits, self._signs = [0] * state.qubits, 0
         self._unpack(state.held, *state.entries({qubit: wire for wire, qubit in enumerate(state.held)}))
 
-    def state(self) -> State:
+    def state(self) -> ListedState:
         held = self._live()
-        return State(len(self._bits), held, self._signed(), self._keys(held))
+        return ListedState(len(self._bits), held, self._signed(), self._keys(held))
 
     def run(self, ops: Sequence[Op]) -> None:
         bits = self._bits

@@ -1,0 +1,108 @@
+"""Looks at a circuit before it runs: which gates are classical, and in what order the qubits should lie."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+
+import numpy as np
+
+from qlc.interpreter.algebra import product, with_fewest_targets
+from qlc.interpreter.circuit import ROUNDING, Gate, GateStep
+from qlc.model.diagnostics.progress import report_progress
+
+_WIDEST_CLASSICAL = 7
+# The search for a classical product takes so many gates, on so many qubits, from among so many.
+_MOST_FACTORS, _MOST_WIRES, _LOOK_AHEAD = 12, 6, 400
+
+
+def is_classical(gate: Gate) -> bool:
+    return gate.width <= _WIDEST_CLASSICAL and gate.permutes
+
+
+def unmasked(steps: Sequence[GateStep]) -> list[GateStep]:
+    """Multiply out the short stretches that are classical only as a whole, such as merged Toffolis."""
+    waiting: list[GateStep | None] = [*steps]
+    for start in range(len(waiting)):
+        step = waiting[start]
+        if step and not step[0].permutes and step[0].width <= 4:
+            report_progress("fusing gates")
+            if found := _classical_product(waiting, start, step):
+                places, step = found
+                for place in places:
+                    waiting[place] = None
+                waiting[places[-1]] = step
+    return _with_last_turns_early([step for step in waiting if step])
+
+
+def _classical_product(
+    steps: Sequence[GateStep | None], start: int, first: GateStep
+) -> tuple[list[int], GateStep] | None:
+    """The product can stand in the last factor's place, since the gates passed over commute with it."""
+    places, block = [start], first
+    for place in range(start + 1, min(start + _LOOK_AHEAD, len(steps))):
+        if (step := steps[place]) is None or _commute(block, step):
+            continue
+        if len(places) == _MOST_FACTORS or len({*block[1], *step[1]}) > _MOST_WIRES:
+            break
+        places.append(place)
+        block = product(block, step)
+        if block[0].permutes:
+            gate, wires = block
+            return places, with_fewest_targets((Gate(gate.table * (np.abs(gate.table) > ROUNDING)), wires))
+    return None
+
+
+def _commute(first: GateStep, second: GateStep) -> bool:
+    (a, a_wires), (b, b_wires) = first, second
+    return not any(wire in b_wires for wire in a_wires[a.controls :]) and not any(
+        wire in a_wires for wire in b_wires[b.controls :]
+    )
+
+
+def _with_last_turns_early(steps: list[GateStep]) -> list[GateStep]:
+    """Move each qubit's closing one-qubit gates up to its last other gate, so that it is finished sooner."""
+    last = {wire: place for place, (gate, wires) in enumerate(steps) if gate.width > 1 for wire in wires}
+    times = [
+        min(place, last.get(wires[0], place)) if len(wires) == 1 else place
+        for place, (_, wires) in enumerate(steps)
+    ]
+    return [steps[place] for place in sorted(range(len(steps)), key=times.__getitem__)]
+
+
+def first_order(steps: Sequence[GateStep], qubits: Iterable[int]) -> list[int]:
+    """Order the qubits by when each is last turned.
+
+    A Fourier transform and the loading of a smooth vector both turn a register's qubits in their order of
+    significance. An optimiser moves turns past gates that only flip the qubit, so those are moved back.
+    """
+    turned: dict[int, int] = {}
+    read: dict[int, int] = {}
+    flipped: set[int] = set()
+    for place, (gate, wires) in enumerate(steps):
+        controls, targets = wires[: gate.controls], wires[gate.controls :]
+        if gate.permutes:
+            flipped.update(targets if controls else ())
+        else:
+            times = {wire: read.get(wire, place) if wire in flipped else place for wire in targets}
+            turned, read = turned | times, read | times
+        read |= dict.fromkeys(controls, place)
+        flipped.difference_update(controls)
+    return sorted(qubits, key=lambda qubit: (turned.get(qubit, len(steps)), qubit))
+
+
+def interleaved_order(steps: Iterable[GateStep], order: Sequence[int], held: Collection[int]) -> list[int]:
+    """Put each qubit of `held` behind the first partner that it meets, so that an adder's inputs pair up.
+
+    This follows Fujii, Ootomo and Hori (ICCAD 1993). Any other qubit stands for the last partner it had.
+    """
+    placed: list[int] = []
+    anchors: dict[int, int] = {}
+    for _, wires in (step for step in steps if len(step[1]) > 1):
+        anchor = max((anchors[wire] for wire in wires if wire in anchors), key=placed.index, default=None)
+        for wire in wires:
+            if wire in held and wire not in anchors:
+                placed.insert(len(placed) if anchor is None else placed.index(anchor) + 1, wire)
+                anchors[wire] = anchor = wire
+        if anchor is not None and wires[-1] not in held:
+            anchors[wires[-1]] = anchor
+    return placed + [qubit for qubit in order if qubit not in held or qubit not in anchors]

@@ -1,0 +1,304 @@
+"""The qubits while a circuit runs: a chain, then the rotations that wait for it, then a frame."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from qlc.interpreter.algebra import product, with_zero_controls
+from qlc.interpreter.circuit import Gate, GateStep, Wires
+from qlc.interpreter.engines.tensor.chain import Chain
+from qlc.interpreter.engines.tensor.diagrams import FALSE, TRUE, Tangled
+from qlc.interpreter.engines.tensor.frame import Frame, Value
+from qlc.interpreter.engines.tensor.operators import classical_cores, gate_cores
+from qlc.interpreter.engines.tensor.rotations import Rotation, rotated
+from qlc.interpreter.limits import TENSOR_BYTES
+
+_X = Gate(np.array([[[0, 1], [1, 0]]], np.complex128))
+_CX = Gate(np.array([np.eye(2), _X.table[0]], np.complex128))
+_KEEP_ZERO = Gate(np.array([[[1, 0], [0, 0]]], np.complex128))
+_BLOCK_WIRES = 4
+_WIDEST_OPERATOR = 48
+# The share of the tolerance for one sweep.
+_SWEEP_SHARE = 1e-3
+# A large rotation is tried with these shares of the tolerance and of the memory, in turn.
+_ROTATION_EFFORTS = ((0.05, 1 / 64), (0.1, 1 / 8), (0.4, 1 / 8), (0.4, 1), (1.5, 1))
+_SMALL_ROTATION = 1 << 18
+
+
+class Register:
+    def __init__(self, chain: Chain, order: Sequence[int], tolerance: float) -> None:
+        self.chain, self.frame, self.tolerance = chain, Frame(order), tolerance
+        self.rotations: dict[int, Rotation] = {}
+        # Small gates on the chain's own bits are multiplied together first.
+        self.block: GateStep | None = None
+        # Qubits to postselect, whose last gate has been read; and work qubits that had to be given a site.
+        self.finished: set[int] = set()
+        self.borrowed: set[int] = set()
+        chain.sort(self.frame.rank, self.per_sweep)
+        self.frame.values.update({qubit: Value(self.frame.variable(qubit)) for qubit in self.held})
+
+    @property
+    def held(self) -> list[int]:
+        return self.chain.held
+
+    @property
+    def per_sweep(self) -> float:
+        return _SWEEP_SHARE * self.tolerance
+
+    def changed(self) -> list[int]:
+        """The qubits that no longer read what their sites hold."""
+        held = set(self.held)
+        return [
+            qubit
+            for qubit, value in self.frame.values.items()
+            if value.function != (self.frame.variable(qubit) if qubit in held else FALSE)
+        ]
+
+    def absorbs(self, gate: Gate, wires: Wires) -> bool:
+        """Add a classical gate to the block or the rotation that it continues, if there is one."""
+        if self._joins_block(gate, wires):
+            return True
+        if self.block and not set(wires).isdisjoint(self.block[1]):
+            self.apply_block()
+        turning = [wire for wire in wires if wire in self.rotations]
+        if len(turning) == 1 and set(wires[gate.controls :]) <= set(turning):
+            self._extend_rotation(*_with_target(gate, wires, turning[0]))
+            return True
+        if turning:
+            self.apply_rotations()
+        return False
+
+    def turn(self, gate: Gate, wires: Wires) -> bool:
+        """Take in any gate, or return False if the frame must be applied first."""
+        gate, wires = with_zero_controls((gate, wires), [w for w in wires if self.frame.values[w] == Value()])
+        if not wires:
+            self.frame.phases[frozenset()] += cmath.phase(gate.table.item())
+            return True
+        if self._joins_block(gate, wires):
+            return True
+        if not gate.targets:
+            gate, wires = _with_target(gate, wires, wires[-1])
+        targets = wires[gate.controls :]
+        if self.rotations.keys() & wires == set(targets) and gate.targets == 1:
+            self._extend_rotation(gate, wires)
+            return True
+        read = self.frame.inputs(f for each in self.rotations.values() for f in each.functions)
+        if self.rotations.keys() & wires or read.intersection(targets):
+            self.apply_rotations()
+        changed = self.changed()
+        differences = [self._difference(qubit) for qubit in changed]
+        if self.frame.inputs(differences).intersection(targets):
+            return False
+        is_direct = set(changed).isdisjoint(wires)
+        if not is_direct and gate.targets > 1:
+            return False
+        self.apply_phases(targets)
+        if is_direct:
+            self._extend_block(gate, wires)
+        else:
+            self._start_rotation(gate, wires)
+        return True
+
+    def apply_block(self) -> None:
+        if self.block:
+            (gate, wires), self.block = self.block, None
+            first, span = self._span(wires)
+            cores, lost = gate_cores(gate, wires, span)
+            self.chain.apply(first, cores, self.per_sweep)
+            self.chain.discarded += lost
+
+    def apply_phases(self, qubits: Collection[int]) -> None:
+        """Apply the phases that depend on these qubits' sites, which are about to change."""
+        for qubit in qubits:
+            if not (phases := self.frame.take_phases([qubit])):
+                continue
+            self.apply_block()
+            diagrams, one = self.frame.diagrams, self.frame.variable(qubit)
+            # The automaton starts by guessing this qubit, so that it need not remember all its partners.
+            guesses = [
+                [case, *[diagrams.with_value(f, self.frame.level(qubit), bit) for f in phases]]
+                for bit, case in enumerate([diagrams.xor(TRUE, one), one])
+            ]
+            self._apply_classical(guesses, list(phases.values()), {qubit} | self.frame.inputs(phases), ())
+
+    def apply_frame(self) -> None:
+        """Afterwards every qubit reads what its site holds, apart from a flip."""
+        self.apply_block()
+        self.apply_rotations()
+        if not (changed := self.changed()):
+            return
+        try:
+            self._apply_changes(changed)
+        except Tangled:
+            if len(changed) > _BLOCK_WIRES:
+                raise
+            self.apply_phases(changed)
+            self._apply_changes(changed)
+
+    def _apply_changes(self, changed: list[int]) -> None:
+        frame, diagrams = self.frame.copy(), self.frame.diagrams
+        phases, relation = frame.take_phases(changed), TRUE
+        for qubit in sorted(changed, key=frame.level, reverse=True):
+            differs = diagrams.xor(frame.values[qubit].function, diagrams.variable(frame.level(qubit) + 1))
+            relation = diagrams.toffoli(relation, differs, relation)
+        qubits = frame.inputs([relation, *phases]).union(changed)
+        self._apply_classical([[relation, *phases]], list(phases.values()), qubits, changed)
+        self.frame = frame
+        frame.values.update(
+            {qubit: Value(frame.variable(qubit), frame.values[qubit].flip) for qubit in changed}
+        )
+        self._release(self.borrowed.intersection(changed))
+
+    def apply_rotations(self) -> None:
+        """They commute, and the smallest goes first: a flag's postselection can make the others cheap."""
+        self.apply_block()
+        for target in self.finished.intersection(self.rotations):
+            self.rotations[target].add(_KEEP_ZERO, [])
+        while self.rotations:
+            if self._try_rotations(self.per_sweep, _SMALL_ROTATION):
+                continue
+            for share, memory in _ROTATION_EFFORTS:
+                self.chain.compress(share * self.tolerance / 4)
+                if self._try_rotations(share * self.tolerance, int(memory * TENSOR_BYTES.value) // 48):
+                    break
+            else:
+                raise Tangled
+
+    def postselect_finished(self) -> None:
+        """Project the finished qubits that nothing waiting reads."""
+        ready = self.finished.intersection(self.held).difference(self.rotations)
+        if ready and not self.rotations and not self.changed():
+            self.apply_phases(ready)
+            self.apply_block()
+            for qubit in ready:
+                self.chain.project(qubit, self.frame.values.pop(qubit).flip)
+
+    def reorder(self, order: Sequence[int]) -> None:
+        self.apply_block()
+        self.apply_rotations()
+        self.frame.reorder(order)
+        self.chain.sort(self.frame.rank, self.per_sweep)
+
+    def finish(self) -> Chain:
+        """Apply all that waits. The frame must have been applied."""
+        self.apply_phases(self.held)
+        for qubit in [qubit for qubit, value in self.frame.values.items() if value.flip]:
+            self._extend_block(_X, (qubit,))
+            self.frame.values[qubit] = Value(self.frame.variable(qubit))
+        self.postselect_finished()
+        self.apply_block()
+        chain = self.chain
+        chain.sites[chain.centre] = chain.sites[chain.centre] * cmath.exp(1j * self.frame.phases[frozenset()])
+        chain.discarded += self.frame.rounded
+        return chain
+
+    def _try_rotations(self, tolerance: float, most_entries: int) -> bool:
+        """Apply the first that fits, if any does."""
+        for target, rotation in list(self.rotations.items()):
+            with suppress(Tangled):
+                self.chain = rotated(self.chain, self.frame, rotation, tolerance, most_entries)
+                del self.rotations[target]
+                if target in self.finished:
+                    self.chain.project(target)
+                    del self.frame.values[target]
+                self._release(self.borrowed.intersection([target], self.held))
+                self.chain.sort(self.frame.rank, self.per_sweep)
+                return True
+        return False
+
+    def _difference(self, qubit: int) -> int:
+        """The function by which the qubit differs from its site."""
+        function = self.frame.values[qubit].function
+        return (
+            self.frame.diagrams.xor(function, self.frame.variable(qubit)) if qubit in self.held else function
+        )
+
+    def _start_rotation(self, gate: Gate, wires: Wires) -> None:
+        self.apply_block()
+        target = wires[-1]
+        difference = Value(self._difference(target), self.frame.values[target].flip)
+        if difference.function != FALSE and target not in self.held:
+            self.borrowed.add(target)
+        self._hold([target])
+        self.frame.values[target] = Value(self.frame.variable(target))
+        self.rotations[target] = Rotation(target)
+        self.rotations[target].add(_CX, [difference])
+        self._extend_rotation(gate, wires)
+
+    def _extend_rotation(self, gate: Gate, wires: Wires) -> None:
+        self.apply_block()
+        self.rotations[wires[-1]].add(gate, [self.frame.values[wire] for wire in wires[:-1]])
+
+    def _joins_block(self, gate: Gate, wires: Wires) -> bool:
+        """A gate that changes only what the block does needs no look at the frame."""
+        if not self.block:
+            return False
+        block, own = self.block
+        if set(wires) <= set(own) and set(wires[gate.controls :]) <= set(own[block.controls :]):
+            self.block = product(self.block, self._on_sites(gate, wires))
+            return True
+        return False
+
+    def _extend_block(self, gate: Gate, wires: Wires) -> None:
+        if self.block and len({*self.block[1], *wires}) > _BLOCK_WIRES:
+            self.apply_block()
+        self._hold(wires)
+        values = self.frame.values
+        values.update({wire: Value(self.frame.variable(wire), values[wire].flip) for wire in wires})
+        step = self._on_sites(gate, wires)
+        self.block = product(self.block, step) if self.block else step
+        if len(wires) > _BLOCK_WIRES:
+            self.apply_block()
+
+    def _on_sites(self, gate: Gate, wires: Wires) -> GateStep:
+        """The gate between X gates on the qubits that are flipped, so that the flips can go on waiting."""
+        flipped = [k for k, wire in enumerate(wires) if self.frame.values[wire].flip]
+        if not flipped:
+            return gate, wires
+        axes = flipped + [k + gate.targets for k in flipped if k >= gate.controls]
+        table = np.flip(gate.table.reshape((2,) * (gate.width + gate.targets)), tuple(axes))
+        return Gate(table.reshape(gate.table.shape)), wires
+
+    def _apply_classical(
+        self, starts: list[list[int]], angles: list[float], qubits: Collection[int], changed: Collection[int]
+    ) -> None:
+        frame = self.frame
+        ranks = [frame.rank[qubit] for qubit in qubits]
+        span = [q for q in frame.order[min(ranks) : max(ranks) + 1] if q in qubits or q in self.chain.qubits]
+        levels, moving = list(map(frame.level, span)), set(map(frame.level, changed))
+        cores = classical_cores(frame.diagrams, starts, angles, levels, moving, _WIDEST_OPERATOR)
+        self.borrowed.update(set(span).difference(self.held))
+        self._hold(span)
+        self.chain.apply(self.chain.qubits.index(span[0]), cores, self.per_sweep)
+
+    def _release(self, qubits: Iterable[int]) -> None:
+        """Take away the sites of work qubits that are back at a single value."""
+        for qubit in sorted(qubits, key=self.frame.level):
+            for bit in (0, 1):
+                if (rest := self.chain.norm_of_branch(qubit, 1 - bit)) <= self.per_sweep:
+                    self.chain.project(qubit, bit)
+                    self.chain.discarded += rest
+                    self.frame.values[qubit] = Value(FALSE, self.frame.values[qubit].flip ^ bit)
+                    self.borrowed.remove(qubit)
+                    break
+
+    def _hold(self, qubits: Iterable[int]) -> None:
+        rank = self.frame.rank
+        for qubit in set(qubits).difference(self.held):
+            self.chain.insert(1 + sum(rank[other] < rank[qubit] for other in self.held), qubit)
+
+    def _span(self, qubits: Collection[int]) -> tuple[int, list[int]]:
+        places = list(map(self.chain.qubits.index, qubits))
+        return min(places), self.chain.qubits[min(places) : max(places) + 1]
+
+
+def _with_target(gate: Gate, wires: Wires, target: int) -> GateStep:
+    """A gate that changes no qubit but `target`, with that as its one target."""
+    if gate.targets:
+        return gate, wires
+    diagonals = np.moveaxis(gate.table.reshape((2,) * gate.width), wires.index(target), -1).reshape(-1, 2)
+    return Gate(diagonals[:, :, None] * np.eye(2)), (*[wire for wire in wires if wire != target], target)
