@@ -1,1 +1,1 @@
-"""The one gate to classical answers, and the ledger of who took which."""
+"""The questions that may be asked about x, and the ledger of who asked which."""

@@ -13,7 +13,7 @@ from qlc.model.vectors import InputVector, Vector
 from qlc.passes.analysis.census import Certainty
 from qlc.passes.analysis.spectrum import Spectrum, analyse
 from qlc.passes.encodings.oracle import Queried
-from qlc.passes.knowledge.gate import Knowledge
+from qlc.passes.knowledge.questions import Knowledge
 from qlc.passes.presolve.ridge import root_of, stacked_system
 from qlc.passes.systems.system import LinearSystem
 

@@ -13,8 +13,8 @@ from qlc.model.vectors import InputVector, Vector
 from qlc.passes.algebra.solution import success_at
 from qlc.passes.analysis.spectrum import Spectrum
 from qlc.passes.choice.cost_model import CostModel
-from qlc.passes.knowledge.gate import Knowledge
 from qlc.passes.knowledge.ledger import SCALE, assume
+from qlc.passes.knowledge.questions import Knowledge
 
 _HALF_IN_RANGE = "the error bound holds if at least half of b's weight is on the part that is inverted"
 # Where b's weight in range is not known, a given norm may be as small as this weight makes it.

@@ -31,8 +31,8 @@ from qlc.passes.integration.flow import Flow
 from qlc.passes.integration.modes import by_modes
 from qlc.passes.integration.polynomials import is_mixture, of_any, of_hermitian
 from qlc.passes.integration.series import by_series
-from qlc.passes.knowledge.gate import final_norm_for
 from qlc.passes.knowledge.ledger import SCALE, assume, record, recording
+from qlc.passes.knowledge.questions import final_norm_for
 from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.presolve.smoothing import shortened, with_short_diagonals
 from qlc.passes.tasks.amplify import amplify

@@ -79,7 +79,7 @@ def ways_round(source):
     return sorted(names & (SOLVING | {"recording", "Ledger", "meaning", "pseudo_inverse"})) + private
 
 
-def test_no_solver_has_a_way_round_the_gate():
+def test_no_solver_has_a_other_way_to_classical_answers():
     assert ways_round("np.linalg.pinv(a); system.knowledge._measure") == ["pinv", "_measure"]
     sources = Path(qlc.passes.solvers.__file__).parent.rglob("*.py")
     found = {path.name: ways_round(path.read_text()) for path in sources}
