@@ -12,7 +12,7 @@ from qlc.ir.circuit import Call, Qubits, reading
 from qlc.model.arrays import is_power_of_two
 from qlc.model.stencils import Stencil
 from qlc.passes.colouring.boxes import Box, Move, box_entries, hermitian_boxes, reversed_offsets
-from qlc.passes.colouring.terms import Frames, Monomial, Part, Term, as_frames
+from qlc.passes.colouring.terms import Basis, Monomial, Part, Term, as_basis
 from qlc.passes.synthesis.arithmetic import add_constant, grid_registers, split_index
 from qlc.passes.synthesis.logic import all_of, below
 
@@ -26,10 +26,10 @@ def band_terms(stencil: Stencil) -> list[Term]:
         for k, box in enumerate(map(grid.hop, range(len(stencil.axes))))
         if box in boxes and not boxes[box].imag and stencil.axes[k].size > 2
     }
-    frames = grid.split + _gray_code(tuple(grid.registers[k] for k in hops), grid.width)
-    terms = [Term.scalar(centre, stencil.shape[0], frames)] if centre else []
+    basis = grid.split + _gray_code(tuple(grid.registers[k] for k in hops), grid.width)
+    terms = [Term.scalar(centre, stencil.shape[0], basis)] if centre else []
     for k, value in hops.items():
-        terms += grid.hop_terms(k, value, grid.take_ends(k, boxes), frames)
+        terms += grid.hop_terms(k, value, grid.take_ends(k, boxes), basis)
     return [*terms, *(term for box, value in boxes.items() for term in grid.box_terms(box, value))]
 
 
@@ -56,7 +56,7 @@ class _Grid:
         fits = is_power_of_two(size) and first in boxes and boxes[first] == boxes.get(last)
         return {box: boxes.pop(box) for box in (first, last) if fits}
 
-    def hop_terms(self, k: int, value: float, ends: dict[Box, complex], frames: Frames) -> Iterator[Term]:
+    def hop_terms(self, k: int, value: float, ends: dict[Box, complex], basis: Basis) -> Iterator[Term]:
         """In Gray code every step flips one bit: bit 0 from even rows, else the one above the lowest 1."""
         box, size = self.hop(k), self.sizes[k]
 
@@ -71,7 +71,7 @@ class _Grid:
 
         end_parts = [self._part(end, weight, None, 0) for end, weight in ends.items()]
         for side in 0, 1:
-            yield Term(frames, partial(monomials, side), (self._part(box, value, k, side), *end_parts * side))
+            yield Term(basis, partial(monomials, side), (self._part(box, value, k, side), *end_parts * side))
 
     def box_terms(self, box: Box, value: complex) -> Iterator[Term]:
         moving = [k for k, move in enumerate(box) if move.offset]
@@ -83,11 +83,11 @@ class _Grid:
         is_own_adjoint = [move.offset for move in box] == reversed_offsets(self.stencil.axes, box)
         for side in (0,) if is_own_adjoint else (0, 1):
             if len(set(_bounds_without(box[pivot], side))) > 1:
-                frames = self.split + self._pairing(box, value, pivot, side)
+                basis = self.split + self._pairing(box, value, pivot, side)
                 monomials = partial(self._box_monomials, box, abs(value), pivot, side)
-                yield Term(frames, monomials, (self._part(box, value, pivot, side),))
+                yield Term(basis, monomials, (self._part(box, value, pivot, side),))
 
-    def _pairing(self, box: Box, value: complex, pivot: int, side: int) -> Frames:
+    def _pairing(self, box: Box, value: complex, pivot: int, side: int) -> Basis:
         """Bring each column next to its row, so that they differ in one bit, and make the entry positive."""
         c, bit = Builder("shift", self.width), box[pivot].bit
         qubit = self.registers[pivot][bit]
@@ -98,7 +98,7 @@ class _Grid:
             else:
                 add_constant(c, bits, -move.offset, is_column)
         c.rz(cmath.phase(value) * (1 - 2 * side), qubit)
-        return as_frames(c)
+        return as_basis(c)
 
     def _box_monomials(
         self, box: Box, weight: float, pivot: int | None, side: int, c: Builder, low: int
@@ -135,20 +135,20 @@ class _Grid:
         return grid_registers(tuple(range(low, low + self.width)), self.sizes)
 
 
-# Frames are shared only if they are the same object, hence these two caches.
+# Calls are shared between bases only if they are the same object, hence these two caches.
 @lru_cache(maxsize=16)
-def _split(sizes: tuple[int, ...]) -> tuple[Frames, int]:
+def _split(sizes: tuple[int, ...]) -> tuple[Basis, int]:
     block = split_index(sizes)
     return (Call(block, tuple(range(block.width))),) if block.operations else (), block.width
 
 
 @lru_cache(maxsize=16)
-def _gray_code(registers: tuple[Qubits, ...], width: int) -> Frames:
+def _gray_code(registers: tuple[Qubits, ...], width: int) -> Basis:
     c = Builder("gray_code", width)
     for bits in registers:
         for lower, upper in pairwise(bits):
             c.x(lower, upper)
-    return as_frames(c)
+    return as_basis(c)
 
 
 def _odd_steps(c: Builder, bits: Qubits, value: float, wraps: bool, end_value: float) -> list[Monomial]:

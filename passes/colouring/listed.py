@@ -12,7 +12,7 @@ from qlc.ir.circuit import Multiplexor, reading
 from qlc.model.arrays import Array, qubits_for, set_bits
 from qlc.model.matrices import Explicit
 from qlc.passes.colouring.edges import colour_edges
-from qlc.passes.colouring.terms import Frames, Monomial, Part, Term, as_frames, exponentiate
+from qlc.passes.colouring.terms import Basis, Monomial, Part, Term, as_basis, exponentiate
 from qlc.passes.synthesis.arithmetic import add_constant
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.permutations import pair_up
@@ -23,9 +23,9 @@ _ENTRY_CX, _SHIFT_CX = 8, 7
 
 
 class Labelling(NamedTuple):
-    """The frames take the basis state j to sign(j) times the state place(j)."""
+    """The calls in `basis` take the state j to sign(j) times the state place(j)."""
 
-    frames: Frames = ()
+    basis: Basis = ()
     place: Callable[[Array], Array] = np.asarray
     sign: Callable[[Array], Array] = np.ones_like
 
@@ -66,7 +66,7 @@ def listed_terms(matrix: Explicit, colouring: Colouring, alone: bool) -> list[Te
     if rest.entry_count:
         labelling = matchings[0].labelling if colouring.is_chained else Labelling()
         table = _table(labelling.place(rest.rows), rest.values, width, _live(labelling, size))
-        terms.append(Term.fixed(labelling.frames, table, [_part(rest, width)]))
+        terms.append(Term.fixed(labelling.basis, table, [_part(rest, width)]))
     return [*terms, *(_matching_term(matching, width) for matching in matchings)]
 
 
@@ -81,10 +81,10 @@ def _by_masks(edges: Explicit, width: int) -> Colouring:
         c = Builder("mask", width)
         for qubit in others:
             c.x(qubit, pivot)
-        labelling = Labelling(as_frames(c), lambda index: index ^ (index >> pivot & 1) * (mask ^ 1 << pivot))
+        labelling = Labelling(as_basis(c), lambda index: index ^ (index >> pivot & 1) * (mask ^ 1 << pivot))
         return Matching(members, labelling, pivot)
 
-    return _grouped(edges, edges.rows ^ edges.columns, matching, width, frame_cx=width / 2)
+    return _grouped(edges, edges.rows ^ edges.columns, matching, width, basis_cx=width / 2)
 
 
 def _by_shifts(edges: Explicit, width: int) -> Colouring:
@@ -99,15 +99,15 @@ def _by_shifts(edges: Explicit, width: int) -> Colouring:
         def place(index: Array) -> Array:
             return np.asarray(index - (index >> pivot & 1 ^ side) * (carried << pivot + 1) & (1 << width) - 1)
 
-        return Matching(members, Labelling(as_frames(c), place), pivot)
+        return Matching(members, Labelling(as_basis(c), place), pivot)
 
     offsets = edges.columns - edges.rows
     keys = np.where(edges.rows & offsets & -offsets, -offsets, offsets)
-    return _grouped(edges, keys, matching, width, frame_cx=_SHIFT_CX * max(0, width - 2))
+    return _grouped(edges, keys, matching, width, basis_cx=_SHIFT_CX * max(0, width - 2))
 
 
 def _grouped(
-    edges: Explicit, keys: Array, matching: Callable[[Explicit], Matching], width: int, frame_cx: float
+    edges: Explicit, keys: Array, matching: Callable[[Explicit], Matching], width: int, basis_cx: float
 ) -> Colouring:
     counts = np.unique(keys, return_counts=True)[1]
 
@@ -116,7 +116,7 @@ def _grouped(
         return [matching(edges.where(group)) for group in groups]
 
     tables = np.minimum(counts * _ENTRY_CX * width, 2.0 ** (width - 1))
-    return Colouring(float((tables + 2 * frame_cx).sum()), matchings)
+    return Colouring(float((tables + 2 * basis_cx).sum()), matchings)
 
 
 def _by_matchings(edges: Explicit, width: int, strategy: str) -> Colouring:
@@ -124,14 +124,14 @@ def _by_matchings(edges: Explicit, width: int, strategy: str) -> Colouring:
     pairs, size = np.stack([edges.rows, edges.columns], axis=1), edges.shape[0]
 
     def matchings() -> Iterator[Matching]:
-        frames: Frames = ()
+        basis: Basis = ()
         places, signs = np.arange(1 << width), np.ones(1 << width)
         for members in colour_edges(pairs, strategy):
             step, c = pair_up(places[members], width), Builder("relabel", width)
             c.call(step.block)
-            frames, places, signs = frames + as_frames(c), step.places[places], signs * step.signs[places]
+            basis, places, signs = basis + as_basis(c), step.places[places], signs * step.signs[places]
             chosen = edges.where(np.searchsorted(pairs @ [size, 1], members @ [size, 1]))
-            yield Matching(chosen, Labelling(frames, places.__getitem__, signs.__getitem__), 0)
+            yield Matching(chosen, Labelling(basis, places.__getitem__, signs.__getitem__), 0)
 
     degree = int(np.unique(pairs, return_counts=True)[1].max())
     return Colouring((degree + (degree - 1) * width) * 2.0 ** (width - 1), lambda: list(matchings()), True)
@@ -139,17 +139,17 @@ def _by_matchings(edges: Explicit, width: int, strategy: str) -> Colouring:
 
 def _matching_term(matching: Matching, width: int) -> Term:
     edges, labelling, pivot = matching
-    frames, slots, weights = _made_real(matching, width)
+    basis, slots, weights = _made_real(matching, width)
     live = _live(labelling, edges.shape[0])
     table = _table(slots, weights, width - 1, None if live is None else _without(live, pivot))
     monomials = [_around(monomial, pivot)._replace(flips=1 << pivot) for monomial in table]
-    return Term.fixed(frames, monomials, [_part(edges.plus(edges.adjoint()), width)])
+    return Term.fixed(basis, monomials, [_part(edges.plus(edges.adjoint()), width)])
 
 
 def _block_term(matching: Matching, diagonal: Explicit, width: int) -> Term:
     """Turning each block [[a, w], [w, d]] about y leaves a diagonal."""
     edges, labelling, pivot = matching
-    frames, slots, weights = _made_real(matching, width)
+    basis, slots, weights = _made_real(matching, width)
     table, entries = np.zeros(1 << width), np.zeros(1 << width - 1)
     table[labelling.place(diagonal.rows)], entries[slots] = diagonal.values, weights
     blocks = table.reshape(-1, 2, 1 << pivot)
@@ -161,12 +161,12 @@ def _block_term(matching: Matching, diagonal: Explicit, width: int) -> Term:
     blocks[:, 0], blocks[:, 1] = mean + np.hypot(along, across), mean - np.hypot(along, across)
     monomials = _table(np.arange(len(table)), table, width, None)
     parts = _part(diagonal, width), _part(edges.plus(edges.adjoint()), width)
-    return Term.fixed(frames + as_frames(c), monomials, parts)
+    return Term.fixed(basis + as_basis(c), monomials, parts)
 
 
-def _made_real(matching: Matching, width: int) -> tuple[Frames, Array, Array]:
-    """The frames after which the entries are real, where each pair then sits, and its entry."""
-    edges, (frames, place, sign), pivot = matching
+def _made_real(matching: Matching, width: int) -> tuple[Basis, Array, Array]:
+    """The basis in which the entries are real, where each pair then sits, and its entry."""
+    edges, (basis, place, sign), pivot = matching
     rows, values = place(edges.rows), edges.values * sign(edges.rows) * sign(edges.columns)
     slots, values = _without(rows, pivot), np.where(rows >> pivot & 1, values.conj(), values)
     is_negated = (values.real < 0) | ((values.real == 0) & (values.imag < 0))
@@ -174,7 +174,7 @@ def _made_real(matching: Matching, width: int) -> tuple[Frames, Array, Array]:
     c = Builder("unphase", width)
     turns = (_around(monomial, pivot) for monomial in _table(slots, phases, width - 1, slots))
     exponentiate(c, [turn._replace(signs=turn.signs | 1 << pivot) for turn in turns], 0.5)
-    return frames + as_frames(c), slots, np.abs(values) * (1 - 2 * is_negated)
+    return basis + as_basis(c), slots, np.abs(values) * (1 - 2 * is_negated)
 
 
 def _table(indices: Array, values: Array, bits: int, live: Array | None) -> list[Monomial]:

@@ -20,7 +20,7 @@ from qlc.passes.colouring.bands import band_terms
 from qlc.passes.colouring.bonds import bond_terms
 from qlc.passes.colouring.listed import colourings, listed_terms
 from qlc.passes.colouring.strings import string_terms
-from qlc.passes.colouring.terms import Part, Term, frame_change
+from qlc.passes.colouring.terms import Part, Term, basis_change
 
 _MOST_LISTED_ENTRIES = 1 << 20
 # A structured matrix is also tried entry by entry up to this size.
@@ -45,7 +45,7 @@ class Splitting:
         """A symmetric formula runs its first and last terms half as often, so the dearest go there."""
         others = [term for term in terms if not term.scalar_value]
         by_cost = sorted(
-            others, key=lambda term: term.core_cx + 2 * sum(cost(f.block).cx for f in term.frames)
+            others, key=lambda term: term.core_cx + 2 * sum(cost(f.block).cx for f in term.basis)
         )
         centre = sum(term.scalar_value for term in terms)
         orders = others, [*by_cost[-1:], *by_cost[:-1]]
@@ -57,7 +57,7 @@ class Splitting:
 
     @cached_property
     def width(self) -> int:
-        """Inside the frames, a grid may need more qubits than its flat index."""
+        """In a term's basis, a grid may need more qubits than its flat index."""
         return max([self.index_width, *(term.width for term in self.terms)])
 
     @cached_property
@@ -67,9 +67,9 @@ class Splitting:
     @cached_property
     def sweep_cx(self) -> int:
         """One step of second order."""
-        changes = (frame_change(first.frames, second.frames) for first, second in pairwise(self.terms))
+        changes = (basis_change(first.basis, second.basis) for first, second in pairwise(self.terms))
         cores = sum(term.core_cx for term in (*self.terms, *self.terms[1:-1]))
-        return cores + 2 * sum(cost(frame.block).cx for change in changes for frame in change)
+        return cores + 2 * sum(cost(call.block).cx for change in changes for call in change)
 
     @cached_property
     def directed_sweep_cx(self) -> int:

@@ -6,7 +6,7 @@ import math
 
 from qlc.ir.builder import Builder
 from qlc.model.paulis import Pauli, PauliSum
-from qlc.passes.colouring.terms import Monomial, Part, Term, as_frames
+from qlc.passes.colouring.terms import Monomial, Part, Term, as_basis
 
 # A string looks for its class among this many of the latest.
 _OPEN_CLASSES = 64
@@ -46,4 +46,4 @@ def _term(basis: Pauli, members: dict[Pauli, float], width: int) -> Term:
         Part(abs(weight), string.x | string.z, string.x, 0, PauliSum(width, {string: weight}).entries, string)
         for string, weight in members.items()
     )
-    return Term.fixed(as_frames(c), monomials, parts)
+    return Term.fixed(as_basis(c), monomials, parts)

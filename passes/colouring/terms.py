@@ -1,4 +1,4 @@
-"""Colour classes in general: Hermitian terms that a change of frame makes easy to exponentiate."""
+"""Colour classes in general: Hermitian terms that a change of basis makes easy to exponentiate."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from qlc.model.paulis import Pauli
 from qlc.model.stencils import identity
 from qlc.passes.synthesis.logic import flip_bits
 
-Frames = tuple[Call, ...]
+Basis = tuple[Call, ...]
 
 
 class Monomial(NamedTuple):
@@ -72,27 +72,27 @@ class Part(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """The sum of commuting `parts`. After the `frames`, it is a sum of commuting monomials.
+    """The sum of commuting `parts`. In its own `basis`, it is a sum of commuting monomials.
 
     `monomials(c, low)` is for a register that starts at qubit `low`. It may compute controls into work
-    qubits. Neighbouring terms share the frames with which they both start.
+    qubits. Neighbouring terms share the calls with which both of their bases start.
     """
 
-    frames: Frames
+    basis: Basis
     monomials: Callable[[Builder, int], list[Monomial]]
     parts: tuple[Part, ...]
 
     @classmethod
-    def fixed(cls, frames: Frames, monomials: list[Monomial], parts: Iterable[Part]) -> Term:
+    def fixed(cls, basis: Basis, monomials: list[Monomial], parts: Iterable[Part]) -> Term:
         def placed(c: Builder, low: int) -> list[Monomial]:
             return [_moved(monomial, low) for monomial in monomials] if low else monomials
 
-        return cls(frames, placed, tuple(parts))
+        return cls(basis, placed, tuple(parts))
 
     @classmethod
-    def scalar(cls, value: float, size: int, frames: Frames = ()) -> Term:
+    def scalar(cls, value: float, size: int, basis: Basis = ()) -> Term:
         part = Part(abs(value), 0, 0, 0, lambda: identity(size).scaled(value).entries(), Pauli())
-        return cls.fixed(frames, [Monomial(value)], [part])
+        return cls.fixed(basis, [Monomial(value)], [part])
 
     @property
     def scalar_value(self) -> float:
@@ -103,7 +103,7 @@ class Term:
     @cached_property
     def width(self) -> int:
         supports = (part.support.bit_length() for part in self.parts)
-        return max([1, *supports, *(max(frame.qubits) + 1 for frame in self.frames)])
+        return max([1, *supports, *(max(call.qubits) + 1 for call in self.basis)])
 
     @cached_property
     def core_cx(self) -> int:
@@ -120,12 +120,12 @@ class Term:
             lefts, rights = self.monomials(c, low + shift), right.monomials(c, low)
             return [first.times(second) for first in lefts for second in rights]
 
-        frames = (frame._replace(qubits=tuple(q + shift for q in frame.qubits)) for frame in self.frames)
+        basis = (call._replace(qubits=tuple(q + shift for q in call.qubits)) for call in self.basis)
         parts = (first.kron(second, shift) for first in self.parts for second in right.parts)
-        return Term((*frames, *right.frames), monomials, tuple(parts))
+        return Term((*basis, *right.basis), monomials, tuple(parts))
 
     def core(self, time: float, width: int, directed: bool = False) -> Block:
-        """exp(-i time term), in the term's frame. If directed, time runs back where one more qubit is 0."""
+        """exp(-i time term), in the term's basis. If directed, time runs back where one more qubit is 0."""
         c = Builder("colour_class", width + directed)
         with c.within() as act:
             monomials = self.monomials(c, 0)
@@ -134,16 +134,16 @@ class Term:
         return c.block()
 
 
-def as_frames(c: Builder) -> Frames:
+def as_basis(c: Builder) -> Basis:
     block = c.block()
     return (Call(block, tuple(range(block.width))),) if block.operations else ()
 
 
-def frame_change(old: Frames, new: Frames) -> list[Call]:
+def basis_change(old: Basis, new: Basis) -> list[Call]:
     shared = 0
     while shared < min(len(old), len(new)) and old[shared] == new[shared]:
         shared += 1
-    return [*(frame._replace(inverse=True) for frame in reversed(old[shared:])), *new[shared:]]
+    return [*(call._replace(inverse=True) for call in reversed(old[shared:])), *new[shared:]]
 
 
 def exponentiate(

@@ -10,7 +10,7 @@ from qlc.ir import gates
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, Scaffold
 from qlc.passes.colouring.splitting import Splitting
-from qlc.passes.colouring.terms import frame_change
+from qlc.passes.colouring.terms import basis_change
 
 ORDERS = (1, 2, 4, 6)
 
@@ -70,7 +70,7 @@ class Formula:
 
 
 class _Steps:
-    """The blocks of a formula, each built once. They start and end in the first term's frame."""
+    """The blocks of a formula, each built once. They start and end in the first term's basis."""
 
     def __init__(self, formula: Formula, directed: bool) -> None:
         self._terms, self._width = formula.splitting.terms, formula.splitting.width
@@ -85,8 +85,8 @@ class _Steps:
             return
         with c.within() as act:
             register = (*range(self._index_width), *c.work(self._width - self._index_width))
-            for frame in self._terms[0].frames:
-                c.call(frame.block, (register[qubit] for qubit in frame.qubits))
+            for call in self._terms[0].basis:
+                c.call(call.block, (register[qubit] for qubit in call.qubits))
             act()
             qubits, first = (*register, *direction), self._times[0]
             if self._is_symmetric:
@@ -120,7 +120,7 @@ class _Steps:
             c, last = self._builder("sweep"), len(self._terms) - 1
             way_back = range(last - 1, 0, -1) if self._is_symmetric else ()
             for previous, k in pairwise([*range(last + 1), *way_back, 0]):
-                c.add(Scaffold(tuple(frame_change(self._terms[previous].frames, self._terms[k].frames))))
+                c.add(Scaffold(tuple(basis_change(self._terms[previous].basis, self._terms[k].basis))))
                 if k:
                     c.call(self._core(k, time / 2 if self._is_symmetric and k < last else time))
             self._sweeps[time] = c.block()

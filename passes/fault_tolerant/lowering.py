@@ -132,7 +132,7 @@ def _has_tables(block: Block) -> bool:
 
 @contextmanager
 def _at_most(w: Writer, most: int, controls: Qubits) -> Iterator[Qubits]:
-    """Fewer controls that hold when all of these do. With no room for a ladder they cost twice as much."""
+    """Fewer controls that hold when all of these do. Without a qubit for each AND they cost twice as much."""
     if len(controls) <= most:
         yield controls
         return

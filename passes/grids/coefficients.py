@@ -17,7 +17,7 @@ from qlc.model.smooth.taylor import Taylor
 from qlc.model.vectors import Vector
 from qlc.passes.analysis.grid_form import Modes
 from qlc.passes.grids.directions import axis_controls
-from qlc.passes.grids.frames import Frame
+from qlc.passes.grids.ring_grid import RingGrid
 from qlc.passes.grids.rings import absolute
 from qlc.passes.synthesis.patched_angles import angle_table, rotate_by_table
 from qlc.passes.synthesis.smooth_angles import arcsine
@@ -35,7 +35,7 @@ class Coefficient:
     Face f lies between the points f - 1 and f. The mirror image of a point or a face has its value.
     """
 
-    frame: Frame
+    grid: RingGrid
     field: Vector
     centre: float
     factors: tuple[float, ...]
@@ -44,16 +44,16 @@ class Coefficient:
 
     def block(self) -> Block | None:
         """On the positions, the qubits that name an axis, and the flag. None if it is too rough."""
-        return next(filter(None, map(self._block, listings(self.field, self.frame.sizes))), None)
+        return next(filter(None, map(self._block, listings(self.field, self.grid.sizes))), None)
 
     @property
     def _modes(self) -> list[Modes]:
-        return [ring.modes for ring, _ in self.frame.moving]
+        return [ring.modes for ring, _ in self.grid.moving]
 
     def _block(self, is_listed: bool) -> Block | None:
         sample, c = (
-            sampler(self.field, self.frame.sizes, is_listed=is_listed),
-            Builder("coefficient", self.frame.bits),
+            sampler(self.field, self.grid.sizes, is_listed=is_listed),
+            Builder("coefficient", self.grid.bits),
         )
         axis_qubits, flag = c.register((len(self._modes) - 1) * self.is_on_faces), c.qubit()
         with c.within() as act:
@@ -80,7 +80,7 @@ class Coefficient:
 
     def _folded(self, c: Builder, axis: int, is_face: Qubits | None) -> Qubits:
         """A face's number, or a point's index plus `first`. `is_face` is None if it never holds."""
-        ring, qubits = self.frame.moving[axis]
+        ring, qubits = self.grid.moving[axis]
         if ring.is_periodic:
             return qubits
         # What lies on the wall is its own image, and so its kind needs the true size.

@@ -20,8 +20,8 @@ from qlc.passes.algebra.encoding import Encoding
 from qlc.passes.algebra.operator import Error, Operator
 from qlc.passes.algebra.polynomials import polynomial
 from qlc.passes.analysis.grid_form import GridForm
-from qlc.passes.grids.frames import Frame
 from qlc.passes.grids.gains import best_operator
+from qlc.passes.grids.ring_grid import RingGrid
 from qlc.passes.grids.shells import Cells, Rotation, Shells, Table, Wave
 from qlc.passes.polynomials import chebyshev
 from qlc.passes.polynomials.functions import approximation
@@ -44,14 +44,14 @@ def axis_controls(c: Builder, qubits: Qubits) -> list[Qubits]:
     return [(~is_later,), *((qubit,) for qubit in qubits)]
 
 
-def waves_of(frame: Frame, form: GridForm) -> tuple[Wave, ...]:
-    pairs = zip(frame.moving, form.hops, strict=True)
+def waves_of(grid: RingGrid, form: GridForm) -> tuple[Wave, ...]:
+    pairs = zip(grid.moving, form.hops, strict=True)
     return tuple(Wave(ring.modes, hop, ring.size_bits) for (ring, _), hop in pairs)
 
 
-def half_step(c: Builder, frame: Frame, axis: int, halves: int, *controls: int) -> None:
+def half_step(c: Builder, grid: RingGrid, axis: int, halves: int, *controls: int) -> None:
     """Move so many half steps from points to faces: up where the wall is a point, and else down."""
-    ring, qubits = frame.moving[axis]
+    ring, qubits = grid.moving[axis]
     wave, turn = (
         ring.wave_qubits(qubits),
         math.pi / ring.modes.period * (-halves if ring.modes.first else halves),
@@ -60,13 +60,13 @@ def half_step(c: Builder, frame: Frame, axis: int, halves: int, *controls: int) 
         c.phase(turn * (1 << k) * (-1 if k + 1 == len(wave) else 1), qubit, *controls)
 
 
-def gradient(frame: Frame, form: GridForm, tolerance: float) -> Operator | None:
+def gradient(grid: RingGrid, form: GridForm, tolerance: float) -> Operator | None:
     """The gradient within `tolerance` in operator norm, or None if that takes too large a table.
 
     Its block takes the wave numbers, then the qubits that name an axis, then its flags. The first axis is
     named by all zeros, and each other by a 1 of its own.
     """
-    waves = waves_of(frame, form)
+    waves = waves_of(grid, form)
     bits, widest = sum(wave.bits for wave in waves), max(Shells(waves, 1).widths)
     has_mass = bool(form.mass) or sum(wave.modes.first for wave in waves) < 2
     depths = [0] * (bits <= _MOST_TABLED_BITS) + [widest - 1] * (len(waves) < 3 or bits <= _MOST_SHELL_BITS)
@@ -75,10 +75,10 @@ def gradient(frame: Frame, form: GridForm, tolerance: float) -> Operator | None:
         found.append(_by_polynomial(waves, form.mass, tolerance))
     if (unit := best_operator(found)) is None:
         return None
-    c = Builder("gradient", frame.bits)
+    c = Builder("gradient", grid.bits)
     axis_qubits, spares = c.register(len(waves) - 1), c.register(len(unit.encoding.rows.flags))
     with c.within() as act:
-        sizes = frame.wave_sizes(c)
+        sizes = grid.wave_sizes(c)
         act()
         c.call(unit.block, (*(qubit for size in sizes for qubit in size), *axis_qubits, *spares))
     with c.within() as act:
@@ -86,10 +86,10 @@ def gradient(frame: Frame, form: GridForm, tolerance: float) -> Operator | None:
         act()
         # A difference is -2i sin(angle / 2), half a step along.
         c.phase(-math.pi / 2)
-        for axis, (ring, qubits) in enumerate(frame.moving):
+        for axis, (ring, qubits) in enumerate(grid.moving):
             c.phase(math.pi, ring.wave_qubits(qubits)[-1], *controls[axis])
-            half_step(c, frame, axis, 1, *controls[axis])
-    return _by_axis(c.block(), frame.bits, len(waves), unit.alpha).restated(error=Error(tolerance))
+            half_step(c, grid, axis, 1, *controls[axis])
+    return _by_axis(c.block(), grid.bits, len(waves), unit.alpha).restated(error=Error(tolerance))
 
 
 def _by_axis(block: Block, bits: int, axes: int, alpha: float = 1.0) -> Operator:

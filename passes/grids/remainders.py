@@ -2,7 +2,7 @@
 
     M^-1/2 A M^-1/2 = 1  +  U' (c / mean - 1) U  +  G (V - mean) G  +  G (drift) U
 
-G is M^-1/2 and U is the gradient times it. Each term is encoded whole, on the frame's wave numbers, so its
+G is M^-1/2 and U is the gradient times it. Each term is encoded whole, on the grid's wave numbers, so its
 alpha is a contrast and does not grow with the grid.
 """
 
@@ -25,7 +25,7 @@ from qlc.passes.algebra.operator import Operator
 from qlc.passes.analysis.grid_form import GridForm
 from qlc.passes.grids.coefficients import Coefficient
 from qlc.passes.grids.directions import axis_controls, gradient, half_step
-from qlc.passes.grids.frames import Frame
+from qlc.passes.grids.ring_grid import RingGrid
 from qlc.passes.synthesis.logic import flip_flag
 from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK
 from qlc.passes.synthesis.states import load_vector
@@ -42,11 +42,11 @@ def too_rough(what: str) -> LimitError:
 
 @dataclass(frozen=True)
 class Remainder:
-    """`mean` is M. `root` is G on the frame's wave numbers."""
+    """`mean` is M. `root` is G on the grid's wave numbers."""
 
     form: GridForm
     mean: GridForm
-    frame: Frame
+    grid: RingGrid
     root: Operator
 
     def operator(self, tolerance: float) -> Operator | None:
@@ -59,11 +59,11 @@ class Remainder:
 
     @cached_property
     def _waves(self) -> Qubits:
-        return tuple(range(self.frame.bits))
+        return tuple(range(self.grid.bits))
 
     def _gradient(self, c: Builder, tolerance: float) -> tuple[Qubits, Qubits, float]:
         """Returns the qubits that name an axis, the spare ones, and the gradient's alpha."""
-        found = gradient(self.frame, self.mean, tolerance)
+        found = gradient(self.grid, self.mean, tolerance)
         if found is None:
             raise too_rough("the gradient")
         axes, spares = c.register(len(self.mean.axes) - 1), c.register(len(found.encoding.rows.flags))
@@ -78,14 +78,14 @@ class Remainder:
         assert form.conductivity
         factors = tuple(form.gain / hop for hop in self.mean.hops)
         field = Coefficient(
-            self.frame, form.conductivity, (low + high) / 2 / form.gain, factors, True, 0.3 * tolerance
+            self.grid, form.conductivity, (low + high) / 2 / form.gain, factors, True, 0.3 * tolerance
         )
         table, alpha = _built(field, norm, "the conductivity")
-        c = Builder("diffusion", self.frame.width)
+        c = Builder("diffusion", self.grid.width)
         with c.within() as act:
             axes, spares, stretch = self._gradient(c, 0.35 * tolerance / norm)
             with c.inverted():
-                self.frame.transform(c)
+                self.grid.transform(c)
             act()
             c.call(table, (*self._waves, *axes, c.qubit()))
             if spares:
@@ -94,16 +94,16 @@ class Remainder:
         return self._encoded(c, alpha * stretch**2)
 
     def _potential(self, norm: float, tolerance: float) -> Operator:
-        field = self.form.potential or UniformVector(math.prod(self.frame.sizes), 0.0)
+        field = self.form.potential or UniformVector(math.prod(self.grid.sizes), 0.0)
         shift, factors = self.mean.mass - self.form.mass, (1 / self.mean.lowest_nonzero,)
         table, alpha = _built(
-            Coefficient(self.frame, field, shift, factors, False, tolerance), norm, "the potential"
+            Coefficient(self.grid, field, shift, factors, False, tolerance), norm, "the potential"
         )
-        c = Builder("potential", self.frame.width)
+        c = Builder("potential", self.grid.width)
         self._apply_root(c)
         with c.within() as act:
             with c.inverted():
-                self.frame.transform(c)
+                self.grid.transform(c)
             act()
             c.call(table, (*self._waves, c.qubit()))
         self._apply_root(c)
@@ -111,7 +111,7 @@ class Remainder:
 
     def _advection(self, norm: float, tolerance: float) -> Operator:
         """A central difference is twice the mean of two faces' differences, and changes sign in the image."""
-        frame, c = self.frame, Builder("advection", self.frame.width)
+        grid, c = self.grid, Builder("advection", self.grid.width)
         axes, _, stretch = self._gradient(c, tolerance / norm)
         is_walled = [
             bool(d and each.first) for d, each in zip(self.form.drifts, self.form.modes, strict=True)
@@ -123,12 +123,12 @@ class Remainder:
             act()
             with c.within() as mirror:
                 with c.inverted():
-                    frame.transform(c, is_walled)
+                    grid.transform(c, is_walled)
                 mirror()
                 for axis in np.flatnonzero(is_walled).tolist():
-                    c.phase(math.pi, frame.moving[axis][1][-1], *controls[axis])
+                    c.phase(math.pi, grid.moving[axis][1][-1], *controls[axis])
             for axis in np.flatnonzero(self.form.drifts).tolist():
-                half_step(c, frame, axis, -2, is_other_face, *controls[axis])
+                half_step(c, grid, axis, -2, is_other_face, *controls[axis])
         speeds = np.array(self.form.drifts) / np.sqrt(self.mean.hops)
         with c.inverted():
             if axes:

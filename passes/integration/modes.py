@@ -15,8 +15,8 @@ from qlc.model.smooth.taylor import Taylor
 from qlc.passes.algebra.operator import Error, Operator
 from qlc.passes.analysis.grid_form import grid_form
 from qlc.passes.grids.directions import waves_of
-from qlc.passes.grids.frames import Frame
 from qlc.passes.grids.gains import best_operator, flagged
+from qlc.passes.grids.ring_grid import RingGrid
 from qlc.passes.grids.rings import Ring
 from qlc.passes.grids.shells import Cells, Shells
 from qlc.passes.grids.symbols import gain_operator
@@ -36,15 +36,15 @@ def by_modes(flow: Flow) -> Operator:
             "`spectral` needs constant diffusion on up to three axes", hint="`qsvt` takes any matrix"
         )
     rings = (Ring(modes, _TRANSFORM_SHARE * flow.tolerance / 2 / len(form.axes)) for modes in form.modes)
-    frame = Frame(tuple(axis.size for axis in form.axes), tuple(rings))
-    waves = waves_of(frame, form)
+    grid = RingGrid(tuple(axis.size for axis in form.axes), tuple(rings))
+    waves = waves_of(grid, form)
     depths = {
         max(Shells(waves, 1).widths) - 1,
         *[0] * (sum(wave.bits for wave in waves) <= _MOST_TABLED_BITS),
     }
     if (gain := best_operator(_gain(flow, form.mass, Shells(waves, depth)) for depth in depths)) is None:
         raise LimitError("`spectral` would need too large a table for this flow")
-    return flow.approximated_by(frame.around(frame.on_sizes(gain)), 2 * frame.error)
+    return flow.approximated_by(grid.around(grid.on_sizes(gain)), 2 * grid.error)
 
 
 def _gain(flow: Flow, mass: float, shells: Shells) -> Operator | None:

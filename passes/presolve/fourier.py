@@ -24,9 +24,9 @@ from qlc.passes.analysis.grid_form import GridForm, grid_form
 from qlc.passes.analysis.spectrum import Spectrum
 from qlc.passes.encodings.oracle import Queried
 from qlc.passes.grids.directions import waves_of
-from qlc.passes.grids.frames import Frame
 from qlc.passes.grids.gains import cheapest_gain
 from qlc.passes.grids.remainders import Remainder, remainder_norms, too_rough
+from qlc.passes.grids.ring_grid import RingGrid
 from qlc.passes.grids.rings import Ring
 from qlc.passes.grids.symbols import Symbol
 from qlc.passes.knowledge.ledger import Ledger, assume, recording
@@ -48,7 +48,7 @@ _MOST_AXES = 3
 class FourierRewrite(Rewrite):
     """`growth` turns the solver's error into x's, to which the rest of the circuit adds `error`."""
 
-    frame: Frame
+    grid: RingGrid
     root: Operator
     sign: int
     growth: float
@@ -62,18 +62,16 @@ class FourierRewrite(Rewrite):
 
     @property
     def effort(self) -> float:
-        ends = prepare_on_grid(self.original.vector, self.frame.sizes), split_index(self.frame.sizes)
+        ends = prepare_on_grid(self.original.vector, self.grid.sizes), split_index(self.grid.sizes)
         costs = self.original.costs
-        return 2 * (costs.repeated(self.root.block) + self.frame.transform_cx) + sum(
-            map(costs.repeated, ends)
-        )
+        return 2 * (costs.repeated(self.root.block) + self.grid.transform_cx) + sum(map(costs.repeated, ends))
 
     def restored(self, solution: Solution) -> Solution:
         # The inner error is weighed in K's own norm, which is tighter than the product's bound.
         inner = multiply(self.root, solution.operator, self.root).restated(
             error=EXACT, name=solution.operator.name and "fourier"
         )
-        inverse = self.frame.around(inner).scaled(self.sign * self.stretch / self.root.alpha**2)
+        inverse = self.grid.around(inner).scaled(self.sign * self.stretch / self.root.alpha**2)
         error, least = (
             solution.error_bound * self.growth + self.error,
             min(1.0, self.least_norm / inverse.alpha),
@@ -111,17 +109,17 @@ def preconditioned(system: LinearSystem) -> Rewrite:
     growth, least_norm = stiffness / smoothness, smoothness**2 / (stiffness**2 * low * least)
     tolerance = relative_tolerance(system.precision + system.rounding)
     blur = _BLUR_SHARE * tolerance * least_norm * low * least / (10 * kappa)
-    frame = Frame(
+    grid = RingGrid(
         tuple(axis.size for axis in form.axes), tuple(Ring(modes, blur / 100) for modes in form.modes)
     )
     root_weight = 1 + growth * (stiffness + (2 * norms[1] + norms[2]) / low)
     root_error = _GAIN_SHARE * tolerance / root_weight
-    root = cheapest_gain(Symbol(waves_of(frame, mean), mean.mass, least, 0.5, root_error, blur))
+    root = cheapest_gain(Symbol(waves_of(grid, mean), mean.mass, least, 0.5, root_error, blur))
     if root is None:
         raise too_rough("the constant part")
-    root = frame.on_sizes(root)
-    matrix: Matrix = identity(size := 1 << frame.bits)
-    if rest := Remainder(form, mean, frame, root).operator(_TABLE_SHARE * tolerance * low / growth):
+    root = grid.on_sizes(root)
+    matrix: Matrix = identity(size := 1 << grid.bits)
+    if rest := Remainder(form, mean, grid, root).operator(_TABLE_SHARE * tolerance * low / growth):
         matrix = Sum((matrix, Queried(rest, is_sealed=True)))
     spectrum = Spectrum(
         low, kappa * low, (low, high) if is_hermitian else None, certainty=Certainty.BOUND, rank=size
@@ -135,7 +133,7 @@ def preconditioned(system: LinearSystem) -> Rewrite:
         LinearSystem(matrix, InputVector(size), spectrum, options, _SOLVER_SHARE * tolerance / growth, unit),
         "fourier",
         f"divided by the constant part in the grid's transform, for the condition number {kappa:.3g}",
-        frame=frame,
+        grid=grid,
         root=root,
         sign=form.sign,
         growth=growth,

@@ -5,7 +5,7 @@
 Registers: the system, with a side qubit if A is dilated; the evolution's ancillas; an index, which holds a
 size k and a sign.
 Circuit: load b and the square roots of the weights; SELECT; unload the weights. The times lie on one grid,
-so SELECT is the ladder of binary powers that phase estimation uses.
+so SELECT is the clocked evolution that phase estimation uses.
 """
 
 from __future__ import annotations
@@ -25,8 +25,8 @@ from qlc.passes.algebra.encoding import Encoding
 from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.choice.chooser import Count, Offer, choose
+from qlc.passes.evolution.clocked import ClockedEvolution, Simulator
 from qlc.passes.evolution.engines import engines
-from qlc.passes.evolution.ladder import Ladder, Simulator
 from qlc.passes.evolution.trotter_error import Generator
 from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.polynomials.sines import WIDEST_ANGLE, Grid, Sines
@@ -44,7 +44,7 @@ _MOST_EVOLUTION_ERROR = 0.012
 
 class _Design(NamedTuple):
     sines: Sines
-    ladder: Ladder
+    evolution: ClockedEvolution
     error: float
 
 
@@ -54,22 +54,24 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
 
 def _build(system: LinearSystem) -> Solution:
     simulator = Simulator(system)
-    sines, ladder, error = _cheapest(simulator)
+    sines, evolution, error = _cheapest(simulator)
     c = Builder("lcu_fourier")
-    register, ancillas, index = map(c.register, (simulator.width, ladder.ancillas, sines.bits))
-    _apply_sum(c, sines, ladder, index, (*register, *ancillas))
+    register, ancillas, index = map(c.register, (simulator.width, evolution.ancillas, sines.bits))
+    _apply_sum(c, sines, evolution, index, (*register, *ancillas))
     if simulator.is_dilated:
         c.x(register[0])
     gates, shape = Encoding.on(c.block(), simulator.index(register)), system.matrix.shape[::-1]
-    inverse = Operator.built(gates, 1 / sines.gain, *ladder.queried, shape=shape, queries=ladder.queries)
+    inverse = Operator.built(
+        gates, 1 / sines.gain, *evolution.queried, shape=shape, queries=evolution.queries
+    )
     longest = (2**sines.bits - 1) * sines.step * system.spectrum.largest
-    details = {"evolutions": 2**sines.bits, "longest_time": longest, **ladder.details}
+    details = {"evolutions": 2**sines.bits, "longest_time": longest, **evolution.details}
     return inverted(
         system, inverse, error, "lcu_fourier", partial(system.knowledge.success, sines.at), details
     )
 
 
-def _apply_sum(c: Builder, sines: Sines, ladder: Ladder, index: Qubits, targets: Qubits) -> None:
+def _apply_sum(c: Builder, sines: Sines, evolution: ClockedEvolution, index: Qubits, targets: Qubits) -> None:
     """The index is a size and a sign, and sin(t) = (i exp(-it) - i exp(it)) / 2."""
     size, is_positive = index[:-1], index[-1]
     weights = padded(sines.weights, 1 << len(size))
@@ -81,7 +83,7 @@ def _apply_sum(c: Builder, sines: Sines, ladder: Ladder, index: Qubits, targets:
             c.x(qubit, ~is_positive)
         act()
         c.rz(math.pi, is_positive)
-        c.call(ladder.block, (*index, *targets))
+        c.call(evolution.block, (*index, *targets))
     with c.inverted():
         load_vector(c, roots, size)
 
@@ -96,11 +98,13 @@ def _cheapest(simulator: Simulator) -> _Design:
     grid = Grid(spectrum.dropped, spectrum.smallest - drift, spectrum.largest + drift, left)
     if grid.rough_degree > DEGREE.value:
         check_degree(
-            system, grid.rough_degree, simulator.ladder(WIDEST_ANGLE / grid.top, 1, tolerance).effort
+            system, grid.rough_degree, simulator.cheapest(WIDEST_ANGLE / grid.top, 1, tolerance).effort
         )
 
     def count(design: _Design) -> Count:
-        return Count(design.ladder.effort + 2**design.sines.bits, 1 / design.sines.gain, design.ladder.qubits)
+        return Count(
+            design.evolution.effort + 2**design.sines.bits, 1 / design.sines.gain, design.evolution.qubits
+        )
 
     designs = [
         offer
@@ -125,17 +129,19 @@ def _by_trotter(simulator: Simulator, sines: Sines, allowance: float) -> _Design
     def error(generator: Generator) -> float:
         return generator.distance * sensitivity
 
-    ladder = simulator.trotter(2 * sines.step, sines.bits, lambda generator: error(generator) / allowance)
-    assert ladder.generator
-    return _design(simulator, sines, ladder, error(ladder.generator))
+    evolution = simulator.trotter(2 * sines.step, sines.bits, lambda generator: error(generator) / allowance)
+    assert evolution.generator
+    return _design(simulator, sines, evolution, error(evolution.generator))
 
 
 def _by_qsp(simulator: Simulator, sines: Sines, allowance: float) -> _Design:
     sensitivity = simulator.amplification / sines.gain
-    ladder = simulator.qsp(2 * sines.step, sines.bits, allowance / sensitivity)
-    return _design(simulator, sines, ladder, ladder.error * sensitivity)
+    evolution = simulator.qsp(2 * sines.step, sines.bits, allowance / sensitivity)
+    return _design(simulator, sines, evolution, evolution.error * sensitivity)
 
 
-def _design(simulator: Simulator, sines: Sines, ladder: Ladder, evolution_error: float) -> _Design:
+def _design(
+    simulator: Simulator, sines: Sines, evolution: ClockedEvolution, evolution_error: float
+) -> _Design:
     own = sines.polynomial.error * (1 + simulator.system.leak)
-    return _Design(sines, ladder, own + evolution_error * (1 + own))
+    return _Design(sines, evolution, own + evolution_error * (1 + own))

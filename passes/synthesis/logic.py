@@ -26,7 +26,7 @@ def all_of(c: Builder, controls: Sequence[int], at_most: int = 1) -> Qubits:
 
 def squeezed(c: Builder, controls: Qubits, at_most: int) -> Qubits:
     """Like `all_of`, with two work qubits at most. The act must leave the given controls' qubits alone."""
-    if style().ladders:
+    if style().erases_ands:
         return all_of(c, controls, at_most)
     qubits = (*map(qubit_of, controls), *c.work(work_for(len(controls), at_most)))
     block, few = _conjunction_block(tuple(control < 0 for control in controls), at_most)
@@ -47,7 +47,7 @@ def _conjunction_block(negated: tuple[bool, ...], at_most: int) -> tuple[Block, 
 
 def mark(c: Builder, controls: Qubits, flag: int) -> None:
     """Flip `flag` where the controls hold, in one call, as the computing part for a diagonal act on it."""
-    if style().ladders:
+    if style().erases_ands:
         c.x(flag, *all_of(c, controls))
         return
     qubits = (*map(qubit_of, controls), *c.work(work_for(len(controls), 2)), flag)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from qlc.model.options import Options
 
 # Under a lower `max_qubits`, a qubit for each AND of a condition may be what does not fit.
-_ROOM_FOR_LADDERS = 64
+_ROOM_FOR_ANDS = 64
 
 
 class Style(NamedTuple):
@@ -28,13 +28,11 @@ class Style(NamedTuple):
         return self.options is not None
 
     @property
-    def ladders(self) -> bool:
+    def erases_ands(self) -> bool:
         """Each AND of a condition has a work qubit of its own, so that it can be erased."""
         if not (self.options and self.options.machine.is_fault_tolerant):
             return False
-        return (
-            self.options.optimise_for != "qubits" and (self.options.qubit_budget or inf) >= _ROOM_FOR_LADDERS
-        )
+        return self.options.optimise_for != "qubits" and (self.options.qubit_budget or inf) >= _ROOM_FOR_ANDS
 
 
 _options: ContextVar[Options | None] = ContextVar("options", default=None)

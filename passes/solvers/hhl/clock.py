@@ -9,7 +9,7 @@ from qlc.model.diagnostics.limits import CLOCK_BITS
 from qlc.passes.solvers.hhl.filters import Bands, Filter, design
 from qlc.passes.synthesis.phase_estimation import Clock
 
-RunCx = Callable[[int, float], float]
+RunEffort = Callable[[int, float], float]
 """The CX gates of one run, for a clock's bits and base time."""
 
 # The share of the clock's turn that the spectrum's interval takes. A smaller one is a shorter evolution.
@@ -35,7 +35,7 @@ class ClockSearch:
         leak = bands.spectrum.kappa * bands.outside_range if bands.spectrum.dropped else 0
         return self._span / bands.gap * math.cbrt(0.1 * (1 + leak) / self._tolerance)
 
-    def cheapest(self, cost: RunCx) -> Filter | None:
+    def cheapest(self, cost: RunEffort) -> Filter | None:
         """By CX gates per success. None if no clock within the limit will do."""
         best, least, most_gain = None, math.inf, self._bands.spectrum.smallest
         for bits in range(max(1, int(math.log2(self.likely_readings)) - 2), CLOCK_BITS.value + 1):

@@ -20,13 +20,13 @@ from qlc.passes.algebra.encoding import Encoding
 from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.choice.chooser import Count, Offer, choose, per_success
+from qlc.passes.evolution.clocked import ClockedEvolution, Simulator
 from qlc.passes.evolution.engines import engines
-from qlc.passes.evolution.ladder import Ladder, Simulator
 from qlc.passes.evolution.trotter_error import Generator
 from qlc.passes.knowledge.ledger import SCALE, record
 from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.solvers.degrees import difficulty
-from qlc.passes.solvers.hhl.clock import ClockSearch, RunCx
+from qlc.passes.solvers.hhl.clock import ClockSearch, RunEffort
 from qlc.passes.solvers.hhl.filters import Bands, Filter
 from qlc.passes.solvers.hhl.trotter_judge import TrotterJudge
 from qlc.passes.synthesis.multiplexors import multiplex
@@ -48,7 +48,7 @@ _MOST_UNSEEN_ERROR = 0.02
 
 class Design(NamedTuple):
     filter: Filter
-    ladder: Ladder
+    evolution: ClockedEvolution
     error: float
 
 
@@ -68,12 +68,12 @@ def exact_offer(system: LinearSystem) -> Offer[Solution]:
     bits = max(1, math.ceil(math.log2(ClockSearch(designer.bands, designer.tolerance).likely_readings)))
     if bits > CLOCK_BITS.value:
         raise NotApplicable("the clock would be too long")
-    cx = designer.run_cx(bits, bits * (splitting.directed_sweep_cx + 1))
+    cx = designer.run_effort(bits, bits * (splitting.directed_sweep_cx + 1))
     return Offer(partial(build, system), cx, 1 / (_TYPICAL_GAIN * system.spectrum.smallest))
 
 
 class _Designer:
-    """The ladder runs for negative times, so that the clock turns forwards with the eigenvalue."""
+    """The evolution runs for negative times, so that the clock turns forwards with the eigenvalue."""
 
     def __init__(self, system: LinearSystem) -> None:
         self.system, self.simulator = system, Simulator(system)
@@ -96,55 +96,55 @@ class _Designer:
 
     def _rivals(self, first: Design) -> Iterator[Filter | None]:
         """Steps come whole, so where there are few the shortest evolution may not be the cheapest."""
-        steps = first.ladder.queries / (first.filter.clock.size - 1)
+        steps = first.evolution.queries / (first.filter.clock.size - 1)
         if steps > _FEW_STEPS:
             return
 
         def cx(stretch: float, bits: int, time: float) -> float:
             count = (2**bits - 1) * math.ceil(steps * time / first.filter.time / stretch - 1e-9)
-            return self.run_cx(bits, count * first.ladder.effort / first.ladder.queries)
+            return self.run_effort(bits, count * first.evolution.effort / first.evolution.queries)
 
         loose = ClockSearch(self.bands, _LOOSE_FILTER_SHARE * self.tolerance)
         for search, stretch in product((self._search, loose), (1, 1.3)):
             yield search.cheapest(partial(cx, stretch))
 
     def by_qsp(self) -> Design:
-        def ladder(bits: int, time: float, gain: float, spare: float) -> Ladder:
+        def evolution(bits: int, time: float, gain: float, spare: float) -> ClockedEvolution:
             error = min(spare, _MOST_UNSEEN_ERROR) * gain / self.simulator.amplification / 2
             return self.simulator.qsp(-time, bits, error)
 
         usual = self.system.spectrum.smallest, (1 - _FILTER_SHARE) * self.tolerance
-        chosen = self._filter(self._search, lambda bits, time: ladder(bits, time, *usual).effort)
-        found = ladder(chosen.clock.bits, chosen.time, chosen.gain, self.tolerance - chosen.error)
+        chosen = self._filter(self._search, lambda bits, time: evolution(bits, time, *usual).effort)
+        found = evolution(chosen.clock.bits, chosen.time, chosen.gain, self.tolerance - chosen.error)
         return Design(
             chosen, found, chosen.error + 2 * found.error * self.simulator.amplification / chosen.gain
         )
 
     def count(self, design: Design) -> Count:
-        effort = self.run_cx(design.filter.clock.bits, design.ladder.effort)
-        return Count(effort, 1 / design.filter.gain, design.ladder.qubits)
+        effort = self.run_effort(design.filter.clock.bits, design.evolution.effort)
+        return Count(effort, 1 / design.filter.gain, design.evolution.qubits)
 
     def build(self, design: Design) -> Solution:
-        chosen, ladder, error = design
+        chosen, evolution, error = design
         c = Builder("hhl")
         register, clock = c.register(self.simulator.width), c.register(chosen.clock.bits)
         well, ill = c.qubit(), c.register(bool(self.system.spectrum.dropped))
-        ancillas, index = c.register(ladder.ancillas), self.simulator.index(register)
+        ancillas, index = c.register(evolution.ancillas), self.simulator.index(register)
         with c.within() as act:
             c.call(sine_window(len(clock)), clock)
-            c.call(ladder.block, clock + register + ancillas)
+            c.call(evolution.block, clock + register + ancillas)
             reading = chosen.clock.read(c, clock)
             act()
             _rotate_flags(c, chosen, reading, well, ill)
         if self.simulator.is_dilated:
             c.x(register[0])
-        shape, details = self.system.matrix.shape[::-1], {"clock_bits": len(clock), **ladder.details}
+        shape, details = self.system.matrix.shape[::-1], {"clock_bits": len(clock), **evolution.details}
         inverse = Operator.built(
             Encoding.on(c.block(), index),
             1 / chosen.gain,
-            *ladder.queried,
+            *evolution.queried,
             shape=shape,
-            queries=2 * ladder.queries,
+            queries=2 * evolution.queries,
         )
         return inverted(self.system, inverse, error, "hhl", partial(self._success, design), details, ill=ill)
 
@@ -152,9 +152,11 @@ class _Designer:
     def _search(self) -> ClockSearch:
         return ClockSearch(self.bands, _FILTER_SHARE * self.tolerance)
 
-    def _filter(self, search: ClockSearch, ladder_cx: RunCx) -> Filter:
+    def _filter(self, search: ClockSearch, evolution_effort: RunEffort) -> Filter:
         is_in_reach = search.likely_readings < 2.0**CLOCK_BITS.value
-        found = is_in_reach and search.cheapest(lambda bits, time: self.run_cx(bits, ladder_cx(bits, time)))
+        found = is_in_reach and search.cheapest(
+            lambda bits, time: self.run_effort(bits, evolution_effort(bits, time))
+        )
         if not found:
             raise self._refusal(max(search.likely_readings, 2.0 ** (CLOCK_BITS.value + 1)))
         return found
@@ -166,15 +168,17 @@ class _Designer:
             allowed = spare if generator.model.is_computed else min(spare, _MOST_UNSEEN_ERROR)
             return (self.judge.error(chosen, generator) - chosen.error) / allowed
 
-        ladder = self.simulator.trotter(-chosen.time, chosen.clock.bits, excess)
-        return Design(chosen, ladder, self.judge.error(chosen, ladder.generator) if ladder.generator else 0)
+        evolution = self.simulator.trotter(-chosen.time, chosen.clock.bits, excess)
+        return Design(
+            chosen, evolution, self.judge.error(chosen, evolution.generator) if evolution.generator else 0
+        )
 
-    def run_cx(self, bits: int, ladder_cx: float) -> float:
-        """The window and the Fourier transform come twice, as the ladder does."""
-        return float(cost(self.preparation).cx + 2 * (ladder_cx + bits**2 - 1) + 2**bits)
+    def run_effort(self, bits: int, evolution_effort: float) -> float:
+        """The window and the Fourier transform come twice, as the evolution does."""
+        return float(cost(self.preparation).cx + 2 * (evolution_effort + bits**2 - 1) + 2**bits)
 
     def _success(self, design: Design) -> float | None:
-        chosen, generator = design.filter, design.ladder.generator
+        chosen, generator = design.filter, design.evolution.generator
         operator = self.judge.operator(chosen, generator) if generator else None
         if operator is not None and not self.system.is_subroutine:
             record(SCALE)

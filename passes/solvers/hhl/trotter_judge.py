@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from qlc.model.arrays import Array
-from qlc.passes.evolution.ladder import Simulator
+from qlc.passes.evolution.clocked import Simulator
 from qlc.passes.evolution.trotter_error import Generator, operator_norm
 from qlc.passes.solvers.hhl.filters import Filter
 

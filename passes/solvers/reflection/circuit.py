@@ -18,14 +18,14 @@ from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.signal import alternate, has_lone_rotations, projector_phase
 from qlc.passes.algebra.states import load
 from qlc.passes.polynomials.phases import Phases
-from qlc.passes.solvers.reflection.guesses import Ladder
+from qlc.passes.solvers.reflection.guesses import Guesses
 from qlc.passes.synthesis.multiplexors import multiplex
 from qlc.passes.synthesis.states import load_vector
 from qlc.passes.systems.system import LinearSystem
 
 
 def reflecting(
-    system: LinearSystem, operator: Operator, phases: Phases, ladder: Ladder, keeps_guess: bool
+    system: LinearSystem, operator: Operator, phases: Phases, guesses: Guesses, keeps_guess: bool
 ) -> tuple[Encoding, Qubits]:
     """The gates that make the state, and the guesses' register.
 
@@ -34,7 +34,7 @@ def reflecting(
     encoding = operator.encoding
     loader = Builder("load", encoding.width)
     load(loader, system.vector, encoding.rows)
-    loading, (spread, tilt) = loader.block(), _guess_blocks(ladder, operator.alpha)
+    loading, (spread, tilt) = loader.block(), _guess_blocks(guesses, operator.alpha)
     c = Builder("reflection", encoding.width)
     extra, sign = c.register(2)
     guess, lone = c.register(spread.width), has_lone_rotations(phases.degree)
@@ -78,11 +78,11 @@ def reflecting(
     return encoding.wrapped(c.block(), adjoint=True), guess
 
 
-def _guess_blocks(ladder: Ladder, alpha: float) -> tuple[Block, Block]:
+def _guess_blocks(guesses: Guesses, alpha: float) -> tuple[Block, Block]:
     """One prepares the guesses' register. The other turns `extra` from 0 to G's rows, given that register."""
     spread, tilt = Builder("guesses"), Builder("tilt")
-    bits = (len(ladder.guesses) - 1).bit_length()
-    load_vector(spread, np.sqrt(ladder.weights), spread.register(bits))
-    turns = -2 * np.arctan2(1, ladder.guesses * alpha)
+    bits = (len(guesses.values) - 1).bit_length()
+    load_vector(spread, np.sqrt(guesses.weights), spread.register(bits))
+    turns = -2 * np.arctan2(1, guesses.values * alpha)
     multiplex(tilt, "y", turns, tilt.register(bits), tilt.qubit(), zero_target=True)
     return spread.block(), tilt.block()

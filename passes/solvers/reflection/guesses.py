@@ -1,7 +1,7 @@
 """Guesses at the solution's norm, held in superposition.
 
 One guess t succeeds with the amplitude sin(2 theta), where tan(theta) = |x| / t, and in x's direction
-whatever t is. So the amplitudes of several guesses add, and a ladder of them is nearly flat in |x|.
+whatever t is. So the amplitudes of several guesses add, and a spread of them is nearly flat in |x|.
 """
 
 from __future__ import annotations
@@ -17,21 +17,21 @@ from qlc.model.arrays import Array
 
 _MOST_GUESSES = 16
 _SAMPLES = 256
-# The outer guesses sit this share of a rung inside the range, and weigh more since they have one neighbour.
+# The outer guesses sit this share of their spacing inside the range, and weigh more since they have one neighbour.
 _INSETS = (0.1, 0.25, 0.4, 0.5)
 _END_WEIGHTS = (1.0, 1.25, 1.6, 2.1, 3.0)
 # Guesses up to this far apart, in ln t, leave every norm within sight of two of them.
-_SURVEY_RUNG = 1.5
+_SURVEY_SPACING = 1.5
 
 
-class Ladder(NamedTuple):
+class Guesses(NamedTuple):
     """The `weights` total 1."""
 
-    guesses: Array
+    values: Array
     weights: Array
 
     @classmethod
-    def single(cls, guess: float) -> Ladder:
+    def single(cls, guess: float) -> Guesses:
         return cls(np.array([guess]), np.ones(1))
 
     def amplitudes(self, norms: Array) -> Array:
@@ -47,32 +47,32 @@ class Ladder(NamedTuple):
         return float(gains.max() * (high / low) ** (1 / _SAMPLES))
 
     def _angles(self, norms: Array) -> Array:
-        return np.asarray(np.arctan2(norms[:, None], self.guesses))
+        return np.asarray(np.arctan2(norms[:, None], self.values))
 
 
 def samples(low: float, high: float) -> Array:
     return np.asarray(low * (high / low) ** np.linspace(0, 1, _SAMPLES + 1))
 
 
-def ladders(low: float, high: float) -> Iterator[Ladder]:
-    """For each size of the register, the ladder with the best least amplitude over these norms."""
-    yield Ladder.single(math.sqrt(low * high))
+def guess_sets(low: float, high: float) -> Iterator[Guesses]:
+    """For each size of the register, the guesses with the best least amplitude over these norms."""
+    yield Guesses.single(math.sqrt(low * high))
     norms, count = samples(low, high)[::4], 2
     while count <= min(_MOST_GUESSES, 1.5 * math.log(high / low)):
         shapes = (_spaced(low, high, count, *shape) for shape in product(_INSETS, _END_WEIGHTS))
-        yield max(shapes, key=lambda ladder: ladder.amplitudes(norms).min())
+        yield max(shapes, key=lambda guesses: guesses.amplitudes(norms).min())
         count *= 2
 
 
-def survey(low: float, high: float) -> Ladder:
+def survey(low: float, high: float) -> Guesses:
     """Evenly weighted guesses to be measured, with the largest first."""
-    count = min(_MOST_GUESSES, 1 << max(1, math.ceil(math.log(high / low) / _SURVEY_RUNG)).bit_length())
+    count = min(_MOST_GUESSES, 1 << max(1, math.ceil(math.log(high / low) / _SURVEY_SPACING)).bit_length())
     top = max(high, low * math.e)
-    return Ladder(_spaced(low, top, count, 0.0, 1.0).guesses[::-1], np.full(count, 1 / count))
+    return Guesses(_spaced(low, top, count, 0.0, 1.0).values[::-1], np.full(count, 1 / count))
 
 
-def _spaced(low: float, high: float, count: int, inset: float, end_weight: float) -> Ladder:
+def _spaced(low: float, high: float, count: int, inset: float, end_weight: float) -> Guesses:
     weights = np.ones(count)
     weights[[0, -1]] = end_weight
     places = (np.arange(count) + inset) / (count - 1 + 2 * inset)
-    return Ladder(low * (high / low) ** places, weights / weights.sum())
+    return Guesses(low * (high / low) ** places, weights / weights.sum())

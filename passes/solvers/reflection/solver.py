@@ -1,7 +1,7 @@
 """The solver `reflection` (after Dalzell, arXiv:2406.12086), whose cost is linear in kappa for every b.
 
 The kernel of G = [A, -b / t] holds (x, t). Reflecting (0, 1) about it gives nearly (x, 0) when t is nearly
-|x|. Without the norm a register holds a ladder of guesses for t. The amplitude is then about the same for
+|x|. Without the norm a register holds several guesses for t. The amplitude is then about the same for
 every b, so a fixed number of Grover rounds is safe.
 
 Registers: the encoding's; `extra`, for G's last column; `sign`, as in `qsvt`; and the guess.
@@ -32,7 +32,7 @@ from qlc.passes.polynomials.phases import Phases, ceiling, find_phases
 from qlc.passes.solvers.degrees import PHASE_SHARE, check_least_degree, is_sketched
 from qlc.passes.solvers.pricing import preparation_effort, typical_width
 from qlc.passes.solvers.reflection.circuit import reflecting
-from qlc.passes.solvers.reflection.guesses import Ladder, ladders, samples, survey
+from qlc.passes.solvers.reflection.guesses import Guesses, guess_sets, samples, survey
 from qlc.passes.systems.results import solved
 from qlc.passes.systems.system import LinearSystem
 
@@ -41,7 +41,7 @@ _MOST_ROUNDS = 4
 # A guess a little above the norm costs less in success than it saves in G's normalisation.
 _GUESS_FACTORS = (1.0, 1.2)
 # A norm from quadrature is good to this factor.
-_NORM_DOUBT = 1.01
+_NORM_ACCURACY = 1.01
 # Up to this error the ripple moves the success by too little to need predicting.
 _MOST_IDEALISED_ERROR = 0.01
 _UNKNOWN_SIZE = (
@@ -91,13 +91,13 @@ def _designs(system: LinearSystem) -> Iterator[_Design]:
         yield _Design(system, survey(*possible), 0, possible, possible)
     elif norm := system.norm:
         # The promise must hold even if a given norm is wrong.
-        covered = (norm / _NORM_DOUBT, norm * _NORM_DOUBT) if options.norm == "auto" else possible
+        covered = (norm / _NORM_ACCURACY, norm * _NORM_ACCURACY) if options.norm == "auto" else possible
         for factor in _GUESS_FACTORS:
-            yield _Design(system, Ladder.single(factor * norm), 0, covered, (norm, norm))
+            yield _Design(system, Guesses.single(factor * norm), 0, covered, (norm, norm))
     else:
-        for ladder in ladders(*possible):
+        for guesses in guess_sets(*possible):
             designs = [
-                _Design(system, ladder, rounds, possible, possible)
+                _Design(system, guesses, rounds, possible, possible)
                 for rounds in range(1 + _MOST_ROUNDS * (options.amplify == "auto"))
             ]
             yield min(designs, key=lambda design: (2 * design.rounds + 1) / design.least_success)
@@ -108,7 +108,7 @@ class _Design:
     """The error is bounded for norms in `covered`, and the cost is that of the worst norm in `expected`."""
 
     system: LinearSystem
-    ladder: Ladder
+    guesses: Guesses
     rounds: int
     covered: tuple[float, float]
     expected: tuple[float, float]
@@ -118,11 +118,11 @@ class _Design:
         return self.system.options.norm == "measure"
 
     @cached_property
-    def successful(self) -> Ladder:
+    def successful(self) -> Guesses:
         """The guesses whose amplitudes make a success. In a survey only the first reads 0."""
         if not self.is_survey:
-            return self.ladder
-        return Ladder(self.ladder.guesses[:1], np.sqrt(self.ladder.weights[:1]))
+            return self.guesses
+        return Guesses(self.guesses.values[:1], np.sqrt(self.guesses.weights[:1]))
 
     @cached_property
     def error_gain(self) -> float:
@@ -151,7 +151,7 @@ class _Design:
 
     def gap(self, alpha: float) -> float:
         """G's nonzero singular values are no smaller than A's, and its alpha is largest at the least t."""
-        return self.system.spectrum.smallest / math.hypot(alpha, 1 / self.ladder.guesses.min())
+        return self.system.spectrum.smallest / math.hypot(alpha, 1 / self.guesses.values.min())
 
     def order(self, alpha: float) -> int:
         tolerance = relative_tolerance(self.system.precision) * (1 - PHASE_SHARE) / self.error_gain
@@ -170,10 +170,10 @@ class _Design:
         about_b = (
             2 * preparation_effort(self.system) + rotation_cost(qubits_for(self.system.vector.size) + 1).cx
         )
-        return about_b + 2 * (len(self.ladder.guesses) - 1) + 2 * (rotation_cost(4).cx - rotation_cost(3).cx)
+        return about_b + 2 * (len(self.guesses.values) - 1) + 2 * (rotation_cost(4).cx - rotation_cost(3).cx)
 
     def build(self, candidates: list[Operator]) -> Solution:
-        system, guess_bits = self.system, qubits_for(len(self.ladder.guesses))
+        system, guess_bits = self.system, qubits_for(len(self.guesses.values))
         encoding = cheapest(candidates, system.options, self.price, more_qubits=2 + guess_bits)
         gap, order = self.gap(encoding.alpha), self.order(encoding.alpha)
         ripple = inverse.residual_size(gap, order)
@@ -189,7 +189,7 @@ class _Design:
             coefficients = chebyshev.parity_part(chebyshev.interpolate(reflector, 2 * order), 0)
             phases = find_phases(coefficients, PHASE_SHARE * system.precision * least / 2)
             rippled = self._rippled_amplitude(coefficients, encoding.alpha, ripple * self.error_gain)
-        gates, guess = reflecting(system, encoding, phases, self.ladder, self.is_survey)
+        gates, guess = reflecting(system, encoding, phases, self.guesses, self.is_survey)
         fields = {
             "shape": (encoding.shape[1], 1),
             "queries": 2 * order - 1,
@@ -200,7 +200,7 @@ class _Design:
             ripple * self.error_gain + phases.residual / least,
             min(1.0, rippled or height * self.amplitude),
         )
-        details = {"degree": 2 * order, "alpha": encoding.alpha, "guesses": len(self.ladder.guesses)}
+        details = {"degree": 2 * order, "alpha": encoding.alpha, "guesses": len(self.guesses.values)}
         record(SCALE)
         return solved(
             system,
@@ -215,7 +215,7 @@ class _Design:
             if self.true_norm or self.is_survey
             else (UNCHECKED_NORM if system.norm else _UNKNOWN_SIZE,),
             least_amplitude=(1 - error) * min(height * math.sqrt(self.least_success), least * 3**self.rounds),
-            survey=Survey(guess, (self.ladder.guesses * system.unit).tolist(), height)
+            survey=Survey(guess, (self.guesses.values * system.unit).tolist(), height)
             if self.is_survey
             else None,
         )

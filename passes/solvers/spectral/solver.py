@@ -28,8 +28,8 @@ from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.grid_form import GridForm, Modes, grid_form
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.grids.coverage import BLUR_SHARE, Coverage
-from qlc.passes.grids.frames import Frame
 from qlc.passes.grids.gains import cheapest_gain
+from qlc.passes.grids.ring_grid import RingGrid
 from qlc.passes.grids.rings import MOST_DENSE_BITS, Ring, mode_matrix
 from qlc.passes.grids.shells import Wave
 from qlc.passes.grids.symbols import Symbol
@@ -114,28 +114,28 @@ class _Design:
         )
 
     @cached_property
-    def frame(self) -> Frame:
+    def grid(self) -> RingGrid:
         moving, axes = self.stencil.moving, self.stencil.axes
         rings = (Ring(Modes(axis), self.coverage.blur / (4 * len(moving))) for axis in axes)
         chosen = (ring if k in moving and not self._is_dense(ring) else None for k, ring in enumerate(rings))
-        return Frame(tuple(axis.size for axis in axes), tuple(chosen))
+        return RingGrid(tuple(axis.size for axis in axes), tuple(chosen))
 
     @property
     def least_cx(self) -> float:
-        frame, moving = self.frame, self.stencil.moving
-        dense = [qubits_for(frame.sizes[k]) for k in moving if not frame.rings[k]]
-        rings = sum(ring.bits for ring, _ in frame.moving if not (self.is_tabled and ring.is_periodic))
-        transforms = 2 * (frame.transform_cx + 0.9 * sum(map(unitary_cx, dense))) + _RING_CX * rings
+        grid, moving = self.grid, self.stencil.moving
+        dense = [qubits_for(grid.sizes[k]) for k in moving if not grid.rings[k]]
+        rings = sum(ring.bits for ring, _ in grid.moving if not (self.is_tabled and ring.is_periodic))
+        transforms = 2 * (grid.transform_cx + 0.9 * sum(map(unitary_cx, dense))) + _RING_CX * rings
         smooth = (_LEAST_TABLE_CX * -math.log2(self.tolerance)) ** (1 + (len(moving) - 1) / 2)
-        table = min(math.prod(frame.sizes[k] for k in moving) / 2, smooth * (1 + self.is_tabled))
-        ends = cost(prepare_on_grid(self.system.vector, frame.sizes)).cx + cost(split_index(frame.sizes)).cx
+        table = min(math.prod(grid.sizes[k] for k in moving) / 2, smooth * (1 + self.is_tabled))
+        ends = cost(prepare_on_grid(self.system.vector, grid.sizes)).cx + cost(split_index(grid.sizes)).cx
         return float(transforms + table + ends)
 
     def build(self) -> Solution:
         system, coverage, gain = self.system, self.coverage, self._on_sizes(self._gain())
         sign = self.form.sign if self.form else 1
-        inverse = self.frame.around(gain, self._first_gates()).scaled(sign / system.spectrum.smallest)
-        blur = BLUR_SHARE * self.tolerance if gain.error.relative or self.frame.error else 0.0
+        inverse = self.grid.around(gain, self._first_gates()).scaled(sign / system.spectrum.smallest)
+        blur = BLUR_SHARE * self.tolerance if gain.error.relative or self.grid.error else 0.0
         solution = inverted(system, inverse, blur, "spectral", None, {}, is_success_rough=True)
         if coverage.is_complete:
             return solution
@@ -153,20 +153,20 @@ class _Design:
 
     def _first_gates(self) -> Block:
         """The alternating signs, and the transforms of the short axes."""
-        c = Builder("modes", len(self.frame.index))
+        c = Builder("modes", len(self.grid.index))
         for k in self.alternating:
-            c.z(self.frame.registers[k][0])
+            c.z(self.grid.registers[k][0])
         for k in self.stencil.moving:
-            if not self.frame.rings[k]:
-                qubits, matrix = self.frame.registers[k], mode_matrix(Modes(self.stencil.axes[k]))
+            if not self.grid.rings[k]:
+                qubits, matrix = self.grid.registers[k], mode_matrix(Modes(self.stencil.axes[k]))
                 apply_isometry(c, completed(padded(matrix, 1 << len(qubits), len(matrix))), qubits)
         return c.block()
 
     def _waves(self) -> tuple[Wave, ...]:
         waves = []
         for k in self.stencil.moving:
-            modes, ring = Modes(self.stencil.axes[k]), self.frame.rings[k]
-            hop, bits = self.form.hops[k] if self.form else 1.0, len(self.frame.registers[k])
+            modes, ring = Modes(self.stencil.axes[k]), self.grid.rings[k]
+            hop, bits = self.form.hops[k] if self.form else 1.0, len(self.grid.registers[k])
             if ring and self._is_folded(ring):
                 waves.append(Wave(modes, hop, ring.size_bits))
             else:
@@ -193,15 +193,15 @@ class _Design:
         return found
 
     def _on_sizes(self, gain: Operator) -> Operator:
-        c = Builder("inverse_symbol", self.frame.bits)
+        c = Builder("inverse_symbol", self.grid.bits)
         held: list[int] = []
         with c.within() as act:
             for k in self.stencil.moving:
-                ring, qubits = self.frame.rings[k], self.frame.registers[k]
+                ring, qubits = self.grid.rings[k], self.grid.registers[k]
                 wave: Qubits = ring.wave_qubits(qubits) if ring else qubits
                 held += ring.fold(c, wave) if ring and self._is_folded(ring) else wave
             act()
             c.call(gain.block, gain.encoding.places(c, gain.encoding.columns, tuple(held)))
         return Operator.built(
-            Encoding.on(c.block(), range(self.frame.bits)), gain.alpha, gain, error=gain.error
+            Encoding.on(c.block(), range(self.grid.bits)), gain.alpha, gain, error=gain.error
         )

@@ -1,11 +1,11 @@
 """Evolution under a system's matrix for a time that a clock register chooses.
 
     simulator = Simulator(system)
-    ladder = simulator.ladder(time, bits, error)
+    evolution = simulator.cheapest(time, bits, error)
     c = Builder("solver")
-    clock, register, ancillas = c.register(bits), c.register(simulator.width), c.register(ladder.ancillas)
+    clock, register, ancillas = c.register(bits), c.register(simulator.width), c.register(evolution.ancillas)
     c.call(prepare_state(system.vector), simulator.index(register)[:row_bits])
-    c.call(ladder.block, clock + register + ancillas)
+    c.call(evolution.block, clock + register + ancillas)
 
 Where the clock reads j, the block applies exp(-i H time (j - (2^bits - 1) / 2)), global phase included:
 clock bit k adds time 2^k / 2 when it is 1 and takes as much away when it is 0. So the times are odd multiples
@@ -15,7 +15,7 @@ H is A itself if that is Hermitian. Otherwise H = [[0, A], [A^dagger, 0]], and t
 the side: 0 for A's rows and 1 for its columns, with the index on the other qubits. An odd function of H takes
 b from side 0 to the singular value transform on side 1. Padding never mixes with the matrix's own indices.
 
-An error in the ladder also reaches the part of b that is outside A's range. `simulator.amplification` turns
+An error in the evolution also reaches the part of b that is outside A's range. `simulator.amplification` turns
 an absolute error into one relative to x with that allowed for.
 """
 
@@ -47,12 +47,12 @@ _RAISING = PauliSum(1, {Pauli.parse("X"): 1, Pauli.parse("Y"): 1j})
 
 
 @dataclass(frozen=True)
-class Ladder:
+class ClockedEvolution:
     """`block` acts on the clock, the register and `ancillas` more qubits, which start at zero.
 
     Where those then read 0, it is within `error` of the ideal in operator norm, and run forwards and then
-    backwards on the same ancillas it is within twice that. A Trotter ladder has no ancillas, and is the exact
-    ladder of its `generator`. `effort` and `qubits` are known before the block is built.
+    backwards on the same ancillas it is within twice that. A Trotter formula has no ancillas, and is the exact
+    evolution of its `generator`. `effort` and `qubits` are known before the block is built.
     """
 
     build: Callable[[], Block]
@@ -71,7 +71,7 @@ class Ladder:
 
 
 class Simulator:
-    """Makes ladders for one system. Colouring and encoding are done once, so trying several is cheap."""
+    """Makes clocked evolutions for one system. It colours and encodes once, so trying several is cheap."""
 
     def __init__(self, system: LinearSystem) -> None:
         self.system, spectrum = system, system.spectrum
@@ -87,17 +87,19 @@ class Simulator:
         """An operator within e of pinv(A) has a relative error of at most this times e."""
         return self.system.spectrum.largest * math.hypot(1, self.system.outside_range)
 
-    def ladder(self, time: float, bits: int, error: float) -> Ladder:
+    def cheapest(self, time: float, bits: int, error: float) -> ClockedEvolution:
         """The cheapest that the options allow."""
         options, longest = self.system.options, abs(time) * (2**bits - 1) / 2
         trotter = partial(self.trotter, time, bits, lambda generator: generator.distance * longest / error)
         offers = engines(options, trotter, partial(self.qsp, time, bits, error))
-        return choose(offers, self.system.costs, lambda ladder: Count(ladder.effort, 1.0, ladder.qubits))
+        return choose(
+            offers, self.system.costs, lambda evolution: Count(evolution.effort, 1.0, evolution.qubits)
+        )
 
-    def trotter(self, time: float, bits: int, excess: Callable[[Generator], float]) -> Ladder:
+    def trotter(self, time: float, bits: int, excess: Callable[[Generator], float]) -> ClockedEvolution:
         """The cheapest whose generator has an `excess`, the solver's error over its allowance, of at most 1.
 
-        A solver sees only how far the generator is from H, however long the ladder runs.
+        A solver sees only how far the generator is from H, however long the evolution runs.
         """
         generators: dict[Steps, Generator] = {}
 
@@ -108,8 +110,8 @@ class Simulator:
             self.models, self.system.options, lambda each: excess(generator(each)), directed=True
         )
         splitting, is_exact = steps.model.splitting, steps.model.splitting.commutes
-        block = _trotter_ladder(Formula(splitting, steps.order, generator(steps).step), steps.number, bits)
-        return Ladder(
+        block = _trotter_gates(Formula(splitting, steps.order, generator(steps).step), steps.number, bits)
+        return ClockedEvolution(
             lambda: block,
             self.system.costs.repeated(block),
             total_width(block),
@@ -120,13 +122,13 @@ class Simulator:
             generator=generator(steps),
         )
 
-    def qsp(self, time: float, bits: int, error: float) -> Ladder:
+    def qsp(self, time: float, bits: int, error: float) -> ClockedEvolution:
         if (walk := self.walk) is None:
             return self.trotter(time, bits, lambda _: 0.0)
         taus = [abs(time) * walk.operator.alpha * 2**k / 2 for k in range(bits)]
         schedule = next(each for each in schedules(taus, error / bits) if each.error_per_use <= error)
-        return Ladder(
-            partial(_qsp_ladder, walk, schedule, time, self.width),
+        return ClockedEvolution(
+            partial(_qsp_gates, walk, schedule, time, self.width),
             walk.effort(schedule, self.system.costs) + 2 * bits,
             walk.width + bits,
             ancillas=walk.encoding.width + 1 - self.width,
@@ -156,7 +158,7 @@ def _dilation(matrix: Matrix) -> Matrix:
     return Explicit.from_triplets((size, size), 2 * listed.rows, 2 * listed.columns + 1, 2 * listed.values)
 
 
-def _trotter_ladder(formula: Formula, steps: int, bits: int) -> Block:
+def _trotter_gates(formula: Formula, steps: int, bits: int) -> Block:
     splitting, c = formula.splitting, Builder("ladder")
     clock, register = c.register(bits), c.register(splitting.index_width)
     for k, qubit in enumerate(clock):
@@ -168,7 +170,7 @@ def _trotter_ladder(formula: Formula, steps: int, bits: int) -> Block:
     return c.block()
 
 
-def _qsp_ladder(walk: Walk, schedule: Schedule, time: float, width: int) -> Block:
+def _qsp_gates(walk: Walk, schedule: Schedule, time: float, width: int) -> Block:
     port, inner = walk.encoding.columns, Builder("signal_ladder", walk.signal + 1)
     clock = inner.register(len(schedule.stretches))
     with inner.within() as act:

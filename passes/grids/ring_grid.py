@@ -18,7 +18,7 @@ from qlc.passes.synthesis.states import prepare_on_grid
 
 
 @dataclass(frozen=True)
-class Frame:
+class RingGrid:
     """The qubits, in order: each axis' index, the last first; what rings add; the transforms' helpers."""
 
     sizes: tuple[int, ...]

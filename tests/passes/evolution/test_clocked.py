@@ -8,7 +8,7 @@ from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.problem import Problem, Solve
 from qlc.model.stencils import banded, identity
 from qlc.model.vectors import InputVector
-from qlc.passes.evolution.ladder import Simulator
+from qlc.passes.evolution.clocked import Simulator
 from qlc.passes.presolve.tidying import linear_system
 from support.circuits import positions, run
 
@@ -45,11 +45,11 @@ def hamiltonian(simulator):
 def test_each_reading_evolves_for_its_own_time(name, options, time, error):
     task = Solve(MATRICES[name], InputVector(MATRICES[name].shape[0]))
     simulator = Simulator(linear_system(Problem(task, Options(**options)), task, 0.01))
-    ladder, (matrix, places) = simulator.ladder(time, 2, error), hamiltonian(simulator)
-    assert ladder.block.width == 2 + simulator.width + ladder.ancillas
+    evolution, (matrix, places) = simulator.cheapest(time, 2, error), hamiltonian(simulator)
+    assert evolution.block.width == 2 + simulator.width + evolution.ancillas
     used = (np.arange(4)[:, None] + positions(range(2, 2 + simulator.width))[places]).ravel()
-    states = np.zeros((2**ladder.block.width, len(used)))
+    states = np.zeros((2**evolution.block.width, len(used)))
     states[used, range(len(used))] = 1
     expected = block_diag(*(expm(-1j * matrix * time * (reading - 1.5)) for reading in range(4)))
-    assert np.linalg.norm(run(ladder.block, states)[used] - expected, 2) <= ladder.error + 1e-10
-    assert ladder.error <= error
+    assert np.linalg.norm(run(evolution.block, states)[used] - expected, 2) <= evolution.error + 1e-10
+    assert evolution.error <= error
