@@ -31,7 +31,7 @@ from qlc.passes.analysis.census import Certainty
 from qlc.passes.analysis.centring import centred
 from qlc.passes.analysis.eigenvalues import MOST_EIGENVALUES, distinct_eigenvalues
 from qlc.passes.analysis.spectrum import Spectrum, UnboundedSpectrum, analyse, eigenvalue_interval
-from qlc.passes.analysis.structure import simplified
+from qlc.passes.analysis.structure import ENTRY_ROUNDING, simplified
 from qlc.passes.encodings.choice import encode
 from qlc.passes.encodings.oracle import Queried
 from qlc.passes.polynomials import chebyshev
@@ -39,7 +39,7 @@ from qlc.passes.polynomials.functions import (
     MOST_FITTED_DEGREE,
     Function,
     Interval,
-    Term,
+    WeightedPolynomial,
     approximation,
     fit_error,
     samples,
@@ -47,10 +47,9 @@ from qlc.passes.polynomials.functions import (
 from qlc.passes.polynomials.inverse import inverse_degree, inverse_polynomial
 
 Scalar = Callable[[float], complex]
-Fit = tuple[list[Term], float, float]
+Fit = tuple[list[WeightedPolynomial], float, float]
 """The terms of a polynomial, its error, and the tolerance that it was fitted to."""
 
-_ROUNDING = 1e-14
 # An eigenvalue's bound may pass zero by this share of the largest, through rounding alone.
 _ZERO = 1e-10
 # No phases in doubles follow f more closely than this share of its size.
@@ -61,7 +60,7 @@ _MOST_DECOMPOSED_ROWS = 2048
 def hermitian_function(matrix: Matrix, function: Scalar, precision: float) -> Operator:
     """f(A), for a Hermitian A."""
     size = rough_size(matrix)
-    tidy, _ = simplified(matrix.scaled(1 / size), _ROUNDING)
+    tidy, _ = simplified(matrix.scaled(1 / size))
     if not is_hermitian(tidy):
         hint = "`singular_value_transform` applies an odd f to the singular values of any matrix"
         raise QlcError(
@@ -80,7 +79,7 @@ def hermitian_function(matrix: Matrix, function: Scalar, precision: float) -> Op
 
     def place(points: Array) -> Array:
         values = centre + alpha * points
-        return np.asarray(size * np.where(np.abs(values) < _ROUNDING, 0, values))
+        return np.asarray(size * np.where(np.abs(values) < ENTRY_ROUNDING, 0, values))
 
     terms, error, tolerance = _fit(
         partial(_values, function), place, parts, checks, precision, "an eigenvalue"
@@ -131,7 +130,7 @@ def inverse(operator: Operator, precision: float, sigma_min: float | None) -> Op
         DEGREE.check(inverse_degree(gap, relative), "this inverse takes about")
         found = inverse_polynomial(gap, top, relative, lambda degree, gain: degree / gain**2)
         return (
-            [Term(found.coefficients, (1, 1), 1 / (found.gain * alpha))],
+            [WeightedPolynomial(found.coefficients, (1, 1), 1 / (found.gain * alpha))],
             found.error / least,
             relative / least / 0.99,
         )
@@ -156,7 +155,7 @@ def _odd_polynomial(
     return result.restated(meaning=meaning, error=Error(error + 2 * result.distance))
 
 
-def _odd_part(term: Term) -> Term:
+def _odd_part(term: WeightedPolynomial) -> WeightedPolynomial:
     return term._replace(coefficients=np.trim_zeros(chebyshev.parity_part(term.coefficients, 1), "b"))
 
 

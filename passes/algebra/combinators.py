@@ -13,7 +13,7 @@ from qlc.ir.resources import Resources
 from qlc.model.arrays import qubits_for
 from qlc.model.composites import Kron, Product, Sum
 from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.lcu import Layout, Term, combination, index_styles
+from qlc.passes.algebra.lcu import PlacedTerms, WeightedAction, combination, index_styles
 from qlc.passes.algebra.operator import EXACT, Error, Operator
 from qlc.passes.synthesis.arithmetic import grid_registers, split_index
 
@@ -82,7 +82,7 @@ def _sum_gates(terms: Sequence[Operator]) -> Encoding:
     """Only one term runs at a time, so they share their flags."""
     encodings = [term.encoding.plain() for term in terms]
 
-    def lay_out(c: Builder) -> Layout:
+    def lay_out(c: Builder) -> PlacedTerms:
         system = c.register(max(len(each.rows.qubits) for each in encodings))
         parts = [(each.gated, len(each.rows.qubits)) for each in encodings]
         flags = c.register(max(block.width - 1 - size for block, size in parts))
@@ -95,8 +95,10 @@ def _sum_gates(terms: Sequence[Operator]) -> Encoding:
                 act()
                 c.call(block, (*system[:size], *flags[: block.width - 1 - size], qubit_of(control)))
 
-        weighted = [Term(term.alpha, partial(run, *part)) for term, part in zip(terms, parts, strict=True)]
-        return Layout(weighted, Port(system, flags))
+        weighted = [
+            WeightedAction(term.alpha, partial(run, *part)) for term, part in zip(terms, parts, strict=True)
+        ]
+        return PlacedTerms(weighted, Port(system, flags))
 
     return combination("sum", lay_out, one_hot=False)
 

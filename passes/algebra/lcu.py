@@ -19,26 +19,26 @@ from qlc.passes.synthesis.states import load_vector
 _SHORT_INDEX = 8
 
 
-class Term(NamedTuple):
+class WeightedAction(NamedTuple):
     weight: float
     action: Action
 
 
-class Layout(NamedTuple):
+class PlacedTerms(NamedTuple):
     """The terms, and the qubits that they act on."""
 
-    terms: Sequence[Term]
+    terms: Sequence[WeightedAction]
     port: Port
 
 
-def combination(name: str, lay_out: Callable[[Builder], Layout], one_hot: bool) -> Encoding:
+def combination(name: str, lay_out: Callable[[Builder], PlacedTerms], one_hot: bool) -> Encoding:
     """The weighted sum of the terms that `lay_out` places on a fresh builder, over the weights' total.
 
     A binary index needs the fewest qubits. A one-hot index needs a qubit for each term, but only one flag
     and no Toffoli: its single 1 is on the first qubit exactly when it is back in its first state.
     """
 
-    def build(is_gated: bool) -> tuple[Block, Layout, Qubits]:
+    def build(is_gated: bool) -> tuple[Block, PlacedTerms, Qubits]:
         c = Builder(f"gated_{name}" if is_gated else name)
         layout = lay_out(c)
         count = len(layout.terms)
@@ -55,7 +55,7 @@ def lopsided_alpha(weights: Sequence[float]) -> float:
     return math.sqrt(1 << (len(weights) - 1).bit_length()) * math.hypot(*weights)
 
 
-def lopsided_combination(name: str, lay_out: Callable[[Builder], Layout]) -> Encoding:
+def lopsided_combination(name: str, lay_out: Callable[[Builder], PlacedTerms]) -> Encoding:
     """Loads the weights themselves, and unloads an even superposition. That halves the rotations.
 
     Alpha is then above the weights' sum, but only a little where they are nearly equal.
@@ -84,7 +84,7 @@ def binary_select_cx(terms: int) -> int:
     return 7 * max(0, terms - 2)
 
 
-def _binary(c: Builder, terms: Sequence[Term], index: Qubits, controls: Qubits) -> None:
+def _binary(c: Builder, terms: Sequence[WeightedAction], index: Qubits, controls: Qubits) -> None:
     with c.within() as act:
         if index:
             load_vector(c, np.sqrt([term.weight for term in terms]), index)
@@ -92,7 +92,7 @@ def _binary(c: Builder, terms: Sequence[Term], index: Qubits, controls: Qubits) 
         select(c, index, {k: term.action for k, term in enumerate(terms)}, controls)
 
 
-def _one_hot(c: Builder, terms: Sequence[Term], index: Qubits, controls: Qubits) -> None:
+def _one_hot(c: Builder, terms: Sequence[WeightedAction], index: Qubits, controls: Qubits) -> None:
     with c.within() as act:
         c.x(index[0], *controls)
         _spread(c, [term.weight for term in terms], index)

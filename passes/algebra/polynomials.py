@@ -28,7 +28,7 @@ from qlc.passes.algebra.meanings import of_eigenvalues, of_singular_values
 from qlc.passes.algebra.operator import Error, Operator
 from qlc.passes.algebra.signal import apply_polynomial, apply_sum, weighted_choice
 from qlc.passes.polynomials import chebyshev
-from qlc.passes.polynomials.functions import Term
+from qlc.passes.polynomials.functions import WeightedPolynomial
 from qlc.passes.polynomials.phases import Phases, find_phases
 
 # The phases of a fitted function may spend this share of its tolerance.
@@ -80,7 +80,7 @@ def sketched_polynomial(operator: Operator, degree: int, *, is_odd: bool, adjoin
     return _node(operator, degree, phases, [1] * len(phases), adjoint, is_sketch=True)
 
 
-def fitted_polynomial(operator: Operator, terms: Sequence[Term], tolerance: float) -> Operator:
+def fitted_polynomial(operator: Operator, terms: Sequence[WeightedPolynomial], tolerance: float) -> Operator:
     """The sum of polynomials that were fitted to a function within `tolerance`."""
     return add(
         *(

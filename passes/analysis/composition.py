@@ -12,7 +12,7 @@ from qlc.model.matrices import Explicit
 from qlc.model.stencils import banded
 from qlc.passes.analysis.structure import simplified
 
-_ROUNDING = 4e-15
+_FACTOR_ROUNDING = 4e-15
 # A smaller matrix is cheap as a table, and a larger one is slow to search.
 _SIZES = range(8, 1 << 20)
 _MOST_BANDS = 32
@@ -42,10 +42,10 @@ def _as_kron(matrix: Explicit, inner: int) -> Kron | None:
     outer, ratios = matrix.shape[0] // inner, matrix.values[in_block] / matrix.values[pivot]
     left = Explicit((outer, outer), block_rows[in_place], block_columns[in_place], matrix.values[in_place])
     right = Explicit((inner, inner), rows[in_block], columns[in_block], ratios)
-    noise = _ROUNDING * abs(matrix.values[pivot])
+    noise = _FACTOR_ROUNDING * abs(matrix.values[pivot])
     if np.abs(matrix.plus(left.kron(right).scaled(-1)).values).max(initial=0) > noise:
         return None
-    return Kron(simplified(left, noise)[0], simplified(right, _ROUNDING)[0])
+    return Kron(simplified(left, noise)[0], simplified(right, _FACTOR_ROUNDING)[0])
 
 
 def _as_bands_and_rest(matrix: Explicit) -> Sum | None:

@@ -19,9 +19,11 @@ from qlc.passes.analysis.bounds import bounds, is_hermitian, schur_bound
 _MOST_OFFSETS = 128
 _MOST_PAULI_WORK = 1 << 22
 _MOST_LISTED_ENTRIES = 1 << 18
+# Rounding may have moved a matrix of size 1 this far from the structure that was meant.
+ENTRY_ROUNDING = 1e-14
 
 
-def simplified(matrix: Matrix, allowance: float) -> tuple[Matrix, float]:
+def simplified(matrix: Matrix, allowance: float = ENTRY_ROUNDING) -> tuple[Matrix, float]:
     """A matrix that is cheaper to encode, and a bound on its distance, which is at most `allowance`."""
     if isinstance(matrix, Stencil | PauliSum):
         return _hermitian_part(matrix, allowance)

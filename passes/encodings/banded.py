@@ -24,8 +24,8 @@ from qlc.model.arrays import is_power_of_two
 from qlc.model.stencils import Axis, Offsets, Stencil
 from qlc.passes.algebra.encoding import Encoding, Port
 from qlc.passes.algebra.lcu import (
-    Layout,
-    Term,
+    PlacedTerms,
+    WeightedAction,
     combination,
     index_styles,
     lopsided_alpha,
@@ -44,7 +44,7 @@ from qlc.passes.synthesis.logic import below, flip_bits, flip_flag
 from qlc.passes.synthesis.style import style
 
 
-class _Move(NamedTuple):
+class _ShiftPair(NamedTuple):
     """Add `steps` to the column with the weight `forward`, or subtract them with the weight `backward`."""
 
     steps: Offsets
@@ -75,21 +75,21 @@ def banded_encodings(stencil: Stencil, with_narrow: bool = False) -> Iterator[Op
             yield leaf("banded", stencil, alpha, resources, partial(_encode, stencil, moves, one_hot, True))
 
 
-def _encode(stencil: Stencil, moves: list[_Move], one_hot: bool, is_narrow: bool) -> Encoding:
-    return combination("banded", lambda c: _Grid(c, stencil.axes, moves, is_narrow).layout(), one_hot)
+def _encode(stencil: Stencil, moves: list[_ShiftPair], one_hot: bool, is_narrow: bool) -> Encoding:
+    return combination("banded", lambda c: _Shifts(c, stencil.axes, moves, is_narrow).layout(), one_hot)
 
 
-def _encode_lopsided(stencil: Stencil, moves: list[_Move]) -> Encoding:
-    return lopsided_combination("banded", lambda c: _Grid(c, stencil.axes, moves, False).layout())
+def _encode_lopsided(stencil: Stencil, moves: list[_ShiftPair]) -> Encoding:
+    return lopsided_combination("banded", lambda c: _Shifts(c, stencil.axes, moves, False).layout())
 
 
-def _moves(stencil: Stencil) -> list[_Move]:
+def _moves(stencil: Stencil) -> list[_ShiftPair]:
     terms, moves = dict(stencil.terms), []
     while terms:
         offsets = min(terms)
         value, steps = terms.pop(offsets), tuple(-offset for offset in offsets)
         is_modular = any(step and _is_modular(axis) for axis, step in zip(stencil.axes, steps, strict=True))
-        moves.append(_Move(steps, value, 0 if is_modular else terms.pop(steps, 0)))
+        moves.append(_ShiftPair(steps, value, 0 if is_modular else terms.pop(steps, 0)))
     return moves
 
 
@@ -97,14 +97,14 @@ def _is_modular(axis: Axis) -> bool:
     return axis.wrap == "cyclic" and not is_power_of_two(axis.size)
 
 
-class _Grid:
+class _Shifts:
     """An axis of 2^n points with only unit steps is *folded*: its upper bits are kept XORed with the lowest.
 
     A unit step then flips every bit, after a decrement of the upper bits if it crosses from an odd point to
     the even one above, or back. These are the two matchings that colour a path.
     """
 
-    def __init__(self, c: Builder, axes: tuple[Axis, ...], moves: list[_Move], is_narrow: bool) -> None:
+    def __init__(self, c: Builder, axes: tuple[Axis, ...], moves: list[_ShiftPair], is_narrow: bool) -> None:
         self._c, self._axes, self._moves = c, axes, moves
         self._add = add_constant_narrowly if is_narrow else add_constant
         sizes = [axis.size for axis in axes]
@@ -117,13 +117,14 @@ class _Grid:
         self._direction = c.register(any(move.backward for move in moves))
         self._leaks = self._leak_flags()
 
-    def layout(self) -> Layout:
+    def layout(self) -> PlacedTerms:
         frame = _frame(tuple(axis.size for axis in self._axes), self._folded)
         flags = (*self._direction, *sorted(set(self._leaks.values())))
         terms = [
-            Term(abs(move.forward) + abs(move.backward), partial(self._apply, move)) for move in self._moves
+            WeightedAction(abs(move.forward) + abs(move.backward), partial(self._apply, move))
+            for move in self._moves
         ]
-        return Layout(terms, Port(self._system, flags, frame if frame.operations else None))
+        return PlacedTerms(terms, Port(self._system, flags, frame if frame.operations else None))
 
     def _leak_flags(self) -> dict[tuple[int, str], int]:
         """By axis and kind. Two leaks on one flag would cancel, so only axes that move apart share."""
@@ -142,7 +143,7 @@ class _Grid:
             return ["padding"] * (self._reach[k] > 0 and _is_modular(axis))
         return ["overflow"] * (padding < self._reach[k]) + ["padding"] * (padding > 0)
 
-    def _apply(self, move: _Move, controls: Qubits) -> None:
+    def _apply(self, move: _ShiftPair, controls: Qubits) -> None:
         c, direction = self._c, self._direction if move.backward else ()
         self._flag_padding(move)
         with c.within() as act:
@@ -157,7 +158,7 @@ class _Grid:
         with c.inverted():
             self._flag_padding(move)
 
-    def _flag_padding(self, move: _Move) -> None:
+    def _flag_padding(self, move: _ShiftPair) -> None:
         for k in move.axes:
             if self._axes[k].wrap == "none" and (k, "padding") in self._leaks:
                 *lower, top = self._registers[k]
@@ -169,7 +170,7 @@ class _Grid:
     def _overflow(self, k: int) -> Qubits:
         return (self._leaks[k, "overflow"],) if (k, "overflow") in self._leaks else ()
 
-    def _step_folded(self, k: int, move: _Move, direction: Qubits, controls: Qubits) -> None:
+    def _step_folded(self, k: int, move: _ShiftPair, direction: Qubits, controls: Qubits) -> None:
         c, (lowest, *upper) = self._c, self._registers[k]
         crosses = direction[0] if direction else lowest
         with c.within() as act:
@@ -184,7 +185,7 @@ class _Grid:
             self._add(c, bits, -1, *controls, condition, ends_in_flag=bool(self._overflow(k)))
         flip_bits(c, self._registers[k], (2 << len(upper)) - 1, *controls)
 
-    def _step(self, k: int, move: _Move, direction: Qubits, controls: Qubits) -> None:
+    def _step(self, k: int, move: _ShiftPair, direction: Qubits, controls: Qubits) -> None:
         c, axis, bits, overflow = self._c, self._axes[k], self._registers[k], self._overflow(k)
         if _is_modular(axis):
             _add_modulo(c, bits, move.steps[k] % axis.size, axis.size, self._leaks[k, "padding"], controls)

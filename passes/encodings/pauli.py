@@ -22,7 +22,7 @@ from qlc.ir.circuit import Qubits
 from qlc.ir.resources import Resources
 from qlc.model.paulis import Pauli, PauliSum, anticommuting_groups, group_norm
 from qlc.passes.algebra.encoding import Port
-from qlc.passes.algebra.lcu import Layout, Term, combination, index_styles
+from qlc.passes.algebra.lcu import PlacedTerms, WeightedAction, combination, index_styles
 from qlc.passes.algebra.operator import Operator
 from qlc.passes.encodings.leaves import leaf, tree_resources
 
@@ -52,10 +52,11 @@ def _group_cx(group: Mapping[Pauli, complex]) -> int:
     return lead.weight + sum(3 * (lead.times(other)[0].weight - 1) for other in group if other != lead)
 
 
-def _lay_out(groups: list[dict[Pauli, complex]], width: int, c: Builder) -> Layout:
+def _lay_out(groups: list[dict[Pauli, complex]], width: int, c: Builder) -> PlacedTerms:
     system = c.register(max(1, width))
-    return Layout(
-        [Term(group_norm(group), partial(_apply_group, c, group)) for group in groups], Port(system, ())
+    return PlacedTerms(
+        [WeightedAction(group_norm(group), partial(_apply_group, c, group)) for group in groups],
+        Port(system, ()),
     )
 
 

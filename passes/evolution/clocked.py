@@ -15,8 +15,8 @@ H is A itself if that is Hermitian. Otherwise H = [[0, A], [A^dagger, 0]], and t
 the side: 0 for A's rows and 1 for its columns, with the index on the other qubits. An odd function of H takes
 b from side 0 to the singular value transform on side 1. Padding never mixes with the matrix's own indices.
 
-An error in the evolution also reaches the part of b that is outside A's range. `simulator.amplification` turns
-an absolute error into one relative to x with that allowed for.
+An error also reaches the part of b that is outside A's range. `simulator.amplification` allows for that,
+and turns an absolute error into one relative to x.
 """
 
 from __future__ import annotations
@@ -37,8 +37,8 @@ from qlc.passes.algebra.operator import Operator
 from qlc.passes.choice.chooser import Count, choose
 from qlc.passes.colouring.splitting import splittings
 from qlc.passes.evolution.engines import Steps, cheapest_steps, engines
-from qlc.passes.evolution.qsp import Schedule, Walk, schedules
-from qlc.passes.evolution.trotter import Formula
+from qlc.passes.evolution.qsp import Hamiltonian, Schedule, schedules
+from qlc.passes.evolution.trotter import ProductFormula
 from qlc.passes.evolution.trotter_error import ErrorModel, Generator
 from qlc.passes.systems.system import LinearSystem
 
@@ -51,8 +51,8 @@ class ClockedEvolution:
     """`block` acts on the clock, the register and `ancillas` more qubits, which start at zero.
 
     Where those then read 0, it is within `error` of the ideal in operator norm, and run forwards and then
-    backwards on the same ancillas it is within twice that. A Trotter formula has no ancillas, and is the exact
-    evolution of its `generator`. `effort` and `qubits` are known before the block is built.
+    backwards on the same ancillas it is within twice that. A Trotter formula has no ancillas, and evolves
+    exactly under its `generator`. `effort` and `qubits` are known before the block is built.
     """
 
     build: Callable[[], Block]
@@ -110,7 +110,9 @@ class Simulator:
             self.models, self.system.options, lambda each: excess(generator(each)), directed=True
         )
         splitting, is_exact = steps.model.splitting, steps.model.splitting.commutes
-        block = _trotter_gates(Formula(splitting, steps.order, generator(steps).step), steps.number, bits)
+        block = _trotter_gates(
+            ProductFormula(splitting, steps.order, generator(steps).step), steps.number, bits
+        )
         return ClockedEvolution(
             lambda: block,
             self.system.costs.repeated(block),
@@ -123,19 +125,19 @@ class Simulator:
         )
 
     def qsp(self, time: float, bits: int, error: float) -> ClockedEvolution:
-        if (walk := self.walk) is None:
+        if (hamiltonian := self.hamiltonian) is None:
             return self.trotter(time, bits, lambda _: 0.0)
-        taus = [abs(time) * walk.operator.alpha * 2**k / 2 for k in range(bits)]
+        taus = [abs(time) * hamiltonian.operator.alpha * 2**k / 2 for k in range(bits)]
         schedule = next(each for each in schedules(taus, error / bits) if each.error_per_use <= error)
         return ClockedEvolution(
-            partial(_qsp_gates, walk, schedule, time, self.width),
-            walk.effort(schedule, self.system.costs) + 2 * bits,
-            walk.width + bits,
-            ancillas=walk.encoding.width + 1 - self.width,
+            partial(_qsp_gates, hamiltonian, schedule, time, self.width),
+            hamiltonian.effort(schedule, self.system.costs) + 2 * bits,
+            hamiltonian.width + bits,
+            ancillas=hamiltonian.encoding.width + 1 - self.width,
             error=schedule.error_per_use,
             queries=schedule.queries,
-            details={"simulation": "qsp", "alpha": walk.operator.alpha},
-            queried=(walk.operator,),
+            details={"simulation": "qsp", "alpha": hamiltonian.operator.alpha},
+            queried=(hamiltonian.operator,),
         )
 
     @cached_property
@@ -146,8 +148,10 @@ class Simulator:
         return [ErrorModel(splitting, self.interval) for splitting in found]
 
     @cached_property
-    def walk(self) -> Walk | None:
-        return (Walk.of_dilation if self.is_dilated else Walk.of)(self.system.matrix, self.system.options)
+    def hamiltonian(self) -> Hamiltonian | None:
+        return (Hamiltonian.of_dilation if self.is_dilated else Hamiltonian.of)(
+            self.system.matrix, self.system.options
+        )
 
 
 def _dilation(matrix: Matrix) -> Matrix:
@@ -158,30 +162,30 @@ def _dilation(matrix: Matrix) -> Matrix:
     return Explicit.from_triplets((size, size), 2 * listed.rows, 2 * listed.columns + 1, 2 * listed.values)
 
 
-def _trotter_gates(formula: Formula, steps: int, bits: int) -> Block:
+def _trotter_gates(formula: ProductFormula, steps: int, bits: int) -> Block:
     splitting, c = formula.splitting, Builder("ladder")
     clock, register = c.register(bits), c.register(splitting.index_width)
     for k, qubit in enumerate(clock):
         if splitting.commutes:
-            power = Formula(splitting, 1, formula.step * 2**k).directed(1)
+            power = ProductFormula(splitting, 1, formula.step * 2**k).directed(1)
         else:
             power = formula.directed(steps << k)
         c.call(power, (*register, qubit))
     return c.block()
 
 
-def _qsp_gates(walk: Walk, schedule: Schedule, time: float, width: int) -> Block:
-    port, inner = walk.encoding.columns, Builder("signal_ladder", walk.signal + 1)
+def _qsp_gates(hamiltonian: Hamiltonian, schedule: Schedule, time: float, width: int) -> Block:
+    port, inner = hamiltonian.encoding.columns, Builder("signal_ladder", hamiltonian.signal + 1)
     clock = inner.register(len(schedule.stretches))
     with inner.within() as act:
         port.enter(inner)
         act()
-        with walk.running(inner):
+        with hamiltonian.running(inner):
             for k, (qubit, stretch) in enumerate(zip(clock, schedule.stretches, strict=True)):
-                inner.rz(-walk.centre * time * 2**k, qubit)
-                walk.advance(inner, stretch, (qubit if time < 0 else ~qubit,))
+                inner.rz(-hamiltonian.centre * time * 2**k, qubit)
+                hamiltonian.advance(inner, stretch, (qubit if time < 0 else ~qubit,))
     register = port.qubits[:width]
-    order = (*clock, *register, *(qubit for qubit in range(walk.signal + 1) if qubit not in register))
+    order = (*clock, *register, *(qubit for qubit in range(hamiltonian.signal + 1) if qubit not in register))
     c = Builder("ladder", inner.width)
     c.call(inner.block(), map(order.index, range(inner.width)))
     return c.block()

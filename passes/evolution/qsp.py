@@ -35,7 +35,7 @@ from qlc.passes.evolution.jacobi_anger import LONGEST, Series
 _FINEST_TAIL = 1e-24
 
 
-class Stretch(NamedTuple):
+class RepeatedSeries(NamedTuple):
     """An evolution as one series, repeated."""
 
     series: Series
@@ -46,7 +46,7 @@ class Stretch(NamedTuple):
 class Schedule:
     """Stretches that run one after another on the same signal qubit."""
 
-    stretches: tuple[Stretch, ...]
+    stretches: tuple[RepeatedSeries, ...]
 
     @property
     def queries(self) -> int:
@@ -80,7 +80,7 @@ def schedules(taus: Sequence[float], error: float) -> Iterator[Schedule]:
     tail = min(0.1, error / sum(repeats))
     while tail >= _FINEST_TAIL:
         pairs = zip(taus, repeats, strict=True)
-        yield Schedule(tuple(Stretch(Series.within(tau / count, tail), count) for tau, count in pairs))
+        yield Schedule(tuple(RepeatedSeries(Series.within(tau / count, tail), count) for tau, count in pairs))
         tail /= 2
     raise NotApplicable(
         f"signal processing cannot keep its accuracy over {figure(sum(taus))} queries",
@@ -89,20 +89,20 @@ def schedules(taus: Sequence[float], error: float) -> Iterator[Schedule]:
 
 
 @dataclass(frozen=True, eq=False)
-class Walk:
+class Hamiltonian:
     """A Hermitian matrix as `centre` plus what is encoded. The signal qubit follows the encoding's own."""
 
     operator: Operator
     centre: float = 0.0
 
     @classmethod
-    def of(cls, matrix: Matrix, options: Options) -> Walk | None:
+    def of(cls, matrix: Matrix, options: Options) -> Hamiltonian | None:
         """None for a multiple of the identity, which leaves nothing to encode."""
         centre, rest = centred(matrix)
         return cls(encode(rest, options), centre) if rest.entry_count else None
 
     @classmethod
-    def of_dilation(cls, matrix: Matrix, options: Options) -> Walk:
+    def of_dilation(cls, matrix: Matrix, options: Options) -> Hamiltonian:
         """The lowest index bit tells the matrix's rows (0) from its columns (1)."""
         inner = (operator := encode(matrix, options)).encoding.plain()
         c = Builder("dilation", inner.width)
@@ -163,7 +163,7 @@ class Walk:
             act()
             yield
 
-    def advance(self, c: Builder, stretch: Stretch, backwards: Sequence[int] | None = None) -> None:
+    def advance(self, c: Builder, stretch: RepeatedSeries, backwards: Sequence[int] | None = None) -> None:
         """exp(-i tau encoded / alpha), and its inverse where the controls `backwards` hold."""
         with c.within() as act:
             if backwards is not None:

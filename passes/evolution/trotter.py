@@ -25,7 +25,7 @@ def sweep_lengths(order: int) -> list[float]:
 
 
 @dataclass(frozen=True)
-class Formula:
+class ProductFormula:
     """Steps of time `step`. In a symmetric formula, neighbouring half steps of the first term merge."""
 
     splitting: Splitting
@@ -61,18 +61,18 @@ class Formula:
         return c.block()
 
     @cached_property
-    def _plain(self) -> _Steps:
-        return _Steps(self, directed=False)
+    def _plain(self) -> _Blocks:
+        return _Blocks(self, directed=False)
 
     @cached_property
-    def _directed(self) -> _Steps:
-        return _Steps(self, directed=True)
+    def _directed(self) -> _Blocks:
+        return _Blocks(self, directed=True)
 
 
-class _Steps:
+class _Blocks:
     """The blocks of a formula, each built once. They start and end in the first term's basis."""
 
-    def __init__(self, formula: Formula, directed: bool) -> None:
+    def __init__(self, formula: ProductFormula, directed: bool) -> None:
         self._terms, self._width = formula.splitting.terms, formula.splitting.width
         self._index_width, self._is_directed = formula.splitting.index_width, directed
         self._is_symmetric = formula.order > 1

@@ -14,7 +14,7 @@ from qlc.ir.procedure import T_PER_ROTATION, T_PER_TOFFOLI, FaultTolerant, Proce
 from qlc.ir.resources import Resources
 from qlc.model.options import Options
 from qlc.passes.fault_tolerant.lowering import lowered
-from qlc.passes.fault_tolerant.splits import Flight, Run, Shape, cheapest_splits, turning_t_gates
+from qlc.passes.fault_tolerant.splits import Flight, Run, TableShape, cheapest_splits, turning_t_gates
 
 # In a draft, a table with more selects is only sketched.
 _MOST_DRAFTED_SELECTS = 5
@@ -30,7 +30,7 @@ _WIDTH_EXPONENT = 0.1
 _FEW_ROUNDINGS = 2000
 
 
-class Forecast(NamedTuple):
+class GradientCost(NamedTuple):
     """For a gradient with so many bits, which takes `making` T gates of its own."""
 
     bits: int
@@ -55,7 +55,9 @@ def fault_tolerant(block: Block, tolerance: float, options: Options) -> FaultTol
     draft, most = _draft(block, limit), _MOST_COUNTED_BITS if options.only_counts else _MOST_BITS
     sizes = range(_FEWEST_BITS, int(min(most, limit - draft.width)) + 1)
     forecasts = (_forecast(draft.procedure, bits) for bits in sizes)
-    forecast = min((each for each in forecasts if each.error <= tolerance), key=Forecast.total, default=None)
+    forecast = min(
+        (each for each in forecasts if each.error <= tolerance), key=GradientCost.total, default=None
+    )
     if forecast:
         width = min(limit, draft.width + 3 * forecast.bits)
         if _price(forecast.total(), width) < _price(draft.procedure.t_count, draft.width):
@@ -80,7 +82,7 @@ def forecast_t_count(resources: Resources, options: Options) -> float:
     """The T gates of a table that is not built, as if its values had no pattern."""
     bits = _typical_bits(options)
     room = _limit(options) - resources.flags - bits
-    runs = ((Run(tuple(map(Shape.dense, levels)), room), times) for levels, times in resources.trees)
+    runs = ((Run(tuple(map(TableShape.dense, levels)), room), times) for levels, times in resources.trees)
     lone = resources.lone_rotations * min(T_PER_ROTATION, turning_t_gates(bits) if room > bits else math.inf)
     return (
         T_PER_TOFFOLI * resources.toffolis
@@ -107,7 +109,7 @@ def _draft(block: Block, limit: float) -> FaultTolerant:
     return cast("FaultTolerant", block.memo[key])
 
 
-def _forecast(draft: Procedure, bits: int) -> Forecast:
+def _forecast(draft: Procedure, bits: int) -> GradientCost:
     t_gates, lone, roundings = float(min(draft.t_count, 10**300)), draft.counts["rz"], 0
     for run, times in draft.tables.items():
         if isinstance(run, Flight):
@@ -122,4 +124,4 @@ def _forecast(draft: Procedure, bits: int) -> Forecast:
             lone -= times * shape.rotations * (old.low < 0 <= new.low)
     saving = max(0, T_PER_ROTATION - turning_t_gates(bits))
     lone = max(0, lone) * bool(saving)
-    return Forecast(bits, t_gates - min(lone, 10**300) * saving, roundings + lone)
+    return GradientCost(bits, t_gates - min(lone, 10**300) * saving, roundings + lone)

@@ -19,7 +19,7 @@ EXACT_BITS = 3
 MOST_ADDRESS_BITS = 24
 
 
-class Shape(NamedTuple):
+class TableShape(NamedTuple):
     """Of a multiplexor with `size` selects. Its terms are `rotations`, `t_gates` and Clifford gates.
 
     `parts[k]` is the number of tables with k outer selects. `exact_bits`, if not 0, hold every angle.
@@ -32,14 +32,14 @@ class Shape(NamedTuple):
     exact_bits: int = 0
 
     @classmethod
-    def dense(cls, size: int) -> Shape:
+    def dense(cls, size: int) -> TableShape:
         return cls(size, 1 << size, 0, tuple(1 << outer for outer in range(size + 1)))
 
 
 class Run(NamedTuple):
     """Multiplexors in a row, and the work qubits that they may use."""
 
-    shapes: tuple[Shape, ...]
+    shapes: tuple[TableShape, ...]
     room: float
 
 
@@ -90,7 +90,7 @@ def cheapest_splits(run: Run, bits: int) -> Splits:
     return min(map(with_high, range(most + 1)), key=lambda splits: splits.t_gates)
 
 
-def _cheapest(shape: Shape, bits: int, high: int, room: float) -> Split:
+def _cheapest(shape: TableShape, bits: int, high: int, room: float) -> Split:
     lows = range(min(shape.size, MOST_ADDRESS_BITS) - high + 1)
     by_terms = Split(T_PER_ROTATION * shape.rotations + shape.t_gates)
     splits = (_split(shape, bits, low, high, room) for low in lows)
@@ -99,7 +99,7 @@ def _cheapest(shape: Shape, bits: int, high: int, room: float) -> Split:
     return min(by_terms, best)
 
 
-def _split(shape: Shape, bits: int, low: int, high: int, room: float) -> Split:
+def _split(shape: TableShape, bits: int, low: int, high: int, room: float) -> Split:
     outer = shape.size - low - high
     if is_exact := not outer and shape.exact_bits > 0:
         bits = shape.exact_bits

@@ -19,8 +19,8 @@ from qlc.passes.fault_tolerant.splits import (
     EXACT_BITS,
     MOST_ADDRESS_BITS,
     Run,
-    Shape,
     Split,
+    TableShape,
     cheapest_splits,
     turning_t_gates,
 )
@@ -53,15 +53,17 @@ class Table:
         self.used = [k for k in range(len(operation.selects)) if depends >> k & 1]
         self.angles, self.size = np.array(operation.angles), len(self.used)
         self.masks: Array = sum(((masks >> k & 1) << j for j, k in enumerate(self.used)), 0 * masks)
-        self.shape = Shape.dense(self.size) if self.is_blank else self._shape()
+        self.shape = TableShape.dense(self.size) if self.is_blank else self._shape()
 
-    def _shape(self) -> Shape:
+    def _shape(self) -> TableShape:
         eighths = self.angles / EIGHTH
         exact = np.round(eighths[np.abs(eighths - np.round(eighths)) < _NOISE])
-        parts = Shape.dense(self.size).parts
+        parts = TableShape.dense(self.size).parts
         if len(self.masks) < 1 << self.size:
             parts = tuple(len(np.unique(self.masks & count - 1)) for count in parts)
-        return Shape(self.size, len(eighths) - len(exact), int((exact % 2).sum()), parts, self._exact_bits())
+        return TableShape(
+            self.size, len(eighths) - len(exact), int((exact % 2).sum()), parts, self._exact_bits()
+        )
 
     def _exact_bits(self) -> int:
         def are_whole(values: Array) -> bool:
@@ -128,7 +130,7 @@ def _write_terms(w: Writer, table: Table, selects: Qubits, target: int) -> None:
     _flips(w, selects, parity, target)
 
 
-def _sketch_terms(w: Writer, shape: Shape, selects: Qubits, target: int) -> None:
+def _sketch_terms(w: Writer, shape: TableShape, selects: Qubits, target: int) -> None:
     w.change(target)
     term = [*(Named("cx", (select, target)) for select in selects[:1]), Named("rz", (target,), 1.0)]
     w.repeat(Procedure("term", [*term], is_sketch=True), shape.rotations)

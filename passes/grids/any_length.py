@@ -30,7 +30,7 @@ _MATCHED_PHASE = 2 * math.asin(3 * math.sin(math.pi / (4 * _ROUNDS + 2)))
 _USES = 2 * _ROUNDS + 1
 # Past this length the kernel's error is not computed, but taken to fall as slowly as it may.
 _LONGEST_CHECKED = 2048
-_ROUNDING = 1e-15
+_LEAST_KERNEL_ERROR = 1e-15
 
 
 def ring_bits(length: int) -> int:
@@ -67,7 +67,8 @@ def chirp_error(length: int, flatness: int) -> float:
     if length > _LONGEST_CHECKED:
         # The fade starts about 1 / sqrt(M) from what is used, and is flat to the order 2 * flatness.
         return (
-            2 * chirp_error(_LONGEST_CHECKED, flatness) * (_LONGEST_CHECKED / length) ** flatness + _ROUNDING
+            2 * chirp_error(_LONGEST_CHECKED, flatness) * (_LONGEST_CHECKED / length) ** flatness
+            + _LEAST_KERNEL_ERROR
         )
     size = 1 << ring_bits(length)
     steps, fade = np.arange(size), _fade(flatness, np.arange(size) / size)

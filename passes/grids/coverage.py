@@ -8,22 +8,22 @@ from qlc.model.diagnostics.limits import LimitError
 from qlc.passes.knowledge.ledger import assume
 
 # Absolute errors may spend this share of the tolerance.
-BLUR_SHARE = 0.02
+ABSOLUTE_SHARE = 0.02
 # Angles below about a hundredth of this are dropped as rounding.
-_USUAL_BLUR = 1e-11
+_USUAL_ABSOLUTE_ERROR = 1e-11
 
 
 class Coverage(NamedTuple):
-    """An absolute error of `blur` is within its share for every b that succeeds with `least_amplitude`."""
+    """`absolute_error` is within its share of the tolerance for every b that has `least_amplitude`."""
 
-    blur: float
+    absolute_error: float
     least_amplitude: float
     is_complete: bool
 
     @classmethod
     def of(cls, tolerance: float, worst_amplitude: float) -> Coverage:
-        allowed = BLUR_SHARE * tolerance
-        least = max(worst_amplitude, min(0.1, _USUAL_BLUR / allowed))
+        allowed = ABSOLUTE_SHARE * tolerance
+        least = max(worst_amplitude, min(0.1, _USUAL_ABSOLUTE_ERROR / allowed))
         return cls(allowed * least, least, least == worst_amplitude)
 
     def check(self, assured: float | None, predicted: float | None) -> None:

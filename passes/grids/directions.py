@@ -22,7 +22,7 @@ from qlc.passes.algebra.polynomials import polynomial
 from qlc.passes.analysis.grid_form import GridForm
 from qlc.passes.grids.gains import best_operator
 from qlc.passes.grids.ring_grid import RingGrid
-from qlc.passes.grids.shells import Cells, Rotation, Shells, Table, Wave
+from qlc.passes.grids.shells import AngleFunction, Rotation, Shells, Wave, WaveCells
 from qlc.passes.polynomials import chebyshev
 from qlc.passes.polynomials.functions import approximation
 from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK, Terms, arcsine
@@ -162,10 +162,10 @@ def _by_tables(shells: Shells, mass: float, has_mass: bool, tolerance: float) ->
     # The angles turn the vector in ways that are at right angles to each other.
     allowed = tolerance / math.sqrt(max(1, len(directions) + bool(mass)))
 
-    def shared(direction: Direction, cells: Cells) -> tuple[Taylor, float]:
+    def shared(direction: Direction, cells: WaveCells) -> tuple[Taylor, float]:
         return taylor.where(cells.is_core, 0.0, direction(cells.shape)), 0.7 * allowed
 
-    def own(direction: Direction, cells: Cells) -> tuple[Taylor, np.ndarray]:
+    def own(direction: Direction, cells: WaveCells) -> tuple[Taylor, np.ndarray]:
         is_still = sum(np.abs(root.centre) + root.spread for root in cells.roots) == 0
         angle = taylor.where(
             is_still | (cells.is_core & (cells.shell < shells.depth)), 0.0, direction(cells.roots)
@@ -173,7 +173,7 @@ def _by_tables(shells: Shells, mass: float, has_mass: bool, tolerance: float) ->
         angle = angle - shared(direction, cells)[0] if shells.depth else angle
         return angle, np.where(cells.is_present, allowed * (0.3 if shells.depth else 1), np.inf)
 
-    def to_mass(cells: Cells) -> tuple[Taylor, np.ndarray]:
+    def to_mass(cells: WaveCells) -> tuple[Taylor, np.ndarray]:
         square = _square(cells.roots)
         is_still = np.abs(square.centre) + square.spread == 0
         angle = _slope(taylor.power(square, 0.5), Taylor.of(math.sqrt(mass))) if mass else Taylor.of(0.0)
@@ -184,7 +184,7 @@ def _by_tables(shells: Shells, mass: float, has_mass: bool, tolerance: float) ->
         )
         return angle, np.where(cells.is_present, allowed if mass else 1e-3 * allowed, np.inf)
 
-    tables: list[tuple[Table | None, Table]] = [
+    tables: list[tuple[AngleFunction | None, AngleFunction]] = [
         (partial(shared, each) if shells.depth else None, partial(own, each)) for each in directions
     ]
     tables += [(None, to_mass)] * has_mass

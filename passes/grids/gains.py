@@ -19,7 +19,7 @@ from qlc.passes.algebra.operator import Error, Operator, known
 from qlc.passes.choice.chooser import Count, Offer, choose
 from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.grids.polynomial_gains import polynomial_gain
-from qlc.passes.grids.shells import Cells, Rotation, Shells
+from qlc.passes.grids.shells import Rotation, Shells, WaveCells
 from qlc.passes.grids.symbols import MOST_TABLED_BITS, Symbol, angle_for, gain_operator
 from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK
 from qlc.passes.synthesis.style import style
@@ -69,11 +69,11 @@ def _tabled(symbol: Symbol, shells: Shells) -> Operator | None:
     # The shared factor and the shell's own both err.
     tolerance = math.sqrt(1 + symbol.tolerance) - 1 if shells.depth else symbol.tolerance
 
-    def shared(cells: Cells) -> Taylor:
+    def shared(cells: WaveCells) -> Taylor:
         length = sum((each * each for each in cells.shape), Taylor.of(0.0)) * shells.inner_radius**-2
         return taylor.where(cells.is_core, 1.0, taylor.power(length, -symbol.power) * _SHARED_PEAK)
 
-    def own(cells: Cells) -> tuple[Taylor, Array]:
+    def own(cells: WaveCells) -> tuple[Taylor, Array]:
         amplitude = symbol.amplitude(cells) * peak
         if shells.depth:
             amplitude = amplitude * taylor.power(shared(cells), -1)

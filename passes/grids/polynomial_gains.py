@@ -19,7 +19,7 @@ from qlc.model.smooth.taylor import Taylor
 from qlc.passes.algebra.encoding import Encoding
 from qlc.passes.algebra.operator import Error, Operator
 from qlc.passes.algebra.polynomials import fitted_polynomial
-from qlc.passes.grids.shells import Cells, Rotation, Shells
+from qlc.passes.grids.shells import Rotation, Shells, WaveCells
 from qlc.passes.grids.symbols import MOST_TABLED_BITS, Symbol, gain_operator
 from qlc.passes.polynomials.functions import approximation
 from qlc.passes.synthesis.logic import all_of
@@ -62,7 +62,7 @@ def polynomial_gain(symbol: Symbol) -> Operator | None:
         return float((symbol.least * 4.0**shell / low) ** symbol.power)
 
     def allowed(shell: int) -> float:
-        relative = _SIGNAL_SHARE * symbol.tolerance + symbol.blur / factor(shell) / 2
+        relative = _SIGNAL_SHARE * symbol.tolerance + symbol.absolute_error / factor(shell) / 2
         return min(_LOOSEST, relative / symbol.power) * rate * low / len(symbol.waves)
 
     stray = allowed(0) * len(symbol.waves)
@@ -93,7 +93,7 @@ def polynomial_gain(symbol: Symbol) -> Operator | None:
     )
 
 
-def _core_table(symbol: Symbol, shells: Shells, cells: Cells) -> tuple[Taylor, Array]:
+def _core_table(symbol: Symbol, shells: Shells, cells: WaveCells) -> tuple[Taylor, Array]:
     angle, allowed = symbol.angle(symbol.amplitude(cells), symbol.tolerance)
     matters = cells.is_core & cells.is_present & shells.has_modes(cells)
     return angle, np.where(matters, allowed, np.inf)

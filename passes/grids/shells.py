@@ -45,7 +45,7 @@ class Wave(NamedTuple):
         return 2 * math.pi * math.sqrt(self.hop) / self.modes.period
 
 
-class Cells(NamedTuple):
+class WaveCells(NamedTuple):
     """Some wave numbers. `roots` has each axis' `root`, and `shape` a multiple of that on a low shell.
 
     `is_core` where no top bit is set after the shift.
@@ -59,7 +59,7 @@ class Cells(NamedTuple):
     shell: int
 
 
-Table = Callable[[Cells], tuple[Taylor, Array | float]]
+AngleFunction = Callable[[WaveCells], tuple[Taylor, Array | float]]
 """An angle, and the error that it may have."""
 
 
@@ -100,12 +100,14 @@ class Shells:
             wave.slope * 2.0 ** (width - 1) for wave, width in zip(self.waves, self.widths, strict=True)
         )
 
-    def has_modes(self, cells: Cells) -> Array:
+    def has_modes(self, cells: WaveCells) -> Array:
         """Between Dirichlet walls the wave number 0 is none."""
         pairs = zip(cells.held, self.waves, strict=True)
         return np.asarray(math.prod(k.centre + k.spread + w.offset >= w.modes.first for k, w in pairs), bool)
 
-    def fitted(self, shared: Table | None, own: Table, axis: int | None = None) -> Rotation | None:
+    def fitted(
+        self, shared: AngleFunction | None, own: AngleFunction, axis: int | None = None
+    ) -> Rotation | None:
         """None if a table is too rough. With an `axis`, the tables depend on no other."""
         found = []
         # The last shell is the likeliest to fail.
@@ -124,7 +126,7 @@ class Shells:
         """An angle of one axis' shifted root, within what is `allowed` on each shell."""
         least = min(map(allowed, range(self.depth + 1)))
 
-        def own(cells: Cells) -> tuple[Taylor, Array]:
+        def own(cells: WaveCells) -> tuple[Taylor, Array]:
             rest = angle(cells.roots[axis] * 2.0**cells.shell) - angle(cells.shape[axis])
             return rest, np.where(cells.is_present, allowed(cells.shell) - least / 2, np.inf)
 
@@ -215,7 +217,7 @@ class Shells:
         return code
 
     def shell_terms(
-        self, table: Table, shell: int, axis: int | None = None, *, skips_core: bool = False
+        self, table: AngleFunction, shell: int, axis: int | None = None, *, skips_core: bool = False
     ) -> Terms | None:
         live = [max(0, width - shell) * (axis in (None, k)) for k, width in enumerate(self.widths)]
 
@@ -227,7 +229,7 @@ class Shells:
             roots = [wave.root(k) for k, wave in zip(held, self.waves, strict=True)]
             shape = [k * (wave.slope * 2.0**shell) for k, wave in zip(held, self.waves, strict=True)]
             value, allowed = table(
-                Cells(held, roots, shape, np.asarray(is_core), np.asarray(is_present), shell)
+                WaveCells(held, roots, shape, np.asarray(is_core), np.asarray(is_present), shell)
             )
             return value, np.where(is_core & skips_core, np.inf, allowed)
 

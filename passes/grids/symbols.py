@@ -13,7 +13,7 @@ from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
 from qlc.passes.algebra.encoding import Encoding
 from qlc.passes.algebra.operator import Error, Operator
-from qlc.passes.grids.shells import Cells, Shells, Wave
+from qlc.passes.grids.shells import Shells, Wave, WaveCells
 from qlc.passes.synthesis.smooth_angles import arcsine
 
 # Up to here a table of every mode may be the cheapest, however rough it is.
@@ -27,9 +27,10 @@ def gain_operator(block: Block, flags: int, peak: float, error: Error) -> Operat
 
 @dataclass(frozen=True)
 class Symbol:
-    """`mass` plus each axis' part. `least` is its least size but for zeros, which have the gain 0.
+    """A stencil's eigenvalue at each wave number: `mass` plus each axis' part.
 
-    The gain's error is relative on every mode, so it holds for every vector, down to an absolute `blur`.
+    The gain is (`least` / symbol)^`power`, or 0 where the symbol is 0. `least` is the least nonzero size. On
+    every mode the gain may err by `tolerance` of itself, plus `absolute_error`.
     """
 
     waves: tuple[Wave, ...]
@@ -37,7 +38,7 @@ class Symbol:
     least: float
     power: float
     tolerance: float
-    blur: float
+    absolute_error: float
 
     @property
     def span(self) -> float:
@@ -55,17 +56,17 @@ class Symbol:
         room = widest.inner_radius**2 / max(self.least / most_gain, -4 * self.mass)
         return min(math.floor(math.log(room, 4)), min(walled, default=max(widest.widths)) - 1)
 
-    def amplitude(self, cells: Cells) -> Taylor:
+    def amplitude(self, cells: WaveCells) -> Taylor:
         value = sum((each * each for each in cells.roots), Taylor.of(self.mass)) * (1 / self.least)
         return taylor.where(np.abs(value.centre) + value.spread < 0.5, 0.0, taylor.power(value, -self.power))
 
     def angle(self, amplitude: Taylor, tolerance: float) -> tuple[Taylor, Array]:
-        return angle_for(amplitude, tolerance, self.blur)
+        return angle_for(amplitude, tolerance, self.absolute_error)
 
 
-def angle_for(amplitude: Taylor, tolerance: float, blur: float) -> tuple[Taylor, Array]:
+def angle_for(amplitude: Taylor, tolerance: float, absolute_error: float) -> tuple[Taylor, Array]:
     """The arcsine, and how far it may err for this relative error of the amplitude."""
-    allowed = tolerance * amplitude.least_size + blur
+    allowed = tolerance * amplitude.least_size + absolute_error
     slope = np.sqrt(np.fmax(0, 1 - amplitude.least_size**2))
     # The sine moves by at most slope * d + d^2 / 2.
     return arcsine(amplitude), 2 * allowed / (slope + np.sqrt(slope**2 + 2 * allowed))

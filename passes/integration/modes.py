@@ -18,7 +18,7 @@ from qlc.passes.grids.directions import waves_of
 from qlc.passes.grids.gains import best_operator, flagged
 from qlc.passes.grids.ring_grid import RingGrid
 from qlc.passes.grids.rings import Ring
-from qlc.passes.grids.shells import Cells, Shells
+from qlc.passes.grids.shells import Shells, WaveCells
 from qlc.passes.grids.symbols import gain_operator
 from qlc.passes.integration.flow import Flow
 from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK, arcsine
@@ -50,7 +50,7 @@ def by_modes(flow: Flow) -> Operator:
 def _gain(flow: Flow, mass: float, shells: Shells) -> Operator | None:
     tolerance = (1 - _TRANSFORM_SHARE) * flow.tolerance
 
-    def table(cells: Cells) -> tuple[Taylor, Array]:
+    def table(cells: WaveCells) -> tuple[Taylor, Array]:
         rate = sum((root * root for root in cells.roots), Taylor.of(mass))
         gain = (
             taylor.exp(-rate - flow.growth) if not flow.is_source else _mean_decay(rate) * (1 / flow.ceiling)

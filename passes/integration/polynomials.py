@@ -29,7 +29,7 @@ from qlc.passes.analysis.centring import centred
 from qlc.passes.analysis.spectrum import eigenvalue_interval
 from qlc.passes.encodings.choice import encode
 from qlc.passes.encodings.pauli import pauli_encodings
-from qlc.passes.evolution.qsp import Walk
+from qlc.passes.evolution.qsp import Hamiltonian
 from qlc.passes.integration.flow import Flow
 from qlc.passes.polynomials.functions import Interval, approximation, fit_error
 from qlc.passes.synthesis.multiplexors import apply_phases
@@ -45,15 +45,15 @@ _MOST_DEGREE = 16_000
 def of_hermitian(flow: Flow) -> Operator:
     """The flow of a Hermitian M. Where alpha is tight, its degree is about the root of M's norm."""
     centre, rest = centred(flow.matrix)
-    encoding = encode(rest if rest.entry_count else identity(rest.shape[0]), flow.options).aligned()
-    alpha = encoding.alpha if rest.entry_count else 0.0
+    query = encode(rest if rest.entry_count else identity(rest.shape[0]), flow.options).aligned()
+    alpha = query.alpha if rest.entry_count else 0.0
     _check_degree(math.sqrt(2 * alpha * math.log(2 / flow.tolerance)))
     ends = [np.clip((end - centre) / (alpha or 1), -1, 1) for end in eigenvalue_interval(flow.matrix)]
 
     def response(points: Array) -> Array:
         return flow.response(centre + alpha * points) / flow.ceiling
 
-    return flow.approximated_by(_fitted(encoding, response, (ends[0], ends[1]), flow.tolerance), 0.0)
+    return flow.approximated_by(_fitted(query, response, (ends[0], ends[1]), flow.tolerance), 0.0)
 
 
 def of_any(flow: Flow) -> Operator:
@@ -121,7 +121,7 @@ def _oscillating(flow: Flow, hamiltonian: Operator, tolerance: float) -> Operato
     """The flow of growth - i H, over its ceiling."""
     _check_degree(alpha := hamiltonian.alpha)
     if not flow.is_source:
-        return Walk(hamiltonian).evolution(1.0, tolerance)[0]
+        return Hamiltonian(hamiltonian).evolution(1.0, tolerance)[0]
 
     def response(points: Array) -> Array:
         return flow.response(flow.growth - 1j * alpha * points) / flow.ceiling

@@ -34,15 +34,19 @@ def by_series(flow: Flow) -> Operator:
 
     if not rest.entry_count:
         raise NotApplicable("a multiple of the identity needs no series")
-    encoding = encode(rest, flow.options, lambda a, cx: (a + 5) * cx * math.exp(min(600, 2 * log_loss(a))))
-    if log_loss(encoding.alpha) > math.log(_MOST_LOSS) or encoding.alpha > 0.9 * MOST_TERMS:
+
+    def price(alpha: float, effort: float) -> float:
+        return (alpha + 5) * effort * math.exp(min(600, 2 * log_loss(alpha)))
+
+    query = encode(rest, flow.options, price)
+    if log_loss(query.alpha) > math.log(_MOST_LOSS) or query.alpha > 0.9 * MOST_TERMS:
         raise NotApplicable(
             "`series` needs a diagonal that nearly balances the rest of the matrix, and a shorter time",
             hint="`qsvt` takes any matrix",
         )
-    terms = _coefficients(flow, centre, encoding.alpha)
+    terms = _coefficients(flow, centre, query.alpha)
     count = max(2, np.count_nonzero(np.cumsum(terms[::-1]) > 0.95 * flow.tolerance))
-    series = power_series(encoding, terms[:count])
+    series = power_series(query, terms[:count])
     if series.distance > 0.05 * flow.tolerance:
         raise NotApplicable("rounding in the series' angles would pass the precision")
     return flow.approximated_by(series, float(terms[count:].sum()))

@@ -15,13 +15,13 @@ import numpy as np
 
 from qlc.model.arrays import Array
 from qlc.model.diagnostics.limits import DEGREE
+from qlc.passes.analysis.census import Interval
 from qlc.passes.polynomials import chebyshev
 from qlc.passes.polynomials.phases import ceiling
 
 Function = Callable[[Array], Array]
 """Gives a value that is not finite where it has none."""
 
-Interval = tuple[float, float]
 
 # A fit takes time in the cube of its degree.
 MOST_FITTED_DEGREE = 600
@@ -32,7 +32,7 @@ _PENALTIES = np.geomspace(1e-1, 1e-26, 26)
 _LARGEST_EXCESS = 1e3
 
 
-class Term(NamedTuple):
+class WeightedPolynomial(NamedTuple):
     """`weight` times a real polynomial whose even and odd parts are turned by the factors `turns`."""
 
     coefficients: Array
@@ -47,7 +47,7 @@ def samples(parts: Sequence[Interval], degree: int = 0) -> Array:
 
 def approximation(
     function: Function, parts: Sequence[Interval], tolerance: float, checks: Array | None = None
-) -> list[Term] | None:
+) -> list[WeightedPolynomial] | None:
     """Return the terms of the cheapest polynomial found, per success.
 
     Its error is checked on a fine grid, and at the points `checks`. Those reject a fit and never shape one.
@@ -80,7 +80,7 @@ def approximation(
 
 
 def fit_error(
-    terms: Sequence[Term],
+    terms: Sequence[WeightedPolynomial],
     function: Function,
     parts: Sequence[Interval],
     tolerance: float,
@@ -101,7 +101,7 @@ def _degrees() -> Iterator[int]:
         degree += 1 + degree // 5
 
 
-def _price(terms: list[Term] | None) -> float:
+def _price(terms: list[WeightedPolynomial] | None) -> float:
     if not terms:
         return math.inf
     return sum(len(term.coefficients) for term in terms) * sum(term.weight for term in terms) ** 2
@@ -133,7 +133,7 @@ def _fits(function: Function, parts: Sequence[Interval], degree: int, tolerance:
     return [fits[:, k] for k in good[:2]]
 
 
-def _terms(coefficients: Array, floor: float) -> list[Term]:
+def _terms(coefficients: Array, floor: float) -> list[WeightedPolynomial]:
     """One term if each parity's coefficients share a phase, and else two."""
     parities = np.arange(len(coefficients)) % 2
     turns = np.array([np.exp(0.5j * np.angle(np.sum(coefficients[parities == k] ** 2))) for k in (0, 1)])
@@ -142,7 +142,7 @@ def _terms(coefficients: Array, floor: float) -> list[Term]:
         is_kept = np.array([np.abs(real[parities == k]).sum() > floor for k in (0, 1)])
         if len(kept := np.trim_zeros(real * is_kept[parities], "b")):
             weight = _peak(kept)
-            terms.append(Term(kept / weight, (factor * turns[0], factor * turns[1]), weight))
+            terms.append(WeightedPolynomial(kept / weight, (factor * turns[0], factor * turns[1]), weight))
     return terms
 
 

@@ -16,10 +16,10 @@ from qlc.passes.polynomials.fitting import Price, Reciprocal
 _MOST_FITTED_DEGREE = 320
 # A narrower band, as a share of the gap, would lose its digits.
 _NARROWEST = 1e-4
-_ROUNDING = 1e-14
+_POLE_ROUNDING = 1e-14
 
 
-class Forecast(NamedTuple):
+class Candidate(NamedTuple):
     """A degree and gain to expect from `build`, known without building."""
 
     degree: int
@@ -38,9 +38,9 @@ class Resolvent:
     def gap(self) -> float:
         return self.low - self.pole
 
-    def forecasts(self, must_vanish: bool = False) -> list[Forecast]:
+    def forecasts(self, must_vanish: bool = False) -> list[Candidate]:
         """With `must_vanish`, only those that are zero at the pole."""
-        vanishing = self._squared() if self.pole <= -1 + _ROUNDING else self._odd()
+        vanishing = self._squared() if self.pole <= -1 + _POLE_ROUNDING else self._odd()
         if must_vanish:
             return [vanishing]
         options = [self._interpolant(self.low, self.high), vanishing]
@@ -50,7 +50,7 @@ class Resolvent:
             options += [fit] * (self.tolerance >= fitting.FINEST_TOLERANCE)
         return [option for option in options if option.gain > 0]
 
-    def _interpolant(self, low: float, high: float) -> Forecast:
+    def _interpolant(self, low: float, high: float) -> Candidate:
         """The least degree of all: Chebyshev's residual on the band. It may grow outside, and cost gain."""
         high = max(high, low + _NARROWEST * self.gap)
         root_gap = math.sqrt(self.gap / (high - self.pole))
@@ -71,9 +71,9 @@ class Resolvent:
         ends = np.abs(function(np.array([-1.0, 1.0])))
         largest = max(float(ends.max()), 1 / self.gap)
         # Rounding swamps an interpolant that grows much beyond its band.
-        return Forecast(order - 1, 1 / largest if largest < 100 / self.gap else 0, build)
+        return Candidate(order - 1, 1 / largest if largest < 100 / self.gap else 0, build)
 
-    def _squared(self) -> Forecast:
+    def _squared(self) -> Candidate:
         """The square of the odd inverse polynomial of sqrt(x - pole). It falls off towards the pole."""
         span = 1 - self.pole
         root_gap = math.sqrt(self.gap / span)
@@ -87,9 +87,9 @@ class Resolvent:
         def build(_: Price) -> Reciprocal:
             return fitting.bounded(chebyshev.interpolate(function, 2 * order - 1), error)
 
-        return Forecast(2 * order - 1, inverse.typical_gain(self.tolerance / 2) ** 2 * self.gap, build)
+        return Candidate(2 * order - 1, inverse.typical_gain(self.tolerance / 2) ** 2 * self.gap, build)
 
-    def _odd(self) -> Forecast:
+    def _odd(self) -> Candidate:
         """The odd inverse polynomial of x - pole: long, but bounded wherever the pole is."""
         span = 1 + abs(self.pole)
         gap = self.gap / span
@@ -103,9 +103,9 @@ class Resolvent:
                 chebyshev.interpolate(function, 2 * order - 1), inverse.residual_size(gap, order)
             )
 
-        return Forecast(2 * order - 1, inverse.typical_gain(self.tolerance) * self.gap / 2, build)
+        return Candidate(2 * order - 1, inverse.typical_gain(self.tolerance) * self.gap / 2, build)
 
-    def _fit(self, shortest: Forecast) -> Forecast:
+    def _fit(self, shortest: Candidate) -> Candidate:
         """At 0.01, fits cost least near the degree 4.2 / (gap in arccos x), with 0.8 of the best gain."""
         periods = math.sqrt(max(0, 1 - self.low**2)) / self.gap
         bounding = periods * (1.9 + math.log(1 / self.tolerance) / 2)
@@ -123,4 +123,4 @@ class Resolvent:
                 price,
             )
 
-        return Forecast(start, gain, build)
+        return Candidate(start, gain, build)

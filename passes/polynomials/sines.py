@@ -59,7 +59,7 @@ class Sines(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Grid:
+class SineSearch:
     """The search for a sum that holds for gap <= |x| <= top, and filters out |x| <= dropped."""
 
     dropped: float

@@ -38,7 +38,7 @@ from qlc.passes.systems.results import inverted
 from qlc.passes.systems.system import LinearSystem
 
 # Shares of the error. The solver's is the least, since its cost grows only with the logarithm.
-_SOLVER_SHARE, _TABLE_SHARE, _GAIN_SHARE, _BLUR_SHARE = 0.22, 0.5, 0.23, 0.01
+_SOLVER_SHARE, _TABLE_SHARE, _GAIN_SHARE, _ABSOLUTE_SHARE = 0.22, 0.5, 0.23, 0.01
 # Where b is not known, the first G is taken to keep at least this much of it.
 _LEAST_ASSUMED_SMOOTHNESS = 0.03
 _MOST_AXES = 3
@@ -108,13 +108,14 @@ def preconditioned(system: LinearSystem) -> Rewrite:
     stiffness = math.sqrt(kappa) if is_hermitian and method in ("shifted", "qsvt") else kappa
     growth, least_norm = stiffness / smoothness, smoothness**2 / (stiffness**2 * low * least)
     tolerance = relative_tolerance(system.precision + system.rounding)
-    blur = _BLUR_SHARE * tolerance * least_norm * low * least / (10 * kappa)
+    absolute_error = _ABSOLUTE_SHARE * tolerance * least_norm * low * least / (10 * kappa)
     grid = RingGrid(
-        tuple(axis.size for axis in form.axes), tuple(Ring(modes, blur / 100) for modes in form.modes)
+        tuple(axis.size for axis in form.axes),
+        tuple(Ring(modes, absolute_error / 100) for modes in form.modes),
     )
     root_weight = 1 + growth * (stiffness + (2 * norms[1] + norms[2]) / low)
     root_error = _GAIN_SHARE * tolerance / root_weight
-    root = cheapest_gain(Symbol(waves_of(grid, mean), mean.mass, least, 0.5, root_error, blur))
+    root = cheapest_gain(Symbol(waves_of(grid, mean), mean.mass, least, 0.5, root_error, absolute_error))
     if root is None:
         raise too_rough("the constant part")
     root = grid.on_sizes(root)
@@ -137,7 +138,7 @@ def preconditioned(system: LinearSystem) -> Rewrite:
         root=root,
         sign=form.sign,
         growth=growth,
-        error=1.02 * (_TABLE_SHARE + _GAIN_SHARE + _BLUR_SHARE) * tolerance,
+        error=1.02 * (_TABLE_SHARE + _GAIN_SHARE + _ABSOLUTE_SHARE) * tolerance,
         least_norm=least_norm,
         ledger=ledger,
     )

@@ -33,7 +33,7 @@ _MOST_COMPOSITE_ENTRIES = 1 << 16
 _LEAST_SPREAD, _LEAST_SLOW_SPREAD, _SLOW_ENTRIES = 1.2, 3.0, 10_000
 # What b has outside the range may move x by this share of the precision, once rows are scaled.
 _RESIDUAL_SHARE = 0.01
-_ROUNDING = 1e-12
+_NEGLIGIBLE_RESIDUAL = 1e-12
 # Below this condition number the transforms cost more than they save.
 _LEAST_FOURIER_KAPPA = 150
 
@@ -117,7 +117,7 @@ def _obstacle(system: LinearSystem, asked: str) -> str | None:
 
 def _may_scale_rows(system: LinearSystem) -> bool:
     outside = system.knowledge.part_outside_range()
-    return outside is not None and outside < _ROUNDING * system.spectrum.kappa
+    return outside is not None and outside < _NEGLIGIBLE_RESIDUAL * system.spectrum.kappa
 
 
 def _may_scale_columns(system: LinearSystem) -> bool:

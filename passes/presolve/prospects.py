@@ -20,7 +20,7 @@ from qlc.passes.presolve.rewrite import Rewrite
 from qlc.passes.presolve.rows import Equations, is_dominant
 
 # The model is good to about this factor.
-_DOUBT = 1.3
+_MODEL_ACCURACY = 1.3
 # With no more bands than this, scaling may uncover a stencil, which is far cheaper to encode.
 _MOST_STRUCTURED_BANDS = 128
 
@@ -43,7 +43,7 @@ def is_hopeless(offer: Equations, rivals: Sequence[Rewrite]) -> bool:
     stretch = norm(offer.vector) * float(np.abs(offer.column_scales).max())
     least = _effort(matrix, iterated_ceiling(matrix), stretch, options)
     return any(
-        _DOUBT * _effort(rival, each.system.spectrum.smallest, each.stretch, options) < least
+        _MODEL_ACCURACY * _effort(rival, each.system.spectrum.smallest, each.stretch, options) < least
         for each in rivals
         if each.system.spectrum.invertible and _is_as_suited(rival := each.system.matrix.entries(), matrix)
     )

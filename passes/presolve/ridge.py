@@ -21,7 +21,6 @@ from qlc.passes.analysis.spectrum import Spectrum, UnboundedSpectrum, analyse
 from qlc.passes.analysis.structure import simplified
 from qlc.passes.systems.system import LinearSystem
 
-_ROUNDING = 1e-14
 # Further from A's scale, the squares of the ridge or of A leave the range of doubles.
 _LARGEST_RATIO = 1e100
 
@@ -29,7 +28,7 @@ _LARGEST_RATIO = 1e100
 def bounded_system(matrix: Matrix, vector: Vector, options: Options, precision: float) -> LinearSystem:
     """With proved bounds alone. The least singular value may be given as 0, since the ridge lifts it."""
     size = rough_size(matrix)
-    matrix, change = simplified(matrix.scaled(1 / size), _ROUNDING)
+    matrix, change = simplified(matrix.scaled(1 / size))
     try:
         spectrum = analyse(matrix)
     except UnboundedSpectrum:

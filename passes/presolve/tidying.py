@@ -16,7 +16,7 @@ from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.hidden_rank import analyse_at_any_scale
 from qlc.passes.analysis.routes import is_listable
 from qlc.passes.analysis.spectrum import eigenvalue_interval
-from qlc.passes.analysis.structure import simplified
+from qlc.passes.analysis.structure import ENTRY_ROUNDING, simplified
 from qlc.passes.encodings.oracle import Queried
 from qlc.passes.presolve.oracles import queried_system
 from qlc.passes.presolve.ridge import bounded_system, stacked_system
@@ -25,7 +25,6 @@ from qlc.passes.systems.system import Evolution, LinearSystem
 
 # Tidying the matrix may spend this share of the precision.
 _TIDYING_SHARE = 0.1
-_ROUNDING = 1e-14
 _LEAST_PART_IN_RANGE = 1e-10
 # `norm` is an estimate, so it is refused only this far outside what is possible.
 _NORM_SLACK = 1.1
@@ -77,7 +76,7 @@ def tidied(
     spectrum = analyse_at_any_scale(matrix, options.kappa, sigma_min, may_estimate)
     allowance = _TIDYING_SHARE * precision * spectrum.smallest
     # Without an inverse, any real change could raise the rank.
-    matrix, change = simplified(matrix, allowance if spectrum.invertible else min(allowance, _ROUNDING))
+    matrix, change = simplified(matrix, allowance if spectrum.invertible else min(allowance, ENTRY_ROUNDING))
     if not spectrum.hermitian and is_hermitian(matrix):
         spectrum = analyse_at_any_scale(matrix, options.kappa, sigma_min and sigma_min - change, may_estimate)
     spectrum = spectrum.widened(change)

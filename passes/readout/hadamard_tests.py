@@ -41,7 +41,6 @@ from qlc.passes.presolve.smoothing import shortened, with_short_diagonals
 
 # The phase on the sign qubit that brings each part of a number onto the real axis.
 _TURNS = {"real": 0.0, "imaginary": -math.pi / 2}
-_ROUNDING = 1e-14
 # A formula in an observable is followed to this share of the precision.
 _FORMULA_SHARE = 0.05
 
@@ -140,7 +139,7 @@ def _solver_test(
 def _expectation(matrix: Matrix, problem: Problem, solution: Solution) -> HadamardTests:
     """Solve, and then apply a block encoding of M under control."""
     size = rough_size(matrix)
-    scaled, _ = simplified(matrix.scaled(1 / size), _ROUNDING)
+    scaled, _ = simplified(matrix.scaled(1 / size))
     if not is_listable(scaled):
         scaled, _ = with_short_diagonals(scaled, _FORMULA_SHARE * problem.options.precision)
     if not scaled.entry_count:

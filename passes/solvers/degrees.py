@@ -43,9 +43,9 @@ def affordable_encoding(
 ) -> Operator:
     """The cheapest encoding, unless the degree for its alpha is past the limit."""
     check_least_degree(system, candidates, degree)
-    encoding = cheapest(candidates, system.options, query_price)
-    check_degree(system, degree(encoding.alpha), encoding.query_effort(system.costs))
-    return encoding
+    query = cheapest(candidates, system.options, query_price)
+    check_degree(system, degree(query.alpha), query.query_effort(system.costs))
+    return query
 
 
 def is_sketched(system: LinearSystem, degree: float, query_effort: float) -> bool:

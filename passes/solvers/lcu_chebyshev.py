@@ -37,13 +37,13 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
 
 def _build(system: LinearSystem) -> Solution:
     candidates = encodings(system.matrix, system.options)
-    encoding = affordable_encoding(system, candidates, partial(_degree, system), partial(_price, system))
-    alpha, fit = encoding.alpha, _series(system, encoding)
+    query = affordable_encoding(system, candidates, partial(_degree, system), partial(_price, system))
+    alpha, fit = query.alpha, _series(system, query)
     inverse = Operator.built(
-        _series_gates(encoding.encoding, fit.coefficients),
+        _series_gates(query.encoding, fit.coefficients),
         1 / (fit.gain * alpha),
-        encoding,
-        shape=encoding.shape[::-1],
+        query,
+        shape=query.shape[::-1],
         queries=fit.degree,
     )
     success = partial(
@@ -66,8 +66,8 @@ def _price(system: LinearSystem, alpha: float, query_effort: float) -> float:
     return querying_price(system, _degree(system, alpha) * (query_effort + 1), scale)
 
 
-def _series(system: LinearSystem, encoding: Operator) -> Reciprocal:
-    spectrum, alpha = system.spectrum, encoding.alpha
+def _series(system: LinearSystem, query: Operator) -> Reciprocal:
+    spectrum, alpha = system.spectrum, query.alpha
     gap, top = min(1, spectrum.smallest / alpha), min(1, spectrum.largest / alpha)
     if spectrum.dropped:
         return series.unit_sum(inverse.filtered_inverse(spectrum.dropped / alpha, gap, _tolerance(system)))
@@ -76,7 +76,7 @@ def _series(system: LinearSystem, encoding: Operator) -> Reciprocal:
         _tolerance(system),
         lambda degree, gain: querying_price(
             system,
-            degree * encoding.query_effort(system.costs) + 2 ** math.ceil(math.log2(degree)),
+            degree * query.query_effort(system.costs) + 2 ** math.ceil(math.log2(degree)),
             1 / (gain * alpha),
         ),
     )

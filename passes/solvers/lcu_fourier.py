@@ -29,7 +29,7 @@ from qlc.passes.evolution.clocked import ClockedEvolution, Simulator
 from qlc.passes.evolution.engines import engines
 from qlc.passes.evolution.trotter_error import Generator
 from qlc.passes.polynomials.fitting import relative_tolerance
-from qlc.passes.polynomials.sines import WIDEST_ANGLE, Grid, Sines
+from qlc.passes.polynomials.sines import WIDEST_ANGLE, Sines, SineSearch
 from qlc.passes.solvers.degrees import check_degree
 from qlc.passes.solvers.pricing import querying_price
 from qlc.passes.synthesis.states import load_vector
@@ -95,10 +95,10 @@ def _cheapest(simulator: Simulator) -> _Design:
     # A Trotter formula moves the eigenvalues, and the sum must hold where they go.
     drift = allowance * spectrum.smallest * spectrum.invertible
     left = (tolerance - allowance) / (1 + allowance) / (1 + system.leak)
-    grid = Grid(spectrum.dropped, spectrum.smallest - drift, spectrum.largest + drift, left)
-    if grid.rough_degree > DEGREE.value:
+    search = SineSearch(spectrum.dropped, spectrum.smallest - drift, spectrum.largest + drift, left)
+    if search.rough_degree > DEGREE.value:
         check_degree(
-            system, grid.rough_degree, simulator.cheapest(WIDEST_ANGLE / grid.top, 1, tolerance).effort
+            system, search.rough_degree, simulator.cheapest(WIDEST_ANGLE / search.top, 1, tolerance).effort
         )
 
     def count(design: _Design) -> Count:
@@ -108,7 +108,7 @@ def _cheapest(simulator: Simulator) -> _Design:
 
     designs = [
         offer
-        for sines in islice(grid.candidates(), _GRIDS_TRIED)
+        for sines in islice(search.candidates(), _GRIDS_TRIED)
         for offer in engines(
             system.options, *(partial(way, simulator, sines, allowance) for way in (_by_trotter, _by_qsp))
         )

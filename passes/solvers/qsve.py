@@ -41,7 +41,7 @@ from qlc.passes.systems.system import LinearSystem
 _SATURATIONS = (1, 0.85, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2)
 
 
-class _Rotation(NamedTuple):
+class _Inversion(NamedTuple):
     """The amplitude for each folded reading, and what that makes of each singular value."""
 
     estimator: Estimator
@@ -59,33 +59,38 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
 
 def _build(system: LinearSystem) -> Solution:
     rough = partial(_rough_queries, system)
-    encoding = affordable_encoding(
+    query = affordable_encoding(
         system, _encodings(system), rough, lambda alpha, effort: rough(alpha) * effort
     )
-    rotation, alpha = _cheapest_rotation(system, encoding), encoding.alpha
-    fit, gates = rotation.response, _gates(encoding.encoding, rotation)
+    inversion, alpha = _cheapest_inversion(system, query), query.alpha
+    fit, gates = inversion.response, _gates(query.encoding, inversion)
     inverse = Operator.built(
-        gates, 1 / (fit.gain * alpha), encoding, shape=encoding.shape[::-1], queries=rotation.queries
+        gates, 1 / (fit.gain * alpha), query, shape=query.shape[::-1], queries=inversion.queries
     )
     success = partial(
         system.knowledge.success, lambda values: chebyshev.evaluate(fit.coefficients, values / alpha)
     )
     return inverted(
-        system, inverse, fit.error, "qsve", success, {"clock_qubits": rotation.estimator.bits, "alpha": alpha}
+        system,
+        inverse,
+        fit.error,
+        "qsve",
+        success,
+        {"clock_qubits": inversion.estimator.bits, "alpha": alpha},
     )
 
 
-def _gates(encoding: Encoding, rotation: _Rotation) -> Encoding:
+def _gates(encoding: Encoding, inversion: _Inversion) -> Encoding:
     c = Builder("qsve", encoding.width)
-    clock, flag = c.register(rotation.estimator.bits), c.qubit()
+    clock, flag = c.register(inversion.estimator.bits), c.qubit()
     with c.within() as act:
-        reading = rotation.estimator.estimate(c, encoding, clock)
+        reading = inversion.estimator.estimate(c, encoding, clock)
         act()
-        _turn_half_way(c, rotation.estimator, reading)
+        _turn_half_way(c, inversion.estimator, reading)
         with c.within() as rotate:
-            size = rotation.estimator.fold(c, reading)
+            size = inversion.estimator.fold(c, reading)
             rotate()
-            multiplex(c, "y", 2 * np.arccos(rotation.amplitudes), size, flag, zero_target=True)
+            multiplex(c, "y", 2 * np.arccos(inversion.amplitudes), size, flag, zero_target=True)
     c.call(encoding.block, inverse=True)
     return encoding.wrapped(c.block(), adjoint=True)
 
@@ -119,22 +124,22 @@ def _rough_queries(system: LinearSystem, alpha: float) -> float:
     return 2 * alpha * max(readings / spectrum.smallest, to_filter)
 
 
-def _cheapest_rotation(system: LinearSystem, encoding: Operator) -> _Rotation:
+def _cheapest_inversion(system: LinearSystem, query: Operator) -> _Inversion:
     """The least clock that meets the precision, or one a bit longer if its larger amplitude pays for it."""
-    alpha, tolerance = encoding.alpha, relative_tolerance(system.precision)
+    alpha, tolerance = query.alpha, relative_tolerance(system.precision)
 
-    def cost(rotation: _Rotation) -> float:
+    def cost(inversion: _Inversion) -> float:
         return querying_price(
             system,
-            rotation.queries * encoding.query_effort(system.costs),
-            1 / (rotation.response.gain * alpha),
+            inversion.queries * query.query_effort(system.costs),
+            1 / (inversion.response.gain * alpha),
         )
 
-    found: list[_Rotation] = []
+    found: list[_Inversion] = []
     for bits in count(max(2, int(math.log2(_rough_queries(system, alpha) / 4)))):
         if not found:
-            check_degree(system, 2 << bits, encoding.query_effort(system.costs))
-        tried = map(partial(_rotation, system, alpha, Estimator(bits)), _SATURATIONS)
+            check_degree(system, 2 << bits, query.query_effort(system.costs))
+        tried = map(partial(_inversion, system, alpha, Estimator(bits)), _SATURATIONS)
         best = next((each for each in tried if each.response.error <= tolerance), None)
         found += [best] if best else []
         # Twice the queries cannot pay once the amplitude is within a factor sqrt(2) of its most.
@@ -143,7 +148,7 @@ def _cheapest_rotation(system: LinearSystem, encoding: Operator) -> _Rotation:
     return min(found, key=cost)
 
 
-def _rotation(system: LinearSystem, alpha: float, estimator: Estimator, saturation: float) -> _Rotation:
+def _inversion(system: LinearSystem, alpha: float, estimator: Estimator, saturation: float) -> _Inversion:
     spectrum, cosines = system.spectrum, estimator.cosines
     gap, top, dropped = (min(1, x / alpha) for x in (spectrum.smallest, spectrum.largest, spectrum.dropped))
     amplitudes = np.minimum(1, saturation * gap / cosines)
@@ -153,7 +158,7 @@ def _rotation(system: LinearSystem, alpha: float, estimator: Estimator, saturati
     if dropped and response.gain > 0:
         through = np.abs(series.sampled(response.coefficients, (0, dropped))[1]).max()
         response = response._replace(error=response.error + system.leak * through * gap / response.gain)
-    return _Rotation(estimator, amplitudes, response)
+    return _Inversion(estimator, amplitudes, response)
 
 
 def _response(estimator: Estimator, amplitudes: Array) -> Array:

@@ -71,12 +71,10 @@ def _reciprocal(system: LinearSystem, alpha: float, query_effort: float) -> Reci
 
 
 def _build(system: LinearSystem, candidates: list[Operator]) -> Solution:
-    encoding = cheapest(candidates, system.options, partial(_price, system))
-    alpha, effort = encoding.alpha, encoding.query_effort(system.costs)
+    query = cheapest(candidates, system.options, partial(_price, system))
+    alpha, effort = query.alpha, query.query_effort(system.costs)
     if is_sketched(system, degree := _degree(system, alpha), effort):
-        sketch = sketched_polynomial(encoding, degree, is_odd=True, adjoint=True).scaled(
-            _typical_scale(system)
-        )
+        sketch = sketched_polynomial(query, degree, is_odd=True, adjoint=True).scaled(_typical_scale(system))
         return inverted(
             system,
             sketch,
@@ -87,7 +85,7 @@ def _build(system: LinearSystem, candidates: list[Operator]) -> Solution:
         )
     fit = _reciprocal(system, alpha, effort)
     tolerance = PHASE_SHARE * _tolerance(system) * fit.gain * alpha / system.spectrum.largest / 2
-    operator = polynomial(encoding, fit.coefficients, tolerance, adjoint=True).scaled(1 / (fit.gain * alpha))
+    operator = polynomial(query, fit.coefficients, tolerance, adjoint=True).scaled(1 / (fit.gain * alpha))
     success = partial(
         system.knowledge.success, lambda values: chebyshev.evaluate(fit.coefficients, values / alpha)
     )

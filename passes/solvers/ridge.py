@@ -34,20 +34,20 @@ from qlc.passes.systems.system import LinearSystem
 def offers(stack: LinearSystem, system: LinearSystem) -> list[Offer[Solution]]:
     """`stack` has the bounds and the classical knowledge, and `system` has A and b."""
     candidates = encodings(system.matrix, system.options)
-    design = partial(_Filter, stack, system)
+    design = partial(_Tikhonov, stack, system)
     check_least_degree(stack, candidates, lambda alpha: design(alpha).degree)
     effort = min(design(each.alpha).degree * each.forecast(system.costs) for each in candidates)
 
     def build() -> Solution:
-        encoding = cheapest(candidates, system.options, lambda alpha, query: design(alpha).price(query))
-        return design(encoding.alpha).solution(encoding)
+        query = cheapest(candidates, system.options, lambda alpha, effort: design(alpha).price(effort))
+        return design(query.alpha).solution(query)
 
     scale = design(min(each.alpha for each in candidates)).rough_scale
     return [Offer(build, preparation_effort(system) + effort, scale)]
 
 
 @dataclass(frozen=True)
-class _Filter:
+class _Tikhonov:
     stack: LinearSystem
     system: LinearSystem
     alpha: float
@@ -86,10 +86,10 @@ class _Filter:
         t = np.hypot(self.alpha * x, root_of(self.system))
         return np.asarray(self.alpha * x / t * self.reciprocal(t))
 
-    def solution(self, encoding: Operator) -> Solution:
+    def solution(self, query: Operator) -> Solution:
         stack, details = self.stack, {"degree": self.degree, "alpha": self.alpha}
-        if is_sketched(stack, self.degree, encoding.query_effort(stack.costs)):
-            operator = sketched_polynomial(encoding, self.degree, is_odd=True, adjoint=True).scaled(
+        if is_sketched(stack, self.degree, query.query_effort(stack.costs)):
+            operator = sketched_polynomial(query, self.degree, is_odd=True, adjoint=True).scaled(
                 self.rough_scale
             )
             error, success = (
@@ -101,7 +101,7 @@ class _Filter:
             fit = bounded(coefficients, inverse.residual_size(self.gap, self.order))
             least = 1 / stack.spectrum.largest / math.hypot(1, stack.outside_range)
             tolerance = PHASE_SHARE * stack.precision * fit.gain * least / 2
-            operator = polynomial(encoding, fit.coefficients, tolerance, adjoint=True).scaled(1 / fit.gain)
+            operator = polynomial(query, fit.coefficients, tolerance, adjoint=True).scaled(1 / fit.gain)
             error = fit.error + operator.error.over(least).relative
             # The stack's measure weighs t by b's part on s, times s^2 / t^2.
             success = partial(stack.knowledge.success, lambda t: fit.gain * self.reciprocal(t))

@@ -42,9 +42,9 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
             hint="`precondition = rows` may give it one, and `qsvt` takes any matrix",
         )
     best = min(found, key=lambda each: _price(system, centre, each.alpha, each.forecast(system.costs)))
-    degree, query = _degree(system, best.alpha / abs(centre)), best.forecast(system.costs)
-    check_degree(system, degree, query)
-    effort = series_effort(degree, query) + preparation_effort(system)
+    degree, query_effort = _degree(system, best.alpha / abs(centre)), best.forecast(system.costs)
+    check_degree(system, degree, query_effort)
+    effort = series_effort(degree, query_effort) + preparation_effort(system)
     return [Offer(partial(_build, system, centre, found), effort, 1 / (abs(centre) - best.alpha))]
 
 
@@ -59,12 +59,12 @@ def _price(system: LinearSystem, centre: complex, alpha: float, query_effort: fl
 
 
 def _build(system: LinearSystem, centre: complex, candidates: list[Operator]) -> Solution:
-    encoding = cheapest(candidates, system.options, partial(_price, system, centre))
-    degree = int(_degree(system, ratio := encoding.alpha / abs(centre)))
-    inverse = power_series(encoding, ratio ** np.arange(degree + 1), -cmath.phase(-centre)).scaled(1 / centre)
+    query = cheapest(candidates, system.options, partial(_price, system, centre))
+    degree = int(_degree(system, ratio := query.alpha / abs(centre)))
+    inverse = power_series(query, ratio ** np.arange(degree + 1), -cmath.phase(-centre)).scaled(1 / centre)
 
     def success() -> float | None:
         return success_at(system.knowledge.iterate_norm(centre, degree), inverse.alpha)
 
-    details = {"degree": degree, "alpha": encoding.alpha}
+    details = {"degree": degree, "alpha": query.alpha}
     return inverted(system, inverse, ratio ** (degree + 1), "series", success, details)

@@ -33,7 +33,7 @@ from qlc.passes.encodings.choice import cheapest, encodings
 from qlc.passes.encodings.qram import qram_encodings
 from qlc.passes.polynomials import chebyshev
 from qlc.passes.polynomials.fitting import Price, Reciprocal, relative_tolerance
-from qlc.passes.polynomials.resolvent import Forecast, Resolvent
+from qlc.passes.polynomials.resolvent import Candidate, Resolvent
 from qlc.passes.solvers.degrees import PHASE_SHARE, check_degree, check_least_degree, is_sketched
 from qlc.passes.solvers.pricing import preparation_effort, querying_price
 from qlc.passes.systems.results import inverted
@@ -66,11 +66,11 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
     centre, rest = centred(matrix)
     if not rest.entry_count:
         return [Offer(partial(_scalar, system, sign * centre), 0, 1 / centre)]
-    found = [_Split(system, sign, centre).offer(encodings(rest, options, system.balance))]
+    found = [_Centring(system, sign, centre).offer(encodings(rest, options, system.balance))]
     if isinstance(matrix, Explicit) and options.encoding in ("auto", "qram"):
         centre = frobenius_centre(matrix, spectrum.smallest)
         if candidates := list(qram_encodings(less_identity(matrix, centre))):
-            found.append(_Split(system, sign, centre).offer(candidates))
+            found.append(_Centring(system, sign, centre).offer(candidates))
     return found
 
 
@@ -84,7 +84,7 @@ def _scalar(system: LinearSystem, value: float) -> Solution:
 
 
 @dataclass(frozen=True)
-class _Split:
+class _Centring:
     """sign * A = centre + alpha * x, where x is the encoded matrix."""
 
     system: LinearSystem
@@ -116,13 +116,13 @@ class _Split:
 
     def build(self, candidates: list[Operator]) -> Solution:
         system = self.system
-        encoding = cheapest(candidates, system.options, self.least_price, more_qubits=1)
-        alpha, effort = encoding.alpha, encoding.query_effort(system.costs)
+        query = cheapest(candidates, system.options, self.least_price, more_qubits=1)
+        alpha, effort = query.alpha, query.query_effort(system.costs)
         priced = partial(self._price, alpha, effort)
         forecasts = sorted(self._forecasts(alpha), key=lambda each: priced(each.degree, each.gain))
-        has_flags, (degree, gain, _) = bool(encoding.encoding.rows.flags), forecasts[0]
+        has_flags, (degree, gain, _) = bool(query.encoding.rows.flags), forecasts[0]
         if has_flags and is_sketched(system, degree, effort):
-            operator = sketched_polynomial(encoding, degree, is_odd=False)
+            operator = sketched_polynomial(query, degree, is_odd=False)
             error, success = relative_tolerance(system.precision), None
         else:
             fit = (None if has_flags else self._for_involution(alpha)) or self._fitted(
@@ -130,7 +130,7 @@ class _Split:
             )
             degree, gain, least = fit.degree, fit.gain, fit.gain * alpha / system.spectrum.largest
             tolerance = PHASE_SHARE * system.precision * least / 2 / (1 + system.outside_range)
-            operator = polynomial(encoding, fit.coefficients, tolerance)
+            operator = polynomial(query, fit.coefficients, tolerance)
             error = fit.error + self._kernel_error(fit, alpha, operator.distance)
             success = partial(system.knowledge.success, partial(self._response, fit, alpha))
         inverse, details = operator.scaled(self.sign / (gain * alpha)), {"degree": degree, "alpha": alpha}
@@ -139,7 +139,7 @@ class _Split:
     def _response(self, fit: Reciprocal, alpha: float, values: Array) -> Array:
         return chebyshev.evaluate(fit.coefficients, (self.sign * values - self.centre) / alpha)
 
-    def _forecasts(self, alpha: float) -> list[Forecast]:
+    def _forecasts(self, alpha: float) -> list[Candidate]:
         spectrum = self.system.spectrum
         low, high = (
             max(-1, min(1, (end - self.centre) / alpha)) for end in (spectrum.smallest, spectrum.largest)
@@ -171,7 +171,7 @@ class _Split:
         pole = -self.centre / alpha
         return Reciprocal(np.array([-pole, -1]) / (1 - pole), -1 - pole, 0.0) if abs(pole) > 1 else None
 
-    def _fitted(self, forecasts: list[Forecast], priced: Price, query_effort: float) -> Reciprocal:
+    def _fitted(self, forecasts: list[Candidate], priced: Price, query_effort: float) -> Reciprocal:
         """The cheapest polynomial that the forecasts lead to. They come in the order of their prices."""
         best = None
         for forecast in forecasts:

@@ -31,7 +31,7 @@ _FIRST_CELL_BITS, _MOST_CELL_BITS, _ALWAYS_LISTED_BITS = 9, 17, 13
 _MOST_TERMS, _MOST_REFILLED = 300_000, 1 << 16
 # The polynomials may spend this share of the error.
 _MODEL_SHARE = 0.3
-_ROUNDING = 2e-15
+_FINEST_ANGLE = 2e-15
 
 
 class Terms(NamedTuple):
@@ -142,7 +142,7 @@ def _selected(
 ) -> Terms | None:
     """`spectra` has the Walsh weights of each monomial's coefficients."""
     matters = np.isfinite(allowed)
-    least = max(float(allowed.min()), _ROUNDING)
+    least = max(float(allowed.min()), _FINEST_ANGLE)
     groups: list[_Group] = []
     for powers, spectrum in spectra.items():
         if spectrum.any():
@@ -152,7 +152,7 @@ def _selected(
 
     def share(level: float) -> float:
         errors = slack + sum(group.total * _left_out(group, level) for group in groups)
-        return float((errors / np.maximum(allowed, _ROUNDING)).max())
+        return float((errors / np.maximum(allowed, _FINEST_ANGLE)).max())
 
     low, high, spent = math.log(least / 1e4), math.log(4 * float(allowed[matters].max()) + least), math.inf
     while high - low > 0.2:
@@ -160,7 +160,7 @@ def _selected(
         low, high, spent = (
             (middle, high, tried) if (tried := share(math.exp(middle))) <= 1 else (low, middle, spent)
         )
-    level = math.exp(low) if spent <= 1 else _ROUNDING / 100
+    level = math.exp(low) if spent <= 1 else _FINEST_ANGLE / 100
     kept = [np.flatnonzero(np.abs(group.spectrum) * group.largest > level) for group in groups]
     count = sum(len(each) * len(group.parities) for each, group in zip(kept, groups, strict=True))
     if count > _MOST_TERMS or (spent := spent if spent <= 1 else share(level)) > 1:

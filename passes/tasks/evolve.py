@@ -19,8 +19,8 @@ from qlc.passes.algebra.states import applied
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.colouring.splitting import Splitting, bond_splittings, splittings
 from qlc.passes.evolution.engines import Steps, cheapest_steps, engines
-from qlc.passes.evolution.qsp import Walk
-from qlc.passes.evolution.trotter import ORDERS, Formula
+from qlc.passes.evolution.qsp import Hamiltonian
+from qlc.passes.evolution.trotter import ORDERS, ProductFormula
 from qlc.passes.evolution.trotter_error import ErrorModel
 from qlc.passes.knowledge.ledger import recording
 from qlc.passes.polynomials.fitting import relative_tolerance
@@ -30,7 +30,7 @@ from qlc.passes.tasks.best import best_solution
 
 # Rounding in the gates of a long circuit may spend the rest.
 _SHARE = 0.98
-_ROUNDING = 5e-16
+_ANGLE_ROUNDING = 5e-16
 # The optimiser seldom shortens one order's formula by more than this factor over another's.
 _MOST_SAVED = 2
 # Past this many unknowns the optimiser saves a similar share of every offer.
@@ -44,7 +44,7 @@ def analyse(problem: Problem) -> Evolution:
 
 def design(problem: Problem, task: Evolution) -> Solution:
     turned = abs(task.time) * max(map(abs, task.interval))
-    if (rounding := 2 * _ROUNDING * turned) > task.precision / 2:
+    if (rounding := 2 * _ANGLE_ROUNDING * turned) > task.precision / 2:
         raise QlcError(
             f"this evolution turns phases by up to {turned:.3g} radians, "
             f"so rounding alone may pass the precision {task.options.precision:g}",
@@ -88,14 +88,14 @@ def _by_trotter(task: Evolution, tolerance: float) -> Solution:
     models = [ErrorModel(each, task.interval) for each in ways]
     best = cheapest_steps(models, task.options, lambda steps: error(steps) / tolerance)
     # Every step repeats the same rounding errors.
-    rounding = _ROUNDING * best.number * math.sqrt(best.model.splitting.sweep_cx + 1)
+    rounding = _ANGLE_ROUNDING * best.number * math.sqrt(best.model.splitting.sweep_cx + 1)
     return _product(task, best, error(best) + rounding)
 
 
 def _product(task: Evolution, steps: Steps, error: float) -> Solution:
     splitting = steps.model.splitting
     c = Builder("trotter", splitting.index_width)
-    c.call(Formula(splitting, steps.order, task.time / steps.number).evolution(steps.number))
+    c.call(ProductFormula(splitting, steps.order, task.time / steps.number).evolution(steps.number))
     meaning = partial(exponential, task.matrix, -1j * task.time)
     formula = Operator.built(
         Encoding.on(c.block(), range(c.width)),
@@ -109,10 +109,10 @@ def _product(task: Evolution, steps: Steps, error: float) -> Solution:
 
 
 def _by_qsp(task: Evolution, tolerance: float) -> Solution:
-    if (walk := Walk.of(task.matrix, task.options)) is None:
+    if (hamiltonian := Hamiltonian.of(task.matrix, task.options)) is None:
         return _by_trotter(task, tolerance)
-    operator, schedule = walk.evolution(task.time, tolerance)
-    details = {"alpha": walk.operator.alpha, "degree": schedule.stretches[0].series.degree}
+    operator, schedule = hamiltonian.evolution(task.time, tolerance)
+    details = {"alpha": hamiltonian.operator.alpha, "degree": schedule.stretches[0].series.degree}
     return _evolved(task, operator, "qsp", details)
 
 

@@ -47,10 +47,10 @@ _ASSUMED_SHARE = 1e-3
 _MOST_GROWTH = 690
 # A query takes at least about this many CX gates a qubit, and a mixture of Hamiltonians has this scale.
 _LEAST_QUERY_CX, _MIXTURE_SCALE = 10, 2.0
-_ROUNDING = 1e-15
+_NEGLIGIBLE_CHANGE = 1e-15
 
 
-class _Part(NamedTuple):
+class _Contribution(NamedTuple):
     """`flow` acts on `vector`, which is the source times the time or else u(0)."""
 
     vector: Vector
@@ -70,7 +70,7 @@ def analyse(problem: Problem) -> Integrate:
     size = algebra.rough_size(task.matrix)
     if not abs(task.time) * size < 1e100:
         raise QlcError("the time is too long for this matrix: their product overflows")
-    matrix, _ = simplified(task.matrix.scaled(1 / size), _ROUNDING)
+    matrix, _ = simplified(task.matrix.scaled(1 / size), _NEGLIGIBLE_CHANGE)
     source = task.source.scaled(task.time) if task.source and task.time else None
     return Integrate(matrix.scaled(size * task.time), task.vector, 1.0, source)
 
@@ -110,7 +110,7 @@ def _integrated(task: Integrate, options: Options, tolerance: float) -> Solution
     flow = Flow(task.matrix, growth, is_hermitian(task.matrix), False, tolerance, options)
     given = (task.vector, False), (task.source, True)
     parts = [
-        _Part(vector, replace(flow, is_source=is_source))
+        _Contribution(vector, replace(flow, is_source=is_source))
         for vector, is_source in given
         if vector and vector.norm
     ]

@@ -21,7 +21,6 @@ from qlc.passes.presolve.smoothing import shortened
 
 # Shortening a smooth vector may spend all that rounding will not.
 _VECTOR_SHARE = 0.95
-_ROUNDING = 1e-14
 # An input may be near A's kernel, and a relative error has no bound there.
 _LEAST_COVERED_AMPLITUDE = 1e-3
 _COVERED_INPUTS = (
@@ -56,7 +55,7 @@ def design(problem: Problem, analysed: tuple[Vector, float]) -> Solution:
 def exact_encoding(matrix: Matrix, options: Options) -> Operator:
     """The encoding with the least effort per success, using any structure that rounding had hidden."""
     size = rough_size(matrix)
-    tidy, _ = simplified(matrix.scaled(1 / size), _ROUNDING)
+    tidy, _ = simplified(matrix.scaled(1 / size))
     return encode(tidy, options, lambda alpha, effort: alpha**2 * effort).scaled(size)
 
 

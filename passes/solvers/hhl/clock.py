@@ -10,7 +10,7 @@ from qlc.passes.solvers.hhl.filters import Bands, Filter, design
 from qlc.passes.synthesis.phase_estimation import Clock
 
 RunEffort = Callable[[int, float], float]
-"""The CX gates of one run, for a clock's bits and base time."""
+"""Gives the effort of one run, from a clock's bits and base time."""
 
 # The share of the clock's turn that the spectrum's interval takes. A smaller one is a shorter evolution.
 _FILLS = (0.4, 0.47, 0.54, 0.61, 0.68, 0.75, 0.82, 0.88, 0.93, 0.97)
@@ -43,10 +43,10 @@ class ClockSearch:
             if best and (not hopeful or bits > best.clock.bits + 1):
                 break
             for clock, time in hopeful:
-                cx = cost(bits, time)
-                found = self._design(clock, time) if cx / most_gain**2 < least else None
-                if found and cx / found.gain**2 < least:
-                    best, least = found, cx / found.gain**2
+                effort = cost(bits, time)
+                found = self._design(clock, time) if effort / most_gain**2 < least else None
+                if found and effort / found.gain**2 < least:
+                    best, least = found, effort / found.gain**2
         return best
 
     def _clocks(self, bits: int) -> Iterator[tuple[Clock, float]]:

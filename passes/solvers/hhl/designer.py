@@ -68,8 +68,8 @@ def exact_offer(system: LinearSystem) -> Offer[Solution]:
     bits = max(1, math.ceil(math.log2(ClockSearch(designer.bands, designer.tolerance).likely_readings)))
     if bits > CLOCK_BITS.value:
         raise NotApplicable("the clock would be too long")
-    cx = designer.run_effort(bits, bits * (splitting.directed_sweep_cx + 1))
-    return Offer(partial(build, system), cx, 1 / (_TYPICAL_GAIN * system.spectrum.smallest))
+    effort = designer.run_effort(bits, bits * (splitting.directed_sweep_cx + 1))
+    return Offer(partial(build, system), effort, 1 / (_TYPICAL_GAIN * system.spectrum.smallest))
 
 
 class _Designer:
@@ -100,13 +100,13 @@ class _Designer:
         if steps > _FEW_STEPS:
             return
 
-        def cx(stretch: float, bits: int, time: float) -> float:
+        def effort(stretch: float, bits: int, time: float) -> float:
             count = (2**bits - 1) * math.ceil(steps * time / first.filter.time / stretch - 1e-9)
             return self.run_effort(bits, count * first.evolution.effort / first.evolution.queries)
 
         loose = ClockSearch(self.bands, _LOOSE_FILTER_SHARE * self.tolerance)
         for search, stretch in product((self._search, loose), (1, 1.3)):
-            yield search.cheapest(partial(cx, stretch))
+            yield search.cheapest(partial(effort, stretch))
 
     def by_qsp(self) -> Design:
         def evolution(bits: int, time: float, gain: float, spare: float) -> ClockedEvolution:

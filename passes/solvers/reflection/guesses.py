@@ -17,7 +17,7 @@ from qlc.model.arrays import Array
 
 _MOST_GUESSES = 16
 _SAMPLES = 256
-# The outer guesses sit this share of their spacing inside the range, and weigh more since they have one neighbour.
+# The outer guesses sit this share of a gap inside the range, and weigh more since they have one neighbour.
 _INSETS = (0.1, 0.25, 0.4, 0.5)
 _END_WEIGHTS = (1.0, 1.25, 1.6, 2.1, 3.0)
 # Guesses up to this far apart, in ln t, leave every norm within sight of two of them.

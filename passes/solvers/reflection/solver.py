@@ -174,8 +174,8 @@ class _Design:
 
     def build(self, candidates: list[Operator]) -> Solution:
         system, guess_bits = self.system, qubits_for(len(self.guesses.values))
-        encoding = cheapest(candidates, system.options, self.price, more_qubits=2 + guess_bits)
-        gap, order = self.gap(encoding.alpha), self.order(encoding.alpha)
+        query = cheapest(candidates, system.options, self.price, more_qubits=2 + guess_bits)
+        gap, order = self.gap(query.alpha), self.order(query.alpha)
         ripple = inverse.residual_size(gap, order)
         height = ceiling(2 * order) / (1 + ripple)
 
@@ -183,24 +183,24 @@ class _Design:
             return np.asarray(height * (2 * inverse.residual(x, gap, order) - 1 + ripple))
 
         least = height * float(self.successful.amplitudes(samples(*self.covered)).min())
-        if is_sketched(system, 2 * order, encoding.query_effort(system.costs)):
+        if is_sketched(system, 2 * order, query.query_effort(system.costs)):
             phases, rippled = Phases.sketched(2 * order), None
         else:
             coefficients = chebyshev.parity_part(chebyshev.interpolate(reflector, 2 * order), 0)
             phases = find_phases(coefficients, PHASE_SHARE * system.precision * least / 2)
-            rippled = self._rippled_amplitude(coefficients, encoding.alpha, ripple * self.error_gain)
-        gates, guess = reflecting(system, encoding, phases, self.guesses, self.is_survey)
+            rippled = self._rippled_amplitude(coefficients, query.alpha, ripple * self.error_gain)
+        gates, guess = reflecting(system, query, phases, self.guesses, self.is_survey)
         fields = {
-            "shape": (encoding.shape[1], 1),
+            "shape": (query.shape[1], 1),
             "queries": 2 * order - 1,
-            "is_sketch": encoding.is_sketch or phases.omitted > 0,
+            "is_sketch": query.is_sketch or phases.omitted > 0,
         }
-        once = Operator.built(gates, self.norm / (height * self.amplitude), encoding, **fields)
+        once = Operator.built(gates, self.norm / (height * self.amplitude), query, **fields)
         error, before = (
             ripple * self.error_gain + phases.residual / least,
             min(1.0, rippled or height * self.amplitude),
         )
-        details = {"degree": 2 * order, "alpha": encoding.alpha, "guesses": len(self.guesses.values)}
+        details = {"degree": 2 * order, "alpha": query.alpha, "guesses": len(self.guesses.values)}
         record(SCALE)
         return solved(
             system,

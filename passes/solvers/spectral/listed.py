@@ -36,14 +36,16 @@ def check_diagonalised(stencil: Stencil) -> None:
 
 
 def listed_gain(
-    stencil: Stencil, waves: Sequence[Wave], least: float, tolerance: float, blur: float
+    stencil: Stencil, waves: Sequence[Wave], least: float, tolerance: float, absolute_error: float
 ) -> Operator | None:
     symbol, occurs = _symbol(stencil.on_axes(stencil.moving), waves)
     is_kept = np.abs(symbol) > least / 2
     gain = np.where(is_kept, least / np.where(is_kept, symbol, 1), 0)
     is_complex = bool((np.abs(gain.imag) > 1e-14 * np.abs(gain))[occurs].any())
     tolerance = math.sqrt(1 + tolerance) - 1 if is_complex else tolerance
-    angle, allowed = angle_for(Taylor.of(np.abs(gain) if is_complex else gain.real), tolerance, blur)
+    angle, allowed = angle_for(
+        Taylor.of(np.abs(gain) if is_complex else gain.real), tolerance, absolute_error
+    )
     fit = partial(smooth_terms, widths=[wave.bits for wave in waves], is_listed=True)
     sizes = fit(lambda _: (math.pi - 2 * angle, np.where(occurs, 2 * allowed, np.inf)))
     # On a flag at 0, a rotation about z is a phase.

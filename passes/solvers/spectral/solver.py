@@ -27,7 +27,7 @@ from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.grid_form import GridForm, Modes, grid_form
 from qlc.passes.choice.chooser import Offer
-from qlc.passes.grids.coverage import BLUR_SHARE, Coverage
+from qlc.passes.grids.coverage import ABSOLUTE_SHARE, Coverage
 from qlc.passes.grids.gains import cheapest_gain
 from qlc.passes.grids.ring_grid import RingGrid
 from qlc.passes.grids.rings import MOST_DENSE_BITS, Ring, mode_matrix
@@ -116,7 +116,7 @@ class _Design:
     @cached_property
     def grid(self) -> RingGrid:
         moving, axes = self.stencil.moving, self.stencil.axes
-        rings = (Ring(Modes(axis), self.coverage.blur / (4 * len(moving))) for axis in axes)
+        rings = (Ring(Modes(axis), self.coverage.absolute_error / (4 * len(moving))) for axis in axes)
         chosen = (ring if k in moving and not self._is_dense(ring) else None for k, ring in enumerate(rings))
         return RingGrid(tuple(axis.size for axis in axes), tuple(chosen))
 
@@ -135,8 +135,8 @@ class _Design:
         system, coverage, gain = self.system, self.coverage, self._on_sizes(self._gain())
         sign = self.form.sign if self.form else 1
         inverse = self.grid.around(gain, self._first_gates()).scaled(sign / system.spectrum.smallest)
-        blur = BLUR_SHARE * self.tolerance if gain.error.relative or self.grid.error else 0.0
-        solution = inverted(system, inverse, blur, "spectral", None, {}, is_success_rough=True)
+        absolute_error = ABSOLUTE_SHARE * self.tolerance if gain.error.relative or self.grid.error else 0.0
+        solution = inverted(system, inverse, absolute_error, "spectral", None, {}, is_success_rough=True)
         if coverage.is_complete:
             return solution
         least, known = system.knowledge.least_norm(), system.knowledge.predicted_norm()
@@ -177,14 +177,14 @@ class _Design:
         return not (self.is_tabled and ring.is_periodic)
 
     def _gain(self) -> Operator:
-        least, blur = self.system.spectrum.smallest, self.coverage.blur / 2
-        tolerance = self.tolerance * (1 - BLUR_SHARE)
+        least, absolute_error = self.system.spectrum.smallest, self.coverage.absolute_error / 2
+        tolerance = self.tolerance * (1 - ABSOLUTE_SHARE)
         if self.is_tabled:
             sign = self.form.sign if self.form else 1
-            found = listed_gain(self.stencil.scaled(sign), self._waves(), least, tolerance, blur)
+            found = listed_gain(self.stencil.scaled(sign), self._waves(), least, tolerance, absolute_error)
         else:
             assert self.form
-            found = cheapest_gain(Symbol(self._waves(), self.form.mass, least, 1, tolerance, blur))
+            found = cheapest_gain(Symbol(self._waves(), self.form.mass, least, 1, tolerance, absolute_error))
         if found is None:
             raise LimitError(
                 "`spectral` would need too large a table for this stencil's gains",

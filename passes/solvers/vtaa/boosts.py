@@ -67,7 +67,7 @@ def total_queries(boosts: Sequence[Boost], queries: Sequence[int]) -> int:
 
 
 @dataclass(frozen=True)
-class Planner:
+class BoostSearch:
     """Minimises the queries per success in the worst of several cases, each a row of `good`."""
 
     queries: Sequence[int]

@@ -47,7 +47,7 @@ _CASES_PER_STAGE = 8
 _ROUGH_OVERHEAD = 3
 
 
-class _Schedule(NamedTuple):
+class _BoostPlan(NamedTuple):
     """`gain` is what the boosts multiply the result by."""
 
     boosts: Sequence[Boost]
@@ -60,9 +60,9 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
 
 
 def _build(system: LinearSystem) -> Solution:
-    encoding = _encoding(system)
-    stages = Stages(system, encoding.alpha)
-    least_amplitude = stages.gain * encoding.alpha / system.spectrum.largest
+    query = _encoding(system)
+    stages = Stages(system, query.alpha)
+    least_amplitude = stages.gain * query.alpha / system.spectrum.largest
     allowed = PHASE_SHARE * stages.tolerance / 4 / len(stages.edges)
     stops = [find_phases(stop, allowed) for stop in stages.stops]
     inverses = [find_phases(each.coefficients, allowed * least_amplitude) for each in stages.inverses]
@@ -74,23 +74,23 @@ def _build(system: LinearSystem) -> Solution:
     queries = [each.degree + 1 + stop for each, stop in zip(inverses, [*stop_queries, 0], strict=True)]
     queries.append(1 + sum(stop_queries))
     plan = _schedule(stages, queries)
-    gates, shape = _gates(system, encoding.encoding, stops, inverses, plan.boosts), encoding.shape[::-1]
+    gates, shape = _gates(system, query.encoding, stops, inverses, plan.boosts), query.shape[::-1]
     shape, count = (
         shape if system.is_subroutine else (shape[0], 1),
         schedule.total_queries(plan.boosts, queries),
     )
-    staged = Operator.built(gates, 1.0, encoding, shape=shape, queries=count)
-    result = closed(staged.scaled(1 / (stages.gain * encoding.alpha * plan.gain)), system.is_subroutine)
+    staged = Operator.built(gates, 1.0, query, shape=shape, queries=count)
+    result = closed(staged.scaled(1 / (stages.gain * query.alpha * plan.gain)), system.is_subroutine)
 
     def success() -> float | None:
-        found = system.knowledge.success(lambda values: stages.response(values / encoding.alpha))
+        found = system.knowledge.success(lambda values: stages.response(values / query.alpha))
         return found and min(1.0, found * abs(plan.gain) ** 2)
 
     runs = " ".join(str(boost.runs) for boost in plan.boosts)
     details: dict[str, float | str] = {
         "stages": len(inverses),
         "runs_per_stage": runs,
-        "alpha": encoding.alpha,
+        "alpha": query.alpha,
     }
     error = (stages.error + residual) * (1 + system.leak)
     return solved(system, result, error, "vtaa", success, details, warnings=plan.warnings)
@@ -101,22 +101,22 @@ def _encoding(system: LinearSystem) -> Operator:
         system,
         encodings(system.matrix, system.options),
         lambda alpha: _ROUGH_OVERHEAD * Stages(system, alpha).longest_degree,
-        lambda alpha, cx: Stages(system, alpha).longest_degree * (cx + 6),
+        lambda alpha, effort: Stages(system, alpha).longest_degree * (effort + 6),
     )
 
 
-def _schedule(stages: Stages, queries: list[int]) -> _Schedule:
+def _schedule(stages: Stages, queries: list[int]) -> _BoostPlan:
     """b's weights tell the solution's norm, so they shape the circuit only under `norm = auto`."""
     system, plain = stages.system, [schedule.NO_BOOST] * len(stages.edges)
     if system.options.amplify in ("none", 0):
-        return _Schedule(plain)
+        return _BoostPlan(plain)
     if not system.knowledge.has_weights:
         reason = (
             "amplification reflects about b, which `input(n)` does not give"
             if system.is_subroutine
             else "the system is too large to predict what amplification does to the solution's scale"
         )
-        return _Schedule(plain, warnings=(f"`vtaa` runs its stages without amplifying them: {reason}",))
+        return _BoostPlan(plain, warnings=(f"`vtaa` runs its stages without amplifying them: {reason}",))
 
     def survivors(use: str) -> Array:
         measure = system.knowledge.weights_for(use)
@@ -131,10 +131,10 @@ def _schedule(stages: Stages, queries: list[int]) -> _Schedule:
         top = min(1, system.spectrum.largest / stages.alpha)
         values = np.geomspace(stages.edges[-1], top, _CASES_PER_STAGE * len(plain))
         cases, choices = stages.good(values), schedule.FOR_ANY_VECTOR
-    boosts = schedule.Planner(queries, cases, choices).best()
+    boosts = schedule.BoostSearch(queries, cases, choices).best()
     if all(boost.runs == 1 for boost in boosts):
-        return _Schedule(plain)
-    return _Schedule(boosts, schedule.total_gain(boosts, survivors(SCALE)))
+        return _BoostPlan(plain)
+    return _BoostPlan(boosts, schedule.total_gain(boosts, survivors(SCALE)))
 
 
 def _gates(

@@ -24,7 +24,7 @@ from qlc.passes.algebra.powers import power_series
 from qlc.passes.algebra.states import applied, state
 from qlc.passes.encodings.choice import encode
 from qlc.passes.encodings.diagonal import smooth_diagonal
-from qlc.passes.evolution.qsp import Walk
+from qlc.passes.evolution.qsp import Hamiltonian
 from qlc.passes.readout.hadamard_tests import hadamard_tests
 from qlc.pipeline import Driver, synthesise
 from qlc.verifier import smallest_fault
@@ -114,7 +114,7 @@ def test_a_power_series():
 
 def test_an_evolution():
     E = inexact(rng := np.random.default_rng(3), A := hermitian(rng, 2))
-    operator, _ = Walk(E, centre=2.0).evolution(-0.1, 1e-3)
+    operator, _ = Hamiltonian(E, centre=2.0).evolution(-0.1, 1e-3)
     assert_sound(operator, expm(0.1j * (A + 2 * np.eye(2))))
 
 

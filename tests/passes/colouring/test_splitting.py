@@ -12,7 +12,7 @@ from qlc.model.stencils import Axis, Stencil, banded, identity, laplacian
 from qlc.passes.colouring import splitting as module
 from qlc.passes.colouring.listed import colourings, listed_terms
 from qlc.passes.colouring.splitting import Splitting, splittings
-from qlc.passes.evolution.trotter import Formula
+from qlc.passes.evolution.trotter import ProductFormula
 from support.circuits import run
 
 
@@ -68,7 +68,7 @@ def check(splitting, matrix):
     assert np.allclose(sum(blocks) + splitting.centre * np.eye(size), (dense + dense.conj().T) / 2)
     states = np.eye(2**splitting.index_width)[:, :size]
     for term, block in zip(splitting.terms, blocks, strict=True):
-        found = run(Formula(Splitting(size, 0, (term,)), 1, 0.7).evolution(1), states)
+        found = run(ProductFormula(Splitting(size, 0, (term,)), 1, 0.7).evolution(1), states)
         assert np.allclose(found[:size], expm(-0.7j * block))
     for first, second in zip(splitting.parts, splitting.parts[1:] + splitting.parts[:1], strict=True):
         a, b = first.entries().dense(), second.entries().dense()

@@ -8,7 +8,7 @@ import qlc
 from qlc.ir.transforms import controlled_block
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.passes.colouring.splitting import bond_splittings
-from qlc.passes.evolution.trotter import Formula
+from qlc.passes.evolution.trotter import ProductFormula
 from qlc.passes.evolution.trotter_error import ErrorModel
 from support.circuits import unitary
 
@@ -32,7 +32,7 @@ def test_a_formula_of_bonds_has_the_error_that_its_model_gives(name, order):
     weights = np.random.default_rng(0).normal(size=9)
     matrix = PauliSum.of(4, zip(map(Pauli.parse, STRINGS[name].split()), weights, strict=False))
     (splitting,) = bond_splittings(matrix)
-    block, model = Formula(splitting, order, -0.05).evolution(3), ErrorModel(splitting, (-9, 9))
+    block, model = ProductFormula(splitting, order, -0.05).evolution(3), ErrorModel(splitting, (-9, 9))
     error = np.linalg.norm(unitary(block) - expm(0.15j * matrix.dense()), 2)
     assert error == pytest.approx(model.evolution_error(order, -0.15, 3), rel=1e-5)
     assert error <= 3 * model.step_bound(order, 0.05) < 0.1

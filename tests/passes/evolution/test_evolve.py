@@ -15,7 +15,7 @@ from qlc.model.stencils import banded, identity, laplacian
 from qlc.model.vectors import DenseVector, InputVector, SparseVector
 from qlc.passes.colouring.splitting import splittings
 from qlc.passes.evolution.jacobi_anger import LONGEST, Series
-from qlc.passes.evolution.trotter import ORDERS, Formula
+from qlc.passes.evolution.trotter import ORDERS, ProductFormula
 from qlc.passes.evolution.trotter_error import ErrorModel, Generator, least_steps
 from qlc.pipeline import Driver, synthesise
 from support.circuits import corner, final_state, positions, unitary
@@ -67,7 +67,7 @@ def test_each_order_converges_at_its_own_rate(order):
     matrix = MATRICES["dense"]
     splitting, exact = splittings(matrix)[0], expm(-1j * matrix.dense())
     few, many = (
-        np.linalg.norm(unitary(Formula(splitting, order, 1 / steps).evolution(steps)) - exact, 2)
+        np.linalg.norm(unitary(ProductFormula(splitting, order, 1 / steps).evolution(steps)) - exact, 2)
         for steps in (3, 6)
     )
     assert np.log2(few / many) == pytest.approx(order, abs=0.15)

@@ -5,7 +5,7 @@ from scipy.optimize import linprog
 
 from qlc.model.stencils import banded
 from qlc.passes.polynomials.series import lightest
-from qlc.passes.polynomials.sines import Grid
+from qlc.passes.polynomials.sines import SineSearch
 from support.systems import assert_solves
 
 
@@ -13,7 +13,7 @@ from support.systems import assert_solves
 @pytest.mark.parametrize("tolerance", [0.3, 0.01, 1e-8])
 def test_sums_of_sines_are_near_the_reciprocal(kappa, tolerance):
     x = np.linspace(3 / kappa, 3, 2000)
-    for sines in Grid(0, 3 / kappa, 3, tolerance).candidates():
+    for sines in SineSearch(0, 3 / kappa, 3, tolerance).candidates():
         times = sines.step * np.arange(1, 2 * len(sines.weights), 2)
         error = np.abs(np.sin(np.outer(x, times)) @ sines.weights * x / sines.gain - 1).max()
         assert error - 1e-12 <= sines.polynomial.error <= tolerance
