@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
 from qlc.compiled import Compiled, Synthesis
+from qlc.ir.routine import Invoke, Routine
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.options import FINEST_PRECISION
 from qlc.model.problem import Observable, Problem
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.knowledge.ledger import record, recording
 from qlc.passes.synthesis.style import styled_for
-from qlc.pipeline import Driver, finish, synthesise
+from qlc.pipeline import Driver, finish, optimised, placed, synthesise
 from qlc.settings import Settings
+from qlc.targets.placement import Writers
 
 # The solver inside amplitude estimation gets this share, so that its error is small beside the sampling's.
 _LADDER_SHARE = 0.2
+# A ladder with no more distinct gates than this is optimised rung by rung, which saves a few more of them.
+_MOST_REPEATED_STEPS = 2000
 
 
 @dataclass(frozen=True)
@@ -83,10 +88,47 @@ def _by_amplitude(
     rounds = ladder_for(observable.kind, precision, amplitude or solver.least_amplitude)
     rungs = {f"{part}-{k}": (part, k) for part in parts for k in rounds}
     circuits: dict[str, Compiled] = {}
-    for name, (part, k) in rungs.items():
-        report_progress(f"the circuits of {observable.name}", len(circuits) / len(rungs))
-        circuits[name] = _finished(solver, ledger.signed(with_rounds(parts[part], k)), settings)
+    for part, marked in parts.items():
+        ladder = {k: replace(solver, solution=ledger.signed(with_rounds(marked, k))) for k in rounds}
+        circuits |= {
+            f"{part}-{k}": rung for k, rung in sorted(_finished_rungs(ladder, settings, observable.name))
+        }
     error, size = max(each.error_bound for each in circuits.values()), solver.solution.scale
     is_linear = observable.kind in ("norm", "overlap")
     solver_error = error * scale / size if is_linear else error * (2 + error) * scale / size / size
     return Measurement(observable, scale, circuits, Ladder(rungs, solver_error, by_shots))
+
+
+def _finished_rungs(
+    rungs: dict[int, Synthesis], settings: Settings, name: str
+) -> Iterator[tuple[int, Compiled]]:
+    """Each rung with its rounds. In a long ladder the others repeat the deepest rung's round fewer times."""
+    deepest, shared = max(rungs), Writers()
+    _, routine = optimised(rungs[deepest], settings, Driver())
+    is_long = sum(len(each.steps) for each in routine.definitions()) > _MOST_REPEATED_STEPS
+    loop = _loop_of_rounds(routine, deepest) if is_long else None
+    for done, k in enumerate(sorted(rungs, reverse=True)):
+        report_progress(f"the circuits of {name}", done / len(rungs))
+        if k == deepest:
+            yield k, placed(rungs[k], routine, settings, shared)
+        elif loop and (times := loop.times - (deepest - k)) >= 0:
+            steps = [
+                loop._replace(times=times) if step is loop else step
+                for step in routine.steps
+                if times or step is not loop
+            ]
+            yield k, placed(rungs[k], replace(routine, steps=steps), settings, shared)
+        else:
+            yield k, finish(rungs[k], settings, Driver())
+
+
+def _loop_of_rounds(routine: Routine, rounds: int) -> Invoke | None:
+    """The call that repeats a Grover round. The optimiser may have written a few of the rounds out.
+
+    A round runs the solver twice, so nothing else is nearly as long as the whole over one more round.
+    """
+    least = 0.9 * routine.step_count / (rounds + 1)
+    loops = (
+        call for call in routine.invocations if 1 < call.times <= rounds and call.routine.step_count > least
+    )
+    return next(loops, None)

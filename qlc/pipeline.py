@@ -26,7 +26,7 @@ from qlc.passes.optimiser import Boundary, optimiser_passes
 from qlc.passes.synthesis.style import styled_for
 from qlc.passes.systems.system import LinearSystem
 from qlc.settings import Settings
-from qlc.targets import Placed, place
+from qlc.targets.placement import Placed, Writers, place
 
 Result = TypeVar("Result")
 
@@ -66,15 +66,20 @@ def synthesise(problem: Problem, driver: Driver) -> Synthesis:
 
 def finish(synthesis: Synthesis, settings: Settings, driver: Driver) -> Compiled:
     """Lower the circuit to small gates, optimise it, and place it on the device."""
+    lowered, routine = optimised(synthesis, settings, driver)
+    merged = replace(synthesis, solution=_with_merging_noted(synthesis.solution, lowered, routine))
+    return driver.run("place", lambda: placed(merged, routine, settings))
+
+
+def optimised(synthesis: Synthesis, settings: Settings, driver: Driver) -> tuple[Routine, Routine]:
+    """The circuit in small gates, before and after the optimiser. A fault-tolerant target skips that."""
     routine = lowered = driver.run("lower", lambda: lower(synthesis.solution.block))
     if not settings.device.is_fault_tolerant:
         _check_width(routine.width, synthesis.problem)
-        for name, transform in optimiser_passes(
-            settings.level, _boundary(synthesis, routine), synthesis.problem.options.optimise_for
-        ):
+        goal = synthesis.problem.options.optimise_for
+        for name, transform in optimiser_passes(settings.level, _boundary(synthesis, routine), goal):
             routine = driver.run(name, partial(transform, routine))
-    merged = replace(synthesis, solution=_with_merging_noted(synthesis.solution, lowered, routine))
-    return driver.run("place", lambda: _placed(merged, routine, settings))
+    return lowered, routine
 
 
 def fitted(problem: Problem, driver: Driver, complete: Callable[[Synthesis], Result]) -> Result:
@@ -116,8 +121,10 @@ def _with_merging_noted(solution: Solution, before: Routine, after: Routine) -> 
     return replace(solution, operator=operator, details=details, warnings=(*solution.warnings, warning))
 
 
-def _placed(synthesis: Synthesis, routine: Routine, settings: Settings) -> Compiled:
-    """The target may spend what the design and rounding have left of the precision."""
+def placed(
+    synthesis: Synthesis, routine: Routine, settings: Settings, shared: Writers | None = None
+) -> Compiled:
+    """The routine on the device, which may spend what the design and rounding have left of the precision."""
     solution, device, precision = synthesis.solution, settings.device, synthesis.problem.options.precision
     with recording("target") as ledger:
         assured = synthesis.assured_amplitude if device.is_approximate else None
@@ -126,19 +133,19 @@ def _placed(synthesis: Synthesis, routine: Routine, settings: Settings) -> Compi
     # An error e in the amplitudes moves the normalised state by less than (1 + precision) e / amplitude.
     leverage = (1 + precision if device.is_fault_tolerant else 2) / amplitude
     tolerance = max(0, precision - solution.error_bound - rounding) / leverage
-    placed, is_counted = _on_device(synthesis, routine, settings, tolerance)
-    if (error := solution.error_bound + rounding + leverage * placed.error) > precision * (1 + 1e-12):
+    program, is_counted = _on_device(synthesis, routine, settings, tolerance, shared)
+    if (error := solution.error_bound + rounding + leverage * program.error) > precision * (1 + 1e-12):
         raise QlcError(
             f"rounding errors in this circuit may pass the precision {precision:g}",
             synthesis.problem.span,
             hint=f"a precision of about {10 * error:.0e} can be promised",
         )
     signed = replace(synthesis, solution=ledger.signed(solution))
-    return Compiled(signed, routine, placed, min(error, precision), is_sketch or is_counted)
+    return Compiled(signed, routine, program, min(error, precision), is_sketch or is_counted)
 
 
 def _on_device(
-    synthesis: Synthesis, routine: Routine, settings: Settings, tolerance: float
+    synthesis: Synthesis, routine: Routine, settings: Settings, tolerance: float, shared: Writers | None
 ) -> tuple[Placed, bool]:
     """The device's program, and whether `estimate` has only counted some of the device's own gates."""
     device, solution, options = settings.device, synthesis.solution, synthesis.problem.options
@@ -155,8 +162,10 @@ def _on_device(
         if solution.operator.is_sketch or not can_be_approximated(routine, tolerance, options.most_built):
             device = replace(device, gates=(*device.gates, "rx", "ry", "rz"))
     fixed = solution.qubits if synthesis.is_subroutine else ()
-    placed = place(routine, device, coupling=settings.coupling, tolerance=tolerance, fixed=fixed)
-    return placed, device is not settings.device
+    program = place(
+        routine, device, coupling=settings.coupling, tolerance=tolerance, fixed=fixed, shared=shared
+    )
+    return program, device is not settings.device
 
 
 def _check_width(width: int, problem: Problem) -> None:

@@ -9,11 +9,11 @@ walked, and the result remembered, until its walks have cost as much as its matr
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Mapping
-from functools import reduce
+from functools import cache, reduce
 from itertools import pairwise
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,18 +30,25 @@ _UPDATES_PER_WALK = 20_000
 
 def depth(program: Definition, layers: Mapping[str, int] | None = None) -> int:
     """With `layers`, each gate takes as many as its name has there, and the others none."""
-    clock = _Clock(layers, exact_in_floats=program.gates * max((layers or {}).values(), default=1) < 2**53)
+    exact_in_floats = program.gates * max((layers or {}).values(), default=1) < 2**53
+    clock = _Clock(layers, exact_in_floats) if layers is not None else _plain_clock(exact_in_floats)
     return max(clock.walk(program, (0,) * len(program.qubits)), default=0)
+
+
+@cache
+def _plain_clock(exact_in_floats: bool) -> _Clock:
+    """One clock for all programs, since some share definitions. It forgets those that no longer exist."""
+    return _Clock(None, exact_in_floats)
 
 
 class _Clock:
     def __init__(self, layers: Mapping[str, int] | None, exact_in_floats: bool) -> None:
         self._layers, self._otherwise = layers or {}, int(layers is None)
         self._dtype = float if exact_in_floats else object
-        self._seen: dict[tuple[Definition, Times], Times] = {}
-        self._walks: Counter[Definition] = Counter()
-        self._matrices: dict[Definition, NDArray[Any]] = {}
-        self._groups: dict[Definition, list[int]] = {}
+        self._seen = WeakKeyDictionary[Definition, dict[Times, Times]]()
+        self._walks = WeakKeyDictionary[Definition, int]()
+        self._matrices = WeakKeyDictionary[Definition, NDArray[Any]]()
+        self._groups = WeakKeyDictionary[Definition, list[int]]()
 
     def walk(self, definition: Definition, start: Times) -> Times:
         free = [0] * (max(definition.qubits, default=0) + 1)
@@ -66,13 +73,13 @@ class _Clock:
     def _after(self, definition: Definition, start: list[int]) -> list[int]:
         delays = [start[leader] for leader in self._leaders(definition)]
         relative = tuple([time - delay for time, delay in zip(start, delays, strict=True)])
-        end = self._seen.get((definition, relative))
-        if end is None:
-            end = self._seen[definition, relative] = self._advance(definition, relative)
+        seen = self._seen.setdefault(definition, {})
+        if (end := seen.get(relative)) is None:
+            end = seen[relative] = self._advance(definition, relative)
         return [time + delay for time, delay in zip(end, delays, strict=True)]
 
     def _advance(self, definition: Definition, start: Times) -> Times:
-        self._walks[definition] += 1
+        self._walks[definition] = self._walks.get(definition, 0) + 1
         if self._walks[definition] <= _WALKS_PER_MATRIX + len(start) ** 3 // _UPDATES_PER_WALK:
             return self.walk(definition, start)
         return tuple(map(int, (self._matrix(definition) + np.array(start, self._dtype)).max(axis=1)))

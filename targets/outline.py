@@ -28,7 +28,7 @@ _LEAST_SHARING_STEPS = 1 << 19
 
 
 def outline(routine: Routine, spell: Speller, cx: str, spell_most: BulkSpeller | None = None) -> Definition:
-    return _Outliner(routine, spell, cx, spell_most).definition(routine, False, 0)
+    return Outliner(routine, spell, cx, spell_most).definition(routine)
 
 
 def _uses(top: Routine) -> Counter[tuple[Routine, bool]]:
@@ -42,7 +42,9 @@ def _uses(top: Routine) -> Counter[tuple[Routine, bool]]:
     return uses
 
 
-class _Outliner:
+class Outliner:
+    """Writes `top`, or any routine that makes only calls which `top` makes. They then share definitions."""
+
     def __init__(self, top: Routine, spell: Speller, cx: str, spell_most: BulkSpeller | None) -> None:
         self._uses, self._spell, self._cx = _uses(top), lru_cache(_REMEMBERED)(spell), cx
         self._spell_most = spell_most
@@ -51,7 +53,7 @@ class _Outliner:
         self._is_huge = top.longest_body > _LEAST_SHARING_STEPS
         self._definitions: dict[tuple[Routine, bool, int], Definition] = {}
 
-    def definition(self, routine: Routine, inverse: bool, doublings: int) -> Definition:
+    def definition(self, routine: Routine, inverse: bool = False, doublings: int = 0) -> Definition:
         key = routine, inverse, doublings
         if key not in self._definitions:
             name = f"{routine.name}_inverse" if inverse else routine.name

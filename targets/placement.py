@@ -19,7 +19,7 @@ from qlc.targets.device import Device
 from qlc.targets.dialects import DIALECTS
 from qlc.targets.error_rates import ErrorRates, Faults, hazard
 from qlc.targets.estimates import t_figures
-from qlc.targets.outline import outline
+from qlc.targets.outline import Outliner, outline
 from qlc.targets.printer import printed
 from qlc.targets.program import Definition
 from qlc.targets.totals import unrolled_matrices
@@ -29,6 +29,8 @@ _UNROUTED = "the circuit is not routed; to run it on a real chip, give that chip
 
 # No device resolves a smaller angle. Such a rotation is left out where the error budget has room for that.
 _NEGLIGIBLE = 1e-8
+
+Writers = dict[float, tuple[Outliner, dict[Unitary, float]]]
 
 
 @dataclass(frozen=True)
@@ -127,10 +129,12 @@ def place(
     coupling: Coupling | None = None,
     tolerance: float = 0.0,
     fixed: Sequence[int] = (),
+    shared: Writers | None = None,
 ) -> Placed:
     """`tolerance` is the error that approximation may spend, over the unrolled circuit.
 
-    Routing chooses where each qubit starts, but those in `fixed` end where they started.
+    Routing chooses where each qubit starts, but those in `fixed` end where they started. Routines that differ
+    only in how often they repeat their calls may pass one dictionary as `shared`, the longest first.
     """
     routine = routine if routine.width else replace(routine, width=1)
     chip = chip_for(device, coupling, routine.width)
@@ -145,7 +149,8 @@ def place(
     if device.is_approximate:
         program, error = _in_clifford_t(routine, device, tolerance)
     else:
-        spelt = _in_standard_gates if _is_standard(device) else _in_pulses
+        writers = {} if shared is None or chip.pairs else shared
+        spelt = partial(_in_standard_gates, writers) if _is_standard(device) else _in_pulses
         program, error = spelt(routine, device, _NEGLIGIBLE if tolerance else NOISE)
         if tolerance and error > tolerance:
             program, error = spelt(routine, device, NOISE)
@@ -158,7 +163,20 @@ def _is_standard(device: Device) -> bool:
     return device.has_all("rx", "ry", "rz", "cx") and not device.continuous_entangler and not is_restricted
 
 
-def _in_standard_gates(routine: Routine, device: Device, negligible: float) -> tuple[Definition, float]:
+def _in_standard_gates(
+    writers: Writers, routine: Routine, device: Device, negligible: float
+) -> tuple[Definition, float]:
+    if negligible not in writers:
+        writers[negligible] = _standard_writer(routine, device, negligible)
+    outliner, errors = writers[negligible]
+    program, uses = outliner.definition(routine), unrolled_matrices(routine) if errors else Counter()
+    return program, sum((error * min(uses[matrix], 10**300) for matrix, error in errors.items()), 0.0)
+
+
+def _standard_writer(
+    routine: Routine, device: Device, negligible: float
+) -> tuple[Outliner, dict[Unitary, float]]:
+    """An outliner, and the errors of the slight rotations that it leaves out as it writes."""
     head, names, noise = DIALECTS[device.dialect].head, frozenset(device.gates), noise_for(routine.step_count)
     errors: dict[Unitary, float] = {}
 
@@ -169,9 +187,9 @@ def _in_standard_gates(routine: Routine, device: Device, negligible: float) -> t
             errors[matrix] = errors[dagger(matrix)] = sum(abs(angles[0]) for _, angles in slight)
         return [head(gate) for gate in gates if gate not in slight], as_turns(phase)
 
-    program = outline(routine, spell, head(("cx", ())), partial(spell_most, DIALECTS[device.dialect], noise))
-    uses = unrolled_matrices(routine) if errors else Counter()
-    return program, sum((error * min(uses[matrix], 10**300) for matrix, error in errors.items()), 0.0)
+    return Outliner(
+        routine, spell, head(("cx", ())), partial(spell_most, DIALECTS[device.dialect], noise)
+    ), errors
 
 
 def _in_clifford_t(routine: Routine, device: Device, tolerance: float) -> tuple[Definition, float]:

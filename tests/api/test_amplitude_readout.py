@@ -11,6 +11,7 @@ from qiskit.quantum_info import Statevector
 from qiskit_aer import AerSimulator
 
 import qlc
+from qlc.pipeline import finish
 
 A, B = np.array([[2, 1j], [0.5, -3]]), np.array([1, 2])
 C, M = np.array([1j, -2]), np.array([[1, 2], [2, -1]])
@@ -165,3 +166,24 @@ def test_a_damaged_ladder(compiled, damage):
     report["observables"]["n"] |= damage
     with pytest.raises(qlc.QlcError, match="damaged"):
         qlc.decode(report, {"0": 1}, bit_order="qiskit")
+
+
+@pytest.mark.parametrize("method", ["qsvt", "shifted"])
+def test_rungs_that_share_one_round_do_what_separate_ones_do(method, monkeypatch):
+    from qlc import measurements
+    from qlc.interpreter import final_state, read
+
+    def chances():
+        options = {"readout": "amplitude", "precision": 0.01, "method": method}
+        compiled = qlc.compile_system([[2, 1], [1, 3]], [1, 0], observe={"n": "norm(x)"}, **options)
+        for name, circuit in compiled.report["observables"]["n"]["circuits"].items():
+            state = final_state(read(compiled.observable_qasm[f"n.{name}"]))
+            yield state.probability({circuit["solution_qubits"][0]: 0}), circuit["rounds"]
+
+    separate, rounds = np.transpose(list(chances()))
+    finished = []
+    monkeypatch.setattr(measurements, "_MOST_REPEATED_STEPS", 0)
+    monkeypatch.setattr(measurements, "finish", lambda *given: finished.append(1) or finish(*given))
+    shared, _ = np.transpose(list(chances()))
+    assert len(finished) < len(rounds) / 2 and np.allclose(shared, separate)
+    assert np.allclose(shared, np.sin((2 * rounds + 1) * np.arcsin(np.sqrt(shared[0]))) ** 2)
