@@ -42,6 +42,7 @@ class Circuit:
     alpha: float | None = None
     error: float | None = None
     _operator: Operator | None = field(default=None, repr=False)
+    _terms: tuple[Circuit, ...] = field(default=(), repr=False)
 
     # NumPy then leaves `np.float64(2) * E` to this class.
     __array_ufunc__ = None
@@ -49,7 +50,13 @@ class Circuit:
     def __add__(self, other: Circuit) -> Circuit:
         if (own := operator_of(self).shape) != (shape := operator_of(other).shape):
             raise QlcError("block encodings of {} x {} and of {} x {} cannot be added".format(*own, *shape))
-        return combined(add, self, other)
+        # One sum of many terms takes fewer qubits and gates than sums of sums.
+        terms = (*(self._terms or [self]), *(other._terms or [other]))
+        return replace(combined(add, *terms), _terms=terms)
+
+    def __radd__(self, other: Any) -> Circuit:
+        """Python's `sum` starts from 0."""
+        return self if isinstance(other, int) and not other else self + other
 
     def __sub__(self, other: Circuit) -> Circuit:
         return self + combined(lambda operator: operator.scaled(-1), other)
@@ -116,7 +123,7 @@ class Circuit:
 
     def _with(self, block: Block) -> Circuit:
         """Another circuit on the same registers."""
-        return replace(self, _block=block, alpha=None, error=None, _operator=None)
+        return replace(self, _block=block, alpha=None, error=None, _operator=None, _terms=())
 
     @cached_property
     def _placed(self) -> Placed:
@@ -157,12 +164,11 @@ def operator_of(value: object) -> Operator:
 def _remade(make: Callable[..., Operator], *operands: Operator) -> Operator:
     """The operator, with the means to make it and its inexact operands more finely."""
 
-    def finer(share: float) -> Operator:
-        return make(
-            share, *(each.finer(share) if each.finer and each.distance else each for each in operands)
-        )
+    def at(share: float) -> Operator:
+        own = (each.finer(share) if share < 1 and each.finer and each.distance else each for each in operands)
+        return make(share, *own).restated(finer=lambda more: at(share * more))
 
-    return make(1.0, *operands).restated(finer=finer)
+    return at(1.0)
 
 
 def _factor(value: object) -> complex:

@@ -45,8 +45,9 @@ class Driver:
         report_progress(name)
         start = time.perf_counter()
         result = work()
-        self.seconds[name] = self.seconds.get(name, 0) + time.perf_counter() - start
+        # An operator makes its gates when asked, so asking here times them with the pass that designed them.
         circuit = result.block if isinstance(result, Solution) else result
+        self.seconds[name] = self.seconds.get(name, 0) + time.perf_counter() - start
         if self.watcher and isinstance(circuit, Block | Routine):
             self.watcher(name, circuit)
         return result

@@ -54,6 +54,12 @@ def test_exact_operands_give_an_exact_result(circuit, matrix):
     assert_holds(circuit(), matrix)
 
 
+def test_a_long_sum_shares_one_index():
+    total = sum(k * E for k in range(1, 9))
+    assert_holds(total, 36 * A)
+    assert total.resources["qubits"] <= E.resources["qubits"] + 7
+
+
 def test_errors_compose():
     rough, small = decay(0.1), blocks.block_encoding(H / 100)
     assert np.linalg.norm(held(rough, (2, 2)) - expm(-H / 2), 2) > rough.error / 10
@@ -71,6 +77,11 @@ def test_the_pseudo_inverse(matrix):
 
 def test_the_inverse_of_a_rough_operand_keeps_its_own_precision():
     assert_holds(blocks.inverse(decay(0.2), precision=0.05), expm(H / 2), 0.05)
+
+
+def test_an_operand_is_made_finer_at_every_depth():
+    nested = blocks.inverse(2 * decay(0.3), precision=0.3)
+    assert qlc.compile_system(nested, [1, 0], precision=1e-3).report["error_bound"] <= 1e-3
 
 
 def test_a_bound_is_needed_only_where_the_matrix_is_too_large_to_list():
