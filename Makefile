@@ -21,6 +21,7 @@ NWQLIB := $(shell python3.12 -c 'print(".venv-nwqlib")' 2>/dev/null)
 benchmark: .venv/.dev .venv-peers/.ready $(NWQLIB:%=%/.ready)
 	$(BIN)/python benchmarks/compare.py --peers .venv-peers/bin/python $(NWQLIB:%=--nwqlib %/bin/python)
 	$(BIN)/python benchmarks/grids.py
+	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/t_gates.py --peers .venv-peers/bin/python
 
 # This updates benchmarks/suite/peers.csv. It needs Python 3.11 and 3.12, and is slow.

@@ -16,15 +16,13 @@ import argparse
 import json
 import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 from statistics import geometric_mean, median
 from unittest.mock import patch
 
 import numpy as np
-import scipy.sparse
-import scipy.spatial
+from compile_speed import goal
 from peer_costs import recorded
 from peer_runs import DRIVERS, SUITE, qsvt_ways, run_peer, system
 from peers.tuning import TARGET
@@ -36,19 +34,6 @@ from qlc.passes.polynomials.inverse import closed_form
 from qlc.passes.polynomials.phases import find_phases
 
 RECORDED = recorded()
-IMPORTS = "import numpy, scipy.sparse, lark"
-# A child's peak memory starts at its parent's, so a small process starts each command.
-STOPWATCH = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
-"""
-
-
-def goal(name, value, is_met):
-    print(f"\n{name}: {value:.3g}{'' if is_met else ' (MISSED)'}", flush=True)
-    return is_met
 
 
 def verified_cost(path, **options):
@@ -218,29 +203,6 @@ def speed(arguments):
     )
 
 
-def measured(*command):
-    """A command's processor seconds and peak megabytes."""
-    run = subprocess.run([sys.executable, "-c", STOPWATCH, *command], stdout=subprocess.PIPE, check=True)
-    return tuple(map(float, run.stdout.split()))
-
-
-def import_seconds():
-    return min(measured(sys.executable, "-c", IMPORTS)[0] for _ in range(5))
-
-
-def command(_):
-    ratios = {}
-    for path in sorted(SUITE.glob("*.qlc")):
-        commands = ("-m", "qlc", "compile", path), ("-c", IMPORTS)
-        ours, baseline = np.min(
-            [[measured(sys.executable, *each)[0] for each in commands] for _ in range(5)], axis=0
-        )
-        ratios[path.stem] = ours / baseline
-    table(["Problem", "`qlc compile` over the imports"], ((f"`{k}`", f"{v:.2f}") for k, v in ratios.items()))
-    middle, worst = median(ratios.values()), max(ratios.values())
-    return all([goal("Median", middle, middle <= 2), goal("Worst", worst, worst <= 4)])
-
-
 def phases(arguments):
     found = {}
     for degree in 10_000, 100_000:
@@ -260,63 +222,7 @@ def phases(arguments):
     return all([goal("Lead", lead, lead >= 5), goal("Residual", residual, residual < 1e-9)])
 
 
-def scale(_):
-    """A random unsymmetric matrix with five entries a row."""
-    figures = {}
-    with tempfile.TemporaryDirectory() as folder:
-        problem = Path(folder, "random.qlc")
-        problem.write_text('matrix A = load("random.npz")\nsolve A * x = ones(rows(A))\n')
-        for entries in 10_000, 100_000:
-            size = entries // 5
-            noise = scipy.sparse.random_array(
-                (size, size), density=4 / size, random_state=np.random.default_rng(0)
-            )
-            scipy.sparse.save_npz(
-                Path(folder, "random.npz"), (noise + 4 * scipy.sparse.eye_array(size)).tocsr()
-            )
-            figures[entries] = measured(
-                sys.executable, "-m", "qlc", "compile", problem, "-o", Path(folder, "out.qasm")
-            )
-    table(
-        ["Nonzeros", "Seconds", "Peak MB"],
-        ((f"{k:,}", f"{s:.1f}", f"{mb:,.0f}") for k, (s, mb) in figures.items()),
-    )
-    growth, memory = figures[100_000][0] / figures[10_000][0], figures[100_000][1]
-    return all([goal("Growth of the time", growth, growth < 15), goal("Peak MB", memory, memory < 2000)])
-
-
-def mesh(size):
-    """A graph Laplacian on random points with random conductances, earthed at one point in fifty."""
-    rng = np.random.default_rng(0)
-    starts, neighbours = scipy.spatial.Delaunay(rng.random((size, 2))).vertex_neighbor_vertices
-    links = scipy.sparse.csr_array((rng.uniform(0.5, 2, len(neighbours)), neighbours, starts))
-    links = links + links.T
-    return (scipy.sparse.diags_array(links.sum(axis=1) + (np.arange(size) % 50 == 0)) - links).tocsr()
-
-
-def estimates(_):
-    """`qlc estimate` on meshes, beside the imports."""
-    figures = {}
-    baseline = import_seconds()
-    with tempfile.TemporaryDirectory() as folder:
-        problem = Path(folder, "mesh.qlc")
-        problem.write_text('matrix A = load("mesh.npz")\nsolve A * x = ones(rows(A))\n')
-        for size in 750, 7500, 75_000:
-            scipy.sparse.save_npz(Path(folder, "mesh.npz"), matrix := mesh(size))
-            figures[matrix.nnz] = measured(sys.executable, "-m", "qlc", "estimate", problem)
-    lines = ((f"{k:,}", f"{s:.1f}", f"{s / baseline:.0f}", f"{mb:,.0f}") for k, (s, mb) in figures.items())
-    table(["Nonzeros", "Seconds", "Over the imports", "Peak MB"], lines)
-    _, (seconds, memory), (longest, _) = figures.values()
-    return all(
-        [
-            goal("Time at 50,000 nonzeros, over the imports", seconds / baseline, seconds <= 40 * baseline),
-            goal("Peak MB", memory, memory < 1000),
-            goal("Growth of the time", longest / seconds, longest < 15 * seconds),
-        ]
-    )
-
-
-PARTS = {part.__name__: part for part in (costs, more, speed, command, phases, scale, estimates)}
+PARTS = {part.__name__: part for part in (costs, more, speed, phases)}
 
 
 def main():

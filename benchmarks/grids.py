@@ -12,7 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from compare import goal, import_seconds, measured
+from compile_speed import goal, import_seconds, measured
 from tables import table
 
 CONDUCTIVITY = "[2 + sin(2 * pi * i / n) * cos(pi * j / n) for i in range(n) for j in range(n)]"

@@ -1,11 +1,13 @@
-"""Queries per success against the condition number and the precision, for every method.
+"""How the circuits' queries grow, for every method, and how the compiler's time and memory do.
 
-    python benchmarks/scaling.py [--plot docs/scaling.png]
+    python benchmarks/scaling.py [--only PART ...] [--plot docs/scaling.png]
 
-Each figure is a built circuit's count of queries over its predicted probability of success. A is a sum of
-II, XX and ZZ, with four eigenvalues from 1 / kappa to 1. The hard b is the eigenvector of 1, which makes x as
-short as it can be; the even b has the same weight on each. Evolutions are built by signal processing, so that
-every method counts queries to a block encoding.
+The exit status is 1 if a goal is missed. All parts but `queries` are in compile_speed.py.
+
+In `queries`, each figure is a built circuit's count of queries over its predicted probability of success. A
+is a sum of II, XX and ZZ, with four eigenvalues from 1 / kappa to 1. The hard b is the eigenvector of 1,
+which makes x as short as it can be; the even b has the same weight on each. Evolutions are built by signal
+processing, so that every method counts queries to a block encoding.
 """
 
 from __future__ import annotations
@@ -18,17 +20,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from compile_speed import estimates, readout, suite, unstructured
 
 from qlc.model.arrays import Array
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.options import Options
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.problem import Problem, Solve
 from qlc.model.solvers import SOLVERS
 from qlc.model.vectors import DenseVector
-from qlc.passes.algebra.solution import NotApplicable
-from qlc.passes.presolve.tidying import linear_system
-from qlc.passes.tasks.solve import solve
+from qlc.pipeline import Driver, synthesise
 
 KAPPAS = np.geomspace(8, 512, 10)
 PRECISIONS = np.geomspace(1e-2, 1e-6, 9)
@@ -88,7 +90,7 @@ def queries_per_success(method: str, case: Case) -> float:
             "encoding": "pauli",
         }
     )
-    solution = solve(linear_system(Problem(task, options), task, case.precision))
+    solution = synthesise(Problem(task, options), Driver()).solution
     return solution.queries / (solution.success() or np.nan)
 
 
@@ -136,10 +138,9 @@ def plot(results: Results, path: Path) -> None:
     figure.savefig(path, dpi=100, metadata={"Software": None})
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--plot", type=Path, help="write the curves to this image")
-    path, results = parser.parse_args().plot, measured()
+def queries(path: Path | None) -> bool:
+    """Fit each method's queries per success to the condition number and the precision."""
+    results = measured()
     print_table(results)
     if path:
         plot(results, path)
@@ -150,7 +151,17 @@ def main() -> int:
     ]
     for name, method in missed:
         print(f"{method}: the exponent of {name} is outside {EXPECTED[name, method]}")
-    return int(bool(missed))
+    return not missed
+
+
+def main() -> int:
+    parts = {part.__name__: part for part in (suite, unstructured, estimates, readout)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--only", nargs="+", choices=["queries", *parts], default=["queries", *parts])
+    parser.add_argument("--plot", type=Path, help="write the curves of `queries` to this image")
+    arguments = parser.parse_args()
+    outcomes = [queries(arguments.plot) if name == "queries" else parts[name]() for name in arguments.only]
+    return 0 if all(outcomes) else 1
 
 
 if __name__ == "__main__":
