@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from html import escape
 from typing import Any
@@ -9,15 +10,14 @@ from typing import Any
 from qlc.answers.reports import comparison
 from qlc.answers.reports.estimation import MACHINE_KEYWORDS, estimate_summary
 from qlc.answers.reports.inspection import inspect, inspection_summary
-from qlc.answers.reports.report import Report
 from qlc.compilation import Compilation
 from qlc.problems import any_problem
 
 
 class Findings(dict[str, Any]):
-    """What the command prints with `--json`. It displays as what the command prints without."""
+    """A dictionary of what the command prints with `--json`, which displays as the command's text."""
 
-    def __init__(self, report: Report, text: str) -> None:
+    def __init__(self, report: Mapping[str, Any], text: str) -> None:
         super().__init__(report)
         self._text = "\n".join([text.rstrip(), *(f"warning: {each}" for each in report.get("warnings", ()))])
 

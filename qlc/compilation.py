@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any, overload
 
 from qlc import pipeline
 from qlc.answers.reports.header import hadamard_header, header, task_in_words
-from qlc.answers.reports.report import Report, build_report, forecast_of, warnings_of
-from qlc.answers.tuning import prepared
+from qlc.answers.reports.report import build_report
+from qlc.answers.reports.warnings import warnings_of
+from qlc.answers.schemas.report import EstimateReport, NoiseForecast, Report
+from qlc.answers.tuning import forecast_of, prepared
 from qlc.compiled import Compiled, Synthesis
 from qlc.grammar import parse_file, parse_text, vector_from
 from qlc.measurements import Measurement, measurements
@@ -62,7 +64,7 @@ class Compilation:
         return warnings_of(self._compiled, self._settings, self._forecast)
 
     @cached_property
-    def _forecast(self) -> Report | None:
+    def _forecast(self) -> NoiseForecast | None:
         return forecast_of(self._compiled, self._settings)
 
     @cached_property
@@ -140,7 +142,7 @@ class Compilation:
         error_rate: float | None = None,
         gate_time: float | None = None,
         measurement_time: float | None = None,
-    ) -> Report:
+    ) -> EstimateReport:
         """The report, with fault-tolerant counts and the shots that a relative standard error needs.
 
         `physical` adds the qubits and seconds of an error-corrected machine, and needs the extra of that

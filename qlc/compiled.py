@@ -96,14 +96,6 @@ class Compiled:
         """The qubits of the text on which the solution ends."""
         return tuple(self.placed.layout[qubit] for qubit in self.synthesis.solution.qubits)
 
-    @property
-    def resources(self) -> dict[str, int]:
-        """The text's counts, with those of T gates where they are the target's cost."""
-        if self.synthesis.problem.options.machine.counts_t_gates:
-            t_counts = {key: self.t_figures[key] for key in ("t_count", "t_count_at_precision")}
-            return {**self.placed.resources, **t_counts}
-        return self.placed.resources
-
     @cached_property
     def t_figures(self) -> dict[str, Any]:
         """The T gates of the text, or of the routine where the text is not for an error-corrected machine.

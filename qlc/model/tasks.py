@@ -1,40 +1,65 @@
-"""The table of tasks: where each is compiled, and which options it takes."""
+"""The table of tasks: where each is compiled, which options it takes, and which methods it has."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from qlc.model.options import OPTIONS, Options
 from qlc.model.problem import Evolve, Integrate, Prepare, Problem, Solve, Task
+from qlc.model.solvers import INTEGRATORS, SOLVERS
 
 _COMMON = ("precision", "optimise_for", "max_qubits")
 _ENCODING = ("encoding", "colouring")
+_EVOLUTIONS: dict[str, Mapping[str, object]] = {
+    **{f"trotter {order}": {"simulation": "trotter", "order": order} for order in (1, 2, 4, 6)},
+    "qsp": {"simulation": "qsp", "order": "auto"},
+}
 
 
 class TaskKind(NamedTuple):
-    """A row of the table. `module` has `analyse(problem)` and `design(problem, analysed)`."""
+    """What all the tasks of one kind have in common.
+
+    `module` has the functions `analyse(problem)` and `design(problem, analysed)`. `methods` has the options
+    that select each method by its name, and is empty if there is nothing to choose.
+    """
 
     name: str
     module: str
     options: tuple[str, ...]
+    methods: Mapping[str, Mapping[str, object]]
 
 
 TASKS: dict[type[Task], TaskKind] = {
-    Solve: TaskKind("solve", "qlc.passes.tasks.solve", tuple(name for name in OPTIONS if name != "readout")),
-    Evolve: TaskKind("evolve", "qlc.passes.tasks.evolve", (*_COMMON, *_ENCODING, "simulation", "order")),
-    Integrate: TaskKind(
-        "integrate", "qlc.passes.tasks.integrate", (*_COMMON, *_ENCODING, "method", "amplify", "norm")
+    Solve: TaskKind(
+        "solve",
+        "qlc.passes.tasks.solve",
+        tuple(name for name in OPTIONS if name != "readout"),
+        {name: {"method": name} for name in SOLVERS},
     ),
-    Prepare: TaskKind("prepare", "qlc.passes.tasks.prepare", (*_COMMON, *_ENCODING)),
+    Evolve: TaskKind(
+        "evolve", "qlc.passes.tasks.evolve", (*_COMMON, *_ENCODING, "simulation", "order"), _EVOLUTIONS
+    ),
+    Integrate: TaskKind(
+        "integrate",
+        "qlc.passes.tasks.integrate",
+        (*_COMMON, *_ENCODING, "method", "amplify", "norm"),
+        {name: {"method": name} for name in INTEGRATORS},
+    ),
+    Prepare: TaskKind("prepare", "qlc.passes.tasks.prepare", (*_COMMON, *_ENCODING), {}),
 }
 OBSERVABLE_OPTIONS = ("readout",)
 
 
+def kind_of(problem: Problem) -> TaskKind:
+    return TASKS[type(problem.task)]
+
+
 def idle_option_warnings(problem: Problem) -> list[str]:
-    """A warning for each option that the problem has no use for, unless it asks for nothing."""
-    task, default = problem.task, Options()
-    taken = {*TASKS[type(task)].options, *(OBSERVABLE_OPTIONS if problem.observables else ())}
-    if task.matrix is None:
+    """Warn of each option that the problem cannot use, unless it is at its default or is switched off."""
+    kind, default = kind_of(problem), Options()
+    taken = {*kind.options, *(OBSERVABLE_OPTIONS if problem.observables else ())}
+    if problem.task.matrix is None:
         taken -= set(_ENCODING)
     changed = [
         name for name in OPTIONS if getattr(problem.options, name) not in (getattr(default, name), "none", 0)
@@ -42,7 +67,7 @@ def idle_option_warnings(problem: Problem) -> list[str]:
     return [
         f"`{name}` has no effect without an `observe` line"
         if name in OBSERVABLE_OPTIONS
-        else f"this `{TASKS[type(task)].name}` has no use for the option `{name}`, so it is ignored"
+        else f"this `{kind.name}` has no use for the option `{name}`, so it is ignored"
         for name in changed
         if name not in taken
     ]

@@ -11,7 +11,7 @@ from qlc.answers.checking.postselected import Postselected
 from qlc.answers.checking.trial import Trial
 from qlc.answers.measuring.ladders import Observed, all_observed
 from qlc.answers.measuring.statistics import Tally
-from qlc.answers.reports.report import Report
+from qlc.answers.schemas.report import Report
 from qlc.model.arrays import norm
 from qlc.model.problem import Observable, Problem
 from qlc.reference.grids import NoReference

@@ -17,7 +17,9 @@ from qlc.answers.checking.verdict import Verdict, comparison_facts, comparison_r
 from qlc.answers.display.summary import Row, Summary, count, number
 from qlc.answers.measuring.statistics import Estimate, Interval, Tally, observables_table
 from qlc.answers.reports import describe
-from qlc.answers.reports.report import FORMAT, Report, has_classical_scale, plain
+from qlc.answers.reports.report import has_classical_scale
+from qlc.answers.schemas.json_data import JsonObject, plain
+from qlc.answers.schemas.report import FORMAT, Report
 from qlc.model.arrays import Array, norm
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import LimitError
@@ -47,7 +49,7 @@ class Result:
     _problem: Problem
     _trial: Trial
     _tried: str | None = None
-    _report: Report = field(default_factory=dict)
+    _report: Report | Any = field(default_factory=dict)
     observables: Mapping[str, Estimate] = field(default_factory=dict)
     _sampled: Sampled | None = None
     ill_weight: float | None = None
@@ -115,9 +117,9 @@ class Result:
         return self._beside(checked_places(indices, self._problem))[0]
 
     @cached_property
-    def report(self) -> Report:
+    def report(self) -> JsonObject:
         """The compiler's report, with what the run found."""
-        found: Report = {"solution": self._listed(), "error": self.error, "passed": self.passed}
+        found: JsonObject = {"solution": self._listed(), "error": self.error, "passed": self.passed}
         found |= {"faults": self.faults, "simulated_success_probability": self.success_probability}
         if self._trial.margins:
             found["tensor"] = comparison_report(self._trial) | {"doubts": self.doubts}
@@ -146,7 +148,7 @@ class Result:
             for name, interval in self.intervals.items():
                 found["observables"][name]["interval"] = interval
         start = self._report or {"format": FORMAT, "precision": self._problem.options.precision}
-        result: Report = plain(start | found)
+        result: JsonObject = plain(start | found)
         return result
 
     def plot(self) -> Any:

@@ -16,7 +16,7 @@ from qlc.answers.checking.postselected import postselected_main, postselected_te
 from qlc.answers.checking.result import Result, Sampled
 from qlc.answers.checking.trial import Input, Readout, Trial
 from qlc.answers.measuring.ladders import all_observed
-from qlc.answers.reports.report import Report
+from qlc.answers.schemas.report import ObservableCircuit, ObservableEntry, Report
 from qlc.compiled import Compiled
 from qlc.grammar import vector_from
 from qlc.interpreter import read
@@ -93,17 +93,17 @@ def _given(b: Any, problem: Problem) -> Input:
 
 def _rescaled(report: Report, size: float) -> Report:
     """A subroutine's scales are for a unit vector, and its only tests are quadratic in that vector."""
-    observables = {
+    observables: dict[str, ObservableEntry] = {
         name: {**entry, "scale": entry.get("scale", 0) * size * size}
         for name, entry in report.get("observables", {}).items()
     }
     return {**report, "scale": report["scale"] * size, "observables": observables}
 
 
-def _entry(name: str, report: Report) -> Report:
+def _entry(name: str, report: Report) -> ObservableCircuit:
     """What the report says of the circuit "NAME.part"."""
     observable, _, part = name.rpartition(".")
-    entry: Report = report["observables"][observable]["circuits"][part]
+    entry: ObservableCircuit = report["observables"][observable]["circuits"][part]
     return entry
 
 

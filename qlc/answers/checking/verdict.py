@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from qlc.answers.checking.trial import Trial
-from qlc.answers.reports.report import Report
+from qlc.answers.schemas.json_data import JsonObject
 from qlc.model.problem import Problem
 
 # The interpreter's rounding, and the classical solver's.
@@ -66,7 +66,7 @@ def comparison_facts(trial: Trial, problem: Problem) -> list[tuple[str, str]]:
     return [("at most", f"{trial.error_bounds.most:.2g}"), ("engine", discarded), ("against", against)]
 
 
-def comparison_report(trial: Trial) -> Report:
+def comparison_report(trial: Trial) -> JsonObject:
     assert trial.margins
     return {
         "error_at_least": trial.error_bounds.least,

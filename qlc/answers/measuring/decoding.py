@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -16,8 +16,12 @@ from qlc.answers.measuring.ladders import all_observed
 from qlc.answers.measuring.postselection import tally_of
 from qlc.answers.measuring.statistics import Estimate, Interval, Tally, observables_table
 from qlc.answers.measuring.survey import share_of, surveyed
-from qlc.answers.reports.report import CLASSICAL_SCALE, FORMAT, Report, has_classical_scale, plain
+from qlc.answers.reports.report import has_classical_scale
 from qlc.answers.reports.saved_report import checked_report
+from qlc.answers.reports.warnings import CLASSICAL_SCALE
+from qlc.answers.schemas.commands import Decoding, MeasuredValue
+from qlc.answers.schemas.json_data import plain
+from qlc.answers.schemas.report import FORMAT, Report, SolutionPlace
 from qlc.model.diagnostics import QlcError, did_you_mean
 from qlc.model.diagnostics.sampling import check_sampling
 
@@ -48,22 +52,22 @@ class Decoded:
     intervals: dict[str, Interval]
 
     @property
-    def report(self) -> Report:
-        def listed(each: Estimate) -> Report:
+    def report(self) -> Decoding:
+        def listed(each: Estimate) -> MeasuredValue:
             return {"value": each.value, "standard_error": each.standard_error}
 
-        found: Report = {
+        found: Decoding = {
             "format": FORMAT,
             "shots": self.shots,
             "successes": self.successes,
             "norm": listed(self.norm),
+            "magnitudes": {self._label(k, "{}"): listed(each) for k, each in self.magnitudes.items()},
+            "observables": {name: listed(each) for name, each in self.observables.items()},
+            "warnings": self.warnings,
         }
-        found["magnitudes"] = {self._label(k, "{}"): listed(each) for k, each in self.magnitudes.items()}
-        found["observables"] = {name: listed(each) for name, each in self.observables.items()}
         for name, interval in self.intervals.items():
-            found["observables"][name]["interval"] = interval
-        result: Report = plain(found | {"warnings": self.warnings})
-        return result
+            found["observables"][name]["interval"] = list(interval)
+        return plain(found)
 
     def __repr__(self) -> str:
         return self._summary().text()
@@ -82,26 +86,23 @@ class Decoded:
         for index in shown:
             value, error, _ = self.magnitudes[index]
             table.append([self._label(index, "{1}[{0}]"), number(value, 4), number(error, 2)])
-        source = ", classical and not measured" * (not self._is_measured)
-        suggests_norm = self._is_measured and self._takes_norm and self.successes > 0
-        has_signs = any(np.ndim(each.value) for each in self.observables.values())
+        source = "" if self._is_measured else ", classical and not measured"
+        tables = [table]
+        if self.observables:
+            tables.append(observables_table(self.observables, self._names, self.intervals))
         return Summary(
             f"{count(self.successes)} of {count(self.shots)} shots succeeded",
             [("norm", f"{number(self.norm.value)} +/- {number(self.norm.standard_error, 2)}{source}")],
-            [
-                table,
-                *(
-                    [observables_table(self.observables, self._names, self.intervals)]
-                    if self.observables
-                    else []
-                ),
-            ],
-            [
-                *["Counts give sizes. For signs, add `observe all = entries(x)`."] * (not has_signs),
-                *[f"To use this norm, compile with --norm {self.norm.value:.4g}."] * suggests_norm,
-                "The errors are sampling's, without the device's noise.",
-            ],
+            tables,
+            list(self._notes()),
         )
+
+    def _notes(self) -> Iterator[str]:
+        if not any(np.ndim(each.value) for each in self.observables.values()):
+            yield "Counts give sizes. For signs, add `observe all = entries(x)`."
+        if self._is_measured and self._takes_norm and self.successes > 0:
+            yield f"To use this norm, compile with --norm {self.norm.value:.4g}."
+        yield "The errors are sampling's, without the device's noise."
 
 
 def decode(
@@ -122,7 +123,12 @@ def decode(
         qlc.decode(compiled.report, sampler.run([circuit]).result()).magnitudes[0].value
     """
     check_sampling(shots, None)
-    report = checked_report(report)
+    return _decoded(checked_report(report), counts, observables or {}, bit_order, shots)
+
+
+def _decoded(
+    report: Report, counts: Any, results: Mapping[str, Any], bit_order: str | None, shots: int | None
+) -> Decoded:
     main = tally_of(counts, report, bit_order, shots, "the counts")
     inside = {index: hits for index, hits in main.hits.items() if index < report["dimension"]}
     main, scale = Tally(inside, main.shots), report["scale"]
@@ -132,23 +138,25 @@ def decode(
         for part, circuit in entry.get("circuits", {}).items()
     }
     tests = {}
-    for given, found in (observables or {}).items():
+    for given, found in results.items():
         name = given if given in circuits else f"{given}.real"
         if name not in circuits:
             hint = did_you_mean(given, circuits) or f"it has: {', '.join(circuits) or 'none'}"
             raise QlcError(f"the report has no observable's circuit `{given}`", hint=hint)
         tests[name] = tally_of(found, circuits[name], bit_order, shots, f"the counts of `{name}`")
-    warnings = _implausible_counts(main, report) + [CLASSICAL_SCALE] * has_classical_scale(report)
+    warnings = _implausible_counts(main, report)
+    if has_classical_scale(report):
+        warnings.append(CLASSICAL_SCALE)
     values, intervals, misfits = all_observed(report, main, tests)
     norm = main.root_of_share(main.successes, scale)
     size_of = partial(main.root_of_share, scale=scale)
     if guesses := report.get("guesses"):
-        with_guess = {key: report[key] + guesses[key] for key in ("solution_bits", "solution_qubits")}
-        main, norm = surveyed(
-            tally_of(counts, {**report, **with_guess}, bit_order, shots, "the counts"), report
-        )
+        both = tally_of(counts, _with_guess(report), bit_order, shots, "the counts")
+        main, norm = surveyed(both, report)
         size_of = partial(share_of, norm, successes=main.successes)
-        warnings = [CLASSICAL_SCALE] * bool(values) + [_NO_SUCCESS] * (not main.successes)
+        warnings = [CLASSICAL_SCALE] if values else []
+        if not main.successes:
+            warnings.append(_NO_SUCCESS)
     warnings += [f"{misfit}: {_ADVICE}" for misfit in misfits]
     # A ladder needs only its lowest rungs.
     if missing := [name for name in circuits if name not in tests and name.rpartition(".")[0] not in values]:
@@ -170,7 +178,17 @@ def decode(
     )
 
 
-def _implausible_counts(main: Tally, report: Mapping[str, Any]) -> list[str]:
+def _with_guess(report: Report) -> SolutionPlace:
+    """Return the place of x, followed by the bits that say which norm a shot guessed."""
+    guesses = report["guesses"]
+    return {
+        "solution_qubits": report["solution_qubits"] + guesses["solution_qubits"],
+        "solution_bits": report["solution_bits"] + guesses["solution_bits"],
+        "measured_qubits": report["measured_qubits"],
+    }
+
+
+def _implausible_counts(main: Tally, report: Report) -> list[str]:
     predicted, (share, error, _) = report.get("success_probability"), main.share(main.successes)
     spread = max(error.real, math.sqrt((predicted or 0) / (main.shots or 1)))
     if predicted and abs(share - predicted) > _SUSPICIOUS * spread + 0.05 * predicted:

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from qlc.answers.measuring.decoding import Decoded, decode
 from qlc.answers.measuring.jobs import Counts, batch_sizes
 from qlc.answers.measuring.qiskit_jobs import counts_on_qiskit
+from qlc.answers.schemas.report import Report
 from qlc.compiled import Compiled
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.progress import report_progress
@@ -27,7 +28,7 @@ def run_on(
     backend: Hardware,
     main: Compiled,
     tests: Mapping[str, Compiled],
-    report: Mapping[str, Any],
+    report: Report,
     shots: int | None,
     seed: int | None,
     options: Mapping[str, Any],

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from qlc.answers.measuring.statistics import Estimate, Interval, Tally, observed
+from qlc.answers.schemas.report import ObservableEntry, Report
 from qlc.model.arrays import Array
 from qlc.model.diagnostics import QlcError
 
@@ -56,7 +57,7 @@ class Observed(NamedTuple):
     misfits: list[str]
 
 
-def all_observed(report: Mapping[str, Any], main: Tally, tests: Mapping[str, Tally]) -> Observed:
+def all_observed(report: Report, main: Tally, tests: Mapping[str, Tally]) -> Observed:
     """By either readout, in the report's order."""
     ladders = _climbed(report, main, tests)
     found = observed(report, main, tests) | {name: each.estimate for name, each in ladders.items()}
@@ -71,7 +72,7 @@ def all_observed(report: Mapping[str, Any], main: Tally, tests: Mapping[str, Tal
     )
 
 
-def _climbed(report: Mapping[str, Any], main: Tally, tests: Mapping[str, Tally]) -> dict[str, Climbed]:
+def _climbed(report: Report, main: Tally, tests: Mapping[str, Tally]) -> dict[str, Climbed]:
     """Each observable that has a ladder, from whichever rungs were run."""
     found = {}
     for name, entry in report.get("observables", {}).items():
@@ -98,7 +99,7 @@ def _rung(rounds: int, tally: Tally) -> Rung:
     return Rung(2 * rounds + 1, weight * hits, weight * tally.successes)
 
 
-def _longest(report: Mapping[str, Any], main: Tally) -> float:
+def _longest(report: Report, main: Tally) -> float:
     """The length of x as predicted, or else the most that the main circuit's counts allow."""
     if predicted := report.get("success_probability"):
         return float(report["scale"] * math.sqrt(predicted))
@@ -106,7 +107,7 @@ def _longest(report: Mapping[str, Any], main: Tally) -> float:
     return float(length + 3 * error)
 
 
-def _part(entry: Mapping[str, Any], rungs: Sequence[Rung], slack: float, is_exact: bool) -> Climbed:
+def _part(entry: ObservableEntry, rungs: Sequence[Rung], slack: float, is_exact: bool) -> Climbed:
     angles, step, logs = _likely_angles(rungs)
     weights, best = np.exp(logs) / np.exp(logs).sum(), float(angles[logs.argmax()])
     value_at, scale = _VALUES[entry["kind"]], entry["scale"]

@@ -12,6 +12,7 @@ import numpy as np
 from qlc.answers.measuring.formats import readings_of
 from qlc.answers.measuring.readings import Readings
 from qlc.answers.measuring.statistics import Tally
+from qlc.answers.schemas.report import SolutionPlace
 from qlc.model.diagnostics import QlcError
 
 _ORDERS = (
@@ -25,7 +26,7 @@ _LONGEST_DECIMAL = 4000
 
 
 def tally_of(
-    given: Any, circuit: Mapping[str, Any], bit_order: str | None, shots: int | None, subject: str
+    given: Any, circuit: SolutionPlace, bit_order: str | None, shots: int | None, subject: str
 ) -> Tally:
     """`circuit` is the part of the report that says which bits hold the solution."""
     readings = readings_of(given, subject)

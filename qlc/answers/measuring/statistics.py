@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qlc.answers.display.summary import Row, number
+from qlc.answers.schemas.report import Report
 
 _MOST_ROWS = 32
 
@@ -82,7 +83,7 @@ class Tally:
         return Estimate(scale * score / self.shots, scale * (variance / self.shots) ** 0.5)
 
 
-def observed(report: Mapping[str, Any], main: Tally, tests: Mapping[str, Tally]) -> dict[str, Estimate]:
+def observed(report: Report, main: Tally, tests: Mapping[str, Tally]) -> dict[str, Estimate]:
     """Each observable that these tallies give by plain shots. `tests` are named as in "NAME.real"."""
     scale, found = report["scale"], {}
     for name, entry in report.get("observables", {}).items():

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from qlc.answers.measuring.statistics import Estimate, Tally
+from qlc.answers.schemas.report import Report
 from qlc.model.arrays import Array
 
 # The search reaches this far past the outer guesses, in ln |x|.
@@ -17,7 +16,7 @@ _MARGIN = 3.0
 _POINTS = 2001
 
 
-def surveyed(both: Tally, report: Mapping[str, Any]) -> tuple[Tally, Estimate]:
+def surveyed(both: Tally, report: Report) -> tuple[Tally, Estimate]:
     """The tally of x's indices under any guess, and the norm. The guess is in the top bits of `both`."""
     guesses, bits = report["guesses"], len(report["solution_bits"])
     logs, pooled = np.log(guesses["norms"]), Counter[int]()

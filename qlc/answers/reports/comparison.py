@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Literal
 
 from qlc import pipeline
 from qlc.answers.display.summary import Summary, count
-from qlc.answers.reports.describe import cost_key, cost_note, counts_t_gates, title
-from qlc.answers.reports.report import FORMAT, Report, plain
+from qlc.answers.reports.costs import cost_key, counts_t_gates, resources_of
+from qlc.answers.reports.describe import cost_note, title
+from qlc.answers.schemas.commands import Comparison, MethodCosts, RefusedMethod
+from qlc.answers.schemas.json_data import plain
+from qlc.answers.schemas.report import FORMAT
 from qlc.answers.tuning import prepared
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.progress import report_progress
-from qlc.model.problem import Evolve, Integrate, Problem, Solve
-from qlc.model.solvers import INTEGRATORS, SOLVERS
+from qlc.model.problem import Problem
+from qlc.model.tasks import kind_of
 from qlc.settings import Settings
 
 _FORMULA_NOTE = (
@@ -23,61 +27,61 @@ _FORMULA_NOTE = (
 # A comparison builds many circuits, so it turns to formulas sooner than an estimate does.
 _MOST_BUILT = 40_000
 _LINE = "  {:13} {:9} {:>6} {:>8} {:>9} {:>8} {:>8} {:>8}\n"
-_EVOLUTIONS: dict[str, dict[str, object]] = {
-    **{f"trotter {order}": {"simulation": "trotter", "order": order} for order in (1, 2, 4, 6)},
-    "qsp": {"simulation": "qsp", "order": "auto"},
-}
-_GOALS = {
+_GOALS: dict[str, tuple[Literal["two_qubit_gates", "t_count_at_precision", "depth", "qubits"], str]] = {
     "gates": ("two_qubit_gates", "two-qubit gates per success"),
     "t_count": ("t_count_at_precision", "T gates per success"),
     "depth": ("depth", "depth per success"),
     "qubits": ("qubits", "qubits"),
 }
 
+MethodRow = MethodCosts | RefusedMethod
+
 
 def compare(
-    problem: Problem, settings: Settings, on_row: Callable[[Report], None] = lambda _: None
-) -> Report:
-    """`on_row` sees each method as it finishes, and `auto` first."""
+    problem: Problem, settings: Settings, on_row: Callable[[MethodRow], None] = lambda _: None
+) -> Comparison:
+    """Cost every method. `on_row` is called with each row as soon as it is known, and first for `auto`."""
     tuned, problem = prepared(problem, settings, pipeline.Driver()), settings.applied_to(problem)
     problem = replace(problem, options=replace(problem.options, precision=tuned.options.precision))
-    if isinstance(problem.task, Solve):
-        choices: dict[str, dict[str, object]] = {method: {"method": method} for method in SOLVERS}
-        automatic = {"method": "auto"}
-    elif isinstance(problem.task, Integrate):
-        choices, automatic = {method: {"method": method} for method in INTEGRATORS}, {"method": "auto"}
-    elif isinstance(problem.task, Evolve):
-        choices, automatic = _EVOLUTIONS, {"simulation": "auto", "order": "auto"}
-    else:
-        raise QlcError("`prepare` has only one method, so there is nothing to compare", problem.span)
-    is_tuned = problem.options.is_tuned
-    chosen = _row(tuned, settings, "auto", {} if is_tuned else dict(automatic))
-    on_row({**chosen, "method": "auto"})
+    kind, is_tuned = kind_of(problem), problem.options.is_tuned
+    if not kind.methods:
+        raise QlcError(f"`{kind.name}` has only one method, so there is nothing to compare", problem.span)
+    automatic = {option: "auto" for changes in kind.methods.values() for option in changes}
+    chosen = _row(tuned, settings, "auto", {} if is_tuned else automatic)
+    on_row(labelled_auto(chosen))
     rows = []
-    for name, changes in choices.items():
+    for name, changes in kind.methods.items():
         rows.append(_row(problem, settings, name, changes))
         on_row(rows[-1])
     built = [row for row in rows if "reason" not in row]
-    if not built and "reason" in chosen:
+    if "reason" in chosen and not built:
         raise QlcError(chosen["reason"], problem.span, hint=chosen["hint"])
-    winner = chosen if is_tuned or chosen.get("presolve") or not built else _match(chosen, built)
+    if "reason" not in chosen and (is_tuned or chosen["presolve"] or not built):
+        winner = chosen
+    else:
+        winner = _match(chosen, built)
     why = (
         f"`auto` takes {winner['method']} at the precision {problem.options.precision:g}, for the least "
         "error under noise. Every row has that precision."
         if is_tuned
         else _why(winner, built, problem.options.optimise_for)
     )
-    result: Report = plain(
-        {
-            "format": FORMAT,
-            "target": settings.device.name,
-            "methods": rows,
-            "auto": winner["method"],
-            "chosen": winner,
-            "why": why,
-        }
-    )
-    return result
+    found: Comparison = {
+        "format": FORMAT,
+        "target": settings.device.name,
+        "methods": rows,
+        "auto": winner["method"],
+        "chosen": winner,
+        "why": why,
+    }
+    return plain(found)
+
+
+def labelled_auto(row: MethodRow) -> MethodRow:
+    """Return a copy of the row with "auto" in place of its method's name."""
+    copy = row.copy()
+    copy["method"] = "auto"
+    return copy
 
 
 class RunningTable:
@@ -91,22 +95,24 @@ class RunningTable:
             "method", "encoding", "qubits", "queries", "cost", "success", gates, "depth"
         )
 
-    def add(self, row: Report) -> None:
+    def add(self, row: MethodRow) -> None:
         if "reason" in row:
             return
-        mark = "~" * bool(row["formula"])
+        mark = "~" if row["formula"] else ""
         line = _LINE.format(
             row["method"],
             "mixed" if "+" in (row["encoding"] or "") else row["encoding"] or "-",
-            *(_short(row[key]) for key in ("qubits", "queries")),
+            _short(row["qubits"]),
+            _short(row["queries"]),
             mark + _short(row["cost_per_success"]),
             f"{row['success_probability']:.3g}",
-            *(_short(row[key]) for key in (cost_key(row), "depth")),
+            _short(row[cost_key(row)]),
+            _short(row["depth"]),
         )
         self._show(self._opening + line)
         self._opening = ""
 
-    def close(self, report: Report) -> None:
+    def close(self, report: Comparison) -> None:
         rows = report["methods"]
         notes = [f"{row['method']} does not apply: {row['reason']}." for row in rows if "reason" in row]
         notes += [report["why"], cost_note(self._counts_t_gates)]
@@ -119,7 +125,7 @@ def _short(amount: float) -> str:
     return count(amount) if amount < 1e6 else f"{amount:.2e}"
 
 
-def _row(problem: Problem, settings: Settings, name: str, changes: dict[str, object]) -> Report:
+def _row(problem: Problem, settings: Settings, name: str, changes: Mapping[str, object]) -> MethodRow:
     report_progress(name)
     most_built = min(problem.options.most_built, _MOST_BUILT)
     problem = replace(problem, options=replace(problem.options.updated(changes), most_built=most_built))
@@ -128,33 +134,35 @@ def _row(problem: Problem, settings: Settings, name: str, changes: dict[str, obj
         compiled = pipeline.fitted(problem, driver, lambda each: pipeline.finish(each, settings, driver))
     except QlcError as refusal:
         return {"method": name, "reason": refusal.message, "hint": refusal.hint}
-    solution, resources = compiled.synthesis.solution, compiled.resources
+    solution, resources = compiled.synthesis.solution, resources_of(compiled)
     predicted = solution.success()
     success = predicted or compiled.synthesis.least_amplitude**2
+    by_formula = [] if predicted else ["success_probability", "cost_per_success"]
+    if compiled.is_estimated:
+        by_formula.append(cost_key(resources))
     return {
         "method": solution.method if name == "auto" else name,
         "encoding": solution.operator.name or None,
         **resources,
-        "queries": solution.queries,
         "error_bound": compiled.error_bound,
         "success_probability": success,
         "cost_per_success": resources[cost_key(resources)] / success,
-        "formula": ["success_probability", "cost_per_success"] * (not predicted)
-        + [cost_key(resources)] * compiled.is_estimated,
+        "formula": by_formula,
         "presolve": solution.presolved or None,
     }
 
 
-def _match(chosen: Report, built: list[Report]) -> Report:
-    """The row of the circuit that `auto` built."""
+def _match(chosen: MethodRow, built: list[MethodCosts]) -> MethodCosts:
+    """Find the row of the circuit that `auto` built, by its method and its number of gates."""
     namesakes = [row for row in built if row["method"].split()[0] == chosen["method"]] or built
-    return min(namesakes, key=lambda row: abs(row["gates"] - chosen.get("gates", 0)))
+    gates = 0 if "reason" in chosen else chosen["gates"]
+    return min(namesakes, key=lambda row: abs(row["gates"] - gates))
 
 
-def _why(winner: Report, built: list[Report], goal: str) -> str:
+def _why(winner: MethodCosts, built: list[MethodCosts], goal: str) -> str:
     key, measure = _GOALS["t_count" if goal == "gates" and counts_t_gates(winner) else goal]
 
-    def effort(row: Report) -> float:
+    def effort(row: MethodCosts) -> float:
         return float(max(row[key], 1) / (1 if goal == "qubits" else row["success_probability"]))
 
     opening = f"`auto` takes {winner['method']}"

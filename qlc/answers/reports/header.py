@@ -7,6 +7,7 @@ import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from qlc.answers.schemas.report import Overrides
 from qlc.compiled import Compiled
 from qlc.measurements import Measurement
 from qlc.model.diagnostics.limits import counted
@@ -89,15 +90,18 @@ def hadamard_header(measurement: Measurement, part: str) -> list[str]:
     ]
 
 
-def overrides(problem: Problem, settings: Settings) -> dict[str, Any]:
-    """What the caller changed about the problem itself."""
+def overrides(problem: Problem, settings: Settings) -> Overrides:
+    """Return the constants and options by which the caller changed the problem itself."""
     given = {name.casefold().replace("-", "_") for name in settings.options}
     chosen = {name: getattr(problem.options, name) for name in DEFINING_OPTIONS if name in given}
-    options = {name: "auto" if value is None else value for name, value in chosen.items()}
     # Arrays are too long for a header, so `verify` must be given them again.
-    scalars = (each for each in settings.constants.items() if isinstance(each[1], str | numbers.Number))
-    constants = {name: _as_expression(value) for name, value in sorted(scalars)}
-    return {key: value for key, value in (("constants", constants), ("options", options)) if value}
+    scalars = sorted(each for each in settings.constants.items() if isinstance(each[1], str | numbers.Number))
+    found: Overrides = {}
+    if scalars:
+        found["constants"] = {name: _as_expression(value) for name, value in scalars}
+    if chosen:
+        found["options"] = {name: "auto" if value is None else value for name, value in chosen.items()}
+    return found
 
 
 def read_header(text: str) -> Mapping[str, Any]:

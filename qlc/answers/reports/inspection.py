@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from qlc.answers.display.summary import Summary, count
 from qlc.answers.reports.describe import kappa_in_words, title
-from qlc.answers.reports.report import FORMAT, Report, plain
+from qlc.answers.reports.report import KAPPA_IS
+from qlc.answers.schemas.commands import Inspection, MatrixFacts
+from qlc.answers.schemas.json_data import plain
+from qlc.answers.schemas.report import FORMAT
 from qlc.model.composites import Kron, Product, Sum
 from qlc.model.diagnostics.limits import counted
 from qlc.model.matrices import Matrix
@@ -12,6 +15,7 @@ from qlc.model.paulis import PauliSum
 from qlc.model.problem import Evolve, Integrate, Problem, Solve
 from qlc.model.smooth.operators import Diagonal, Diffusion
 from qlc.model.stencils import Stencil
+from qlc.model.tasks import kind_of
 from qlc.model.vectors import InputVector
 from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.spectrum import Spectrum, UnboundedSpectrum
@@ -21,44 +25,59 @@ from qlc.passes.presolve.tidying import evolution, linear_system
 _MOST_COUNTED = 1 << 21
 
 
-def inspect(problem: Problem) -> Report:
-    task, precision = problem.task, problem.options.precision
-    report: Report = {"format": FORMAT, "task": type(task).__name__.lower(), "dimension": task.dimension}
-    warnings = problem.warnings
-    if isinstance(task, Solve):
-        try:
-            system = linear_system(problem, task, precision)
-        except UnboundedSpectrum as refusal:
-            report |= _matrix(task.matrix, task.matrix) | {"kind": "with an unknown condition number"}
-            warnings += (f"{refusal.message}; {refusal.hint}",)
-        else:
-            spectrum, unit = system.spectrum, task.vector.norm / system.unit
-            report |= _matrix(task.matrix, system.matrix) | {"kind": _kind(spectrum, task.matrix)}
-            if system.unstacked:
-                report |= _matrix(task.matrix, system.unstacked.matrix)
-                report |= {"kind": "stacked on the root of the ridge", "ridge": problem.options.ridge}
-            report["singular_values"] = [spectrum.smallest * unit, spectrum.largest * unit]
-            report["kappa_is"] = spectrum.certainty.name.lower()
-            report["kappa"], warnings = spectrum.kappa, warnings + spectrum.warnings
-    elif isinstance(task, Evolve):
-        report |= _matrix(task.matrix, evolution(problem, task, precision).matrix) | {"kind": "Hermitian"}
-    elif isinstance(task, Integrate):
-        kind = "Hermitian" if is_hermitian(task.matrix) else "not Hermitian"
-        report |= _matrix(task.matrix, task.matrix) | {"kind": kind}
-    elif task.matrix:
-        report |= _matrix(task.matrix, task.matrix) | {"kind": "applied to the input"}
-    report["vector_norm"] = None if isinstance(task.vector, InputVector) else task.vector.norm
-    report["observables"] = {each.name: each.kind for each in problem.observables}
-    asked = "auto" if problem.options.is_tuned else precision
-    result: Report = plain(report | {"precision": asked, "warnings": warnings})
-    return result
+def inspect(problem: Problem) -> Inspection:
+    task, options = problem.task, problem.options
+    facts, warnings = _system_facts(problem, task) if isinstance(task, Solve) else (_other_facts(problem), ())
+    report: Inspection = {
+        "format": FORMAT,
+        "task": kind_of(problem).name,
+        "dimension": task.dimension,
+        **facts,
+        "vector_norm": None if isinstance(task.vector, InputVector) else task.vector.norm,
+        "observables": {each.name: each.kind for each in problem.observables},
+        "precision": "auto" if options.is_tuned else options.precision,
+        "warnings": [*problem.warnings, *warnings],
+    }
+    return plain(report)
 
 
-def inspection_summary(problem: Problem, report: Report) -> Summary:
+def _system_facts(problem: Problem, task: Solve) -> tuple[MatrixFacts, tuple[str, ...]]:
+    """Describe a linear system's matrix and its spectrum, and return the warnings of that analysis too."""
+    try:
+        system = linear_system(problem, task, problem.options.precision)
+    except UnboundedSpectrum as refusal:
+        facts = _matrix_facts(task.matrix, task.matrix, "with an unknown condition number")
+        return facts, (f"{refusal.message}; {refusal.hint}",)
+    spectrum, unit = system.spectrum, task.vector.norm / system.unit
+    if system.unstacked:
+        facts = _matrix_facts(task.matrix, system.unstacked.matrix, "stacked on the root of the ridge")
+        facts["ridge"] = problem.options.ridge
+    else:
+        facts = _matrix_facts(task.matrix, system.matrix, _kind(spectrum, task.matrix))
+    facts["singular_values"] = [spectrum.smallest * unit, spectrum.largest * unit]
+    facts["kappa_is"] = KAPPA_IS[spectrum.certainty]
+    facts["kappa"] = spectrum.kappa
+    return facts, spectrum.warnings
+
+
+def _other_facts(problem: Problem) -> MatrixFacts:
+    """Describe the matrix of any task but `solve`."""
+    match task := problem.task:
+        case Evolve(matrix):
+            tidied = evolution(problem, task, problem.options.precision).matrix
+            return _matrix_facts(matrix, tidied, "Hermitian")
+        case Integrate(matrix):
+            return _matrix_facts(matrix, matrix, "Hermitian" if is_hermitian(matrix) else "not Hermitian")
+    return _matrix_facts(task.matrix, task.matrix, "applied to the input") if task.matrix else {}
+
+
+def inspection_summary(problem: Problem, report: Inspection) -> Summary:
     facts = []
     if "shape" in report:
         height, width = report["shape"]
-        nonzeros = "at most " * (not report["nonzeros_are_exact"]) + counted(report["nonzeros"], "nonzero")
+        nonzeros = counted(report["nonzeros"], "nonzero")
+        if not report["nonzeros_are_exact"]:
+            nonzeros = f"at most {nonzeros}"
         share = f"{100 * (report['nonzeros'] / (height * width)):.3g}% of the entries"
         facts += [
             ("matrix", f"{count(height)} x {count(width)}, {report['kind']}"),
@@ -68,7 +87,7 @@ def inspection_summary(problem: Problem, report: Report) -> Summary:
     if "kappa" in report:
         form = "from {:.6g} to {:.6g}" if report["kappa_is"] == "exact" else "bounded by {:.6g} and {:.6g}"
         facts.append(("singular values", form.format(*report["singular_values"])))
-        facts.append(("condition number", kappa_in_words(report, 6)))
+        facts.append(("condition number", kappa_in_words(report["kappa"], report["kappa_is"], 6)))
     size = report["vector_norm"]
     facts.append(("vector", "supplied by the caller" if size is None else f"norm {size:.6g}"))
     facts.append(("precision", "auto" if report["precision"] == "auto" else f"{report['precision']:g}"))
@@ -76,16 +95,17 @@ def inspection_summary(problem: Problem, report: Report) -> Summary:
     return Summary(title(problem), facts)
 
 
-def _matrix(written: Matrix, tidied: Matrix) -> Report:
+def _matrix_facts(written: Matrix, tidied: Matrix, kind: str) -> MatrixFacts:
     is_unknown = isinstance(written, Queried) and written.listed is None
     is_exact = max(written.entry_count, *written.shape) <= _MOST_COUNTED and not is_unknown
-    counted = written.entries() if is_exact else written
+    matrix = written.entries() if is_exact else written
     return {
-        "shape": written.shape,
+        "shape": list(written.shape),
         "structure": _structure(tidied),
-        "nonzeros": counted.entry_count,
+        "nonzeros": matrix.entry_count,
         "nonzeros_are_exact": is_exact,
-        "longest_row": counted.longest_row,
+        "longest_row": matrix.longest_row,
+        "kind": kind,
     }
 
 
@@ -115,11 +135,11 @@ def _kind(spectrum: Spectrum, matrix: Matrix) -> str:
     height, width = matrix.shape
     if height != width:
         return "overdetermined (least squares)" if height > width else "underdetermined (least norm)"
-    singular = ", singular" * spectrum.singular
+    singular = ", singular" if spectrum.singular else ""
     if spectrum.interval is None:
         return f"not Hermitian{singular}"
     low, high = spectrum.interval
     if low < -spectrum.smallest / 2 and high > spectrum.smallest / 2:
         return f"Hermitian, indefinite{singular}"
     sign = "positive" if high > -low else "negative"
-    return f"Hermitian, {sign} {'semi' * spectrum.singular}definite"
+    return f"Hermitian, {sign} {'semidefinite' if spectrum.singular else 'definite'}"

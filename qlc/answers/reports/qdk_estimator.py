@@ -50,7 +50,7 @@ class PhysicalQubits:
         return cls(rate, _nanoseconds(gate) / 1e9, _nanoseconds(measurement) / 1e9)
 
 
-class Layout(NamedTuple):
+class MachineLayout(NamedTuple):
     """A machine for one circuit. `qubits` includes `factory_qubits`, which distil the T states."""
 
     qubits: int
@@ -60,7 +60,9 @@ class Layout(NamedTuple):
     failure_probability: float
 
 
-def laid_out(logical_qubits: int, t_gates: int, most_failure: float, physical: PhysicalQubits) -> Layout:
+def laid_out(
+    logical_qubits: int, t_gates: int, most_failure: float, physical: PhysicalQubits
+) -> MachineLayout:
     """Of the machines on which a run fails this seldom, the one with the least qubits times seconds."""
     slices = max(1.0, t_gates / _MOST_T_GATES)
     counts = {
@@ -78,7 +80,7 @@ def laid_out(logical_qubits: int, t_gates: int, most_failure: float, physical: P
                 f"{most_failure:.2g} of the time, at the physical error rate {physical.error_rate:g}"
             )
         best = min(machines, key=lambda each: each.qubits * each.runtime)
-        return Layout(
+        return MachineLayout(
             best.qubits,
             best.properties.get(PHYSICAL_FACTORY_QUBITS, 0),
             best.source[LATTICE_SURGERY].instruction[DISTANCE],

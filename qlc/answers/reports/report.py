@@ -1,100 +1,143 @@
-"""The report: plain data that says what was built, what it costs and how to read its result."""
+"""Building the report of a compiled problem. `schemas/report.py` has its format."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
+from qlc.answers.reports.costs import fault_tolerant_figures, resources_of
 from qlc.answers.reports.header import overrides
-from qlc.compiled import Compiled
+from qlc.answers.reports.warnings import fidelity_of, warnings_of
+from qlc.answers.schemas.json_data import plain
+from qlc.answers.schemas.report import (
+    FORMAT,
+    Guesses,
+    KappaIs,
+    NoiseForecast,
+    ObservableCircuit,
+    ObservableEntry,
+    Particulars,
+    Report,
+    RungPosition,
+    SolutionPlace,
+)
+from qlc.compiled import Compiled, Synthesis
 from qlc.measurements import Measurement
 from qlc.model.problem import Solve
+from qlc.model.tasks import kind_of
+from qlc.passes.algebra.solution import Survey
+from qlc.passes.analysis.census import Certainty
 from qlc.passes.knowledge.ledger import SCALE
 from qlc.settings import Settings
-from qlc.targets import estimated_fidelity
 from qlc.version import __version__
 
-Report = dict[str, Any]
-
-FORMAT = 1
-CLASSICAL_SCALE = (
-    "this circuit's `scale` rests on a classical norm, so the overall size of x and of each observable is "
-    "classical; only their proportions come from the counts"
-)
-_ESTIMATED = "the circuit is too large to build quickly, so its counts come from formulas"
-_LEAST_USEFUL_FIDELITY = 0.5
+KAPPA_IS: dict[Certainty, KappaIs] = {
+    Certainty.EXACT: "exact",
+    Certainty.BOUND: "bound",
+    Certainty.UNPROVED: "unproved",
+}
 
 
 def build_report(
-    compiled: Compiled, measurements: Sequence[Measurement], settings: Settings, forecast: Report | None
+    compiled: Compiled,
+    measurements: Sequence[Measurement],
+    settings: Settings,
+    forecast: NoiseForecast | None,
 ) -> Report:
     synthesis = compiled.synthesis
     problem, solution, system = synthesis.problem, synthesis.solution, synthesis.system
+    circuits = [compiled, *(test for each in measurements for test in each.circuits.values())]
+    success, success_is_bound = _success(synthesis)
     report: Report = {
         "format": FORMAT,
         "compiler": f"qlc {__version__}",
         "source": problem.name,
-        "task": type(problem.task).__name__.lower(),
+        "task": kind_of(problem).name,
         "target": settings.device.name,
         "method": solution.method,
         "encoding": solution.operator.name or None,
         "precondition": solution.precondition,
         "precision": problem.options.precision,
-        "kappa": system and system.spectrum.kappa,
-        "kappa_is": system and system.spectrum.certainty.name.lower(),
+        "kappa": system.spectrum.kappa if system else None,
+        "kappa_is": KAPPA_IS[system.spectrum.certainty] if system else None,
         "dimension": problem.task.dimension,
         "subroutine": synthesis.is_subroutine,
-        **_readout(compiled),
+        **_solution_place(compiled),
         "scale": solution.scale,
         "phase": compiled.phase,
         "error_bound": compiled.error_bound,
-        "success_probability": None if synthesis.is_subroutine and system else solution.success(),
-        "resources": _resources(compiled),
-        "details": solution.details,
+        "success_probability": success,
+        "resources": resources_of(compiled),
+        "details": dict(solution.details),
         "warnings": warnings_of(compiled, settings, forecast),
         **overrides(problem, settings),
+        **_particulars(compiled, circuits, settings, forecast, success_is_bound),
+        "classical": _classical_uses(synthesis, circuits),
     }
-    if isinstance(problem.task, Solve) and problem.task.names:
-        report["names"] = problem.task.names
-    circuits = [compiled, *(test for each in measurements for test in each.circuits.values())]
-    if any(each.is_estimated for each in circuits):
-        report["estimated"] = True
-    if system and problem.options.ridge:
-        report["ridge"] = problem.options.ridge
-    if problem.options.machine.counts_t_gates:
-        report["fault_tolerant"] = compiled.t_figures
-    if report["success_probability"] is None and not synthesis.is_subroutine and synthesis.least_success:
-        report |= {"success_probability": synthesis.least_success, "success_is": "bound"}
-    if solution.presolved:
-        report["presolve"] = solution.presolved
-    if solution.survey:
-        bits, norms, height = solution.survey
-        qubits = [compiled.placed.layout[bit] for bit in bits]
-        report["guesses"] = {
-            "solution_bits": bits,
-            "solution_qubits": qubits,
-            "norms": norms,
-            "height": height,
-        }
-    if problem.unknown != "x":
-        report["unknown"] = problem.unknown
-    if settings.is_noisy:
-        report["fidelity"] = _fidelity(compiled, settings)
-    if forecast:
-        report["forecast"] = forecast
-    uses = [use for each in circuits for use in each.synthesis.solution.classical]
-    uses += ["noise_forecast"] * (problem.options.is_tuned and not synthesis.is_subroutine)
-    report["classical"] = list(dict.fromkeys(uses))
     if measurements:
         report["observables"] = {each.observable.name: _observable(each) for each in measurements}
-    result: Report = plain(report)
-    return result
+    return plain(report)
+
+
+def _particulars(
+    compiled: Compiled,
+    circuits: Sequence[Compiled],
+    settings: Settings,
+    forecast: NoiseForecast | None,
+    success_is_bound: bool,
+) -> Particulars:
+    synthesis = compiled.synthesis
+    problem, solution = synthesis.problem, synthesis.solution
+    found: Particulars = {}
+    if isinstance(problem.task, Solve) and problem.task.names:
+        found["names"] = list(problem.task.names)
+    if any(each.is_estimated for each in circuits):
+        found["estimated"] = True
+    if synthesis.system and problem.options.ridge:
+        found["ridge"] = problem.options.ridge
+    if problem.options.machine.counts_t_gates:
+        found["fault_tolerant"] = fault_tolerant_figures(compiled)
+    if success_is_bound:
+        found["success_is"] = "bound"
+    if solution.presolved:
+        found["presolve"] = solution.presolved
+    if solution.survey:
+        found["guesses"] = _guesses(compiled, solution.survey)
+    if problem.unknown != "x":
+        found["unknown"] = problem.unknown
+    if settings.is_noisy:
+        found["fidelity"] = fidelity_of(compiled, settings)
+    if forecast:
+        found["forecast"] = forecast
+    return found
+
+
+def _success(synthesis: Synthesis) -> tuple[float | None, bool]:
+    """Return the probability of success, and whether that is only a lower bound."""
+    predicted = None if synthesis.is_subroutine and synthesis.system else synthesis.solution.success()
+    if predicted is None and not synthesis.is_subroutine and (least := synthesis.least_success):
+        return least, True
+    return predicted, False
+
+
+def _guesses(compiled: Compiled, survey: Survey) -> Guesses:
+    return {
+        "solution_bits": list(survey.qubits),
+        "solution_qubits": [compiled.placed.layout[bit] for bit in survey.qubits],
+        "norms": survey.norms,
+        "height": survey.height,
+    }
+
+
+def _classical_uses(synthesis: Synthesis, circuits: Sequence[Compiled]) -> list[str]:
+    uses = [use for each in circuits for use in each.synthesis.solution.classical]
+    if synthesis.problem.options.is_tuned and not synthesis.is_subroutine:
+        uses.append("noise_forecast")
+    return list(dict.fromkeys(uses))
 
 
 def has_classical_scale(report: Mapping[str, Any]) -> bool:
+    """Whether the report's `scale` rests on a norm that was computed classically."""
     if "kappa_is" in report:
         return isinstance(uses := report.get("classical"), list) and SCALE in uses
     # Reports without that key do not list the scale, but show what made it classical.
@@ -102,96 +145,30 @@ def has_classical_scale(report: Mapping[str, Any]) -> bool:
     return is_amplified or report.get("method") in ("reflection", "vtaa")
 
 
-def warnings_of(compiled: Compiled, settings: Settings, forecast: Report | None) -> list[str]:
-    synthesis = compiled.synthesis
-    spectrum = synthesis.system.spectrum.warnings if synthesis.system else ()
-    warnings = [
-        *synthesis.problem.warnings,
-        *spectrum,
-        *synthesis.solution.warnings,
-        *compiled.placed.warnings,
-    ]
-    if compiled.is_estimated:
-        warnings.append(_ESTIMATED)
-    if synthesis.problem.observables and SCALE in synthesis.solution.classical:
-        warnings.append(CLASSICAL_SCALE)
-    return list(dict.fromkeys([*warnings, *_noise_warnings(compiled, settings, forecast)]))
-
-
-def _noise_warnings(compiled: Compiled, settings: Settings, forecast: Report | None) -> Iterator[str]:
-    problem, rate = compiled.synthesis.problem, settings.two_qubit_error
-    if forecast:
-        infidelity, of_guess = forecast["infidelity"], 1 - 1 / problem.task.dimension
-        if infidelity > of_guess / 2 > 0:
-            yield (
-                f"nothing useful would survive this noise: the best circuit found has an infidelity of about "
-                f"{infidelity:.2g}, and a random guess has {of_guess:.2g}"
-            )
-    elif settings.is_noisy and (fidelity := _fidelity(compiled, settings)) < _LEAST_USEFUL_FIDELITY:
-        outcome = f"the fidelity is about {fidelity:.2g}, so the result would be mostly noise"
-        if rate is None:
-            yield f"at the error rates of `{settings.device.name}` {outcome}; try `precision = auto`"
-        else:
-            needed = -math.log(_LEAST_USEFUL_FIDELITY) / compiled.placed.resources["two_qubit_gates"]
-            advice = f"this circuit needs a rate below {needed:.1e}"
-            yield f"at a two-qubit error rate of {rate:g} {outcome}; {advice}"
-
-
-def _fidelity(compiled: Compiled, settings: Settings) -> float:
-    """The chance that a run has no fault."""
-    if settings.two_qubit_error is not None:
-        return estimated_fidelity(compiled.placed.resources, settings.two_qubit_error)
-    return math.exp(-sum(compiled.placed.faults()))
-
-
-def forecast_of(compiled: Compiled, settings: Settings) -> Report | None:
-    """Only under `precision = auto`. It can take seconds."""
-    if not compiled.synthesis.problem.options.is_tuned:
-        return None
-    from qlc.answers.tuning.forecast import forecast
-
-    found = forecast(compiled, settings)
-    return {"infidelity": found.infidelity, **found._asdict()}
-
-
-def plain(value: Any) -> Any:
-    """`value` in the types of strict JSON. A complex number is [real, imaginary]."""
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, complex):
-        return [plain(value.real), plain(value.imag)]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _readout(compiled: Compiled) -> Report:
+def _solution_place(compiled: Compiled) -> SolutionPlace:
     return {
-        "solution_qubits": compiled.solution_qubits,
-        "solution_bits": compiled.synthesis.solution.qubits,
-        "measured_qubits": compiled.placed.layout,
+        "solution_qubits": list(compiled.solution_qubits),
+        "solution_bits": list(compiled.synthesis.solution.qubits),
+        "measured_qubits": list(compiled.placed.layout),
     }
 
 
-def _resources(compiled: Compiled) -> Report:
-    return {**compiled.resources, "queries": compiled.synthesis.solution.queries}
-
-
-def _observable(measurement: Measurement) -> Report:
+def _observable(measurement: Measurement) -> ObservableEntry:
     observable = measurement.observable
-    entry: Report = {"kind": observable.kind}
+    entry: ObservableEntry = {"kind": observable.kind}
     if observable.kind == "weight":
         entry |= {"first": observable.first, "last": observable.last}
     if measurement.circuits:
         entry["scale"] = measurement.scale
-        entry["circuits"] = {
-            part: {**_readout(compiled), "resources": _resources(compiled)}
-            for part, compiled in measurement.circuits.items()
-        }
+        entry["circuits"] = {name: _circuit(measurement, name) for name in measurement.circuits}
     if ladder := measurement.ladder:
         entry |= {"readout": "amplitude", "solver_error": ladder.solver_error}
-        for name, (part, rounds) in ladder.rungs.items():
-            entry["circuits"][name] |= {"part": part, "rounds": rounds}
     return entry
+
+
+def _circuit(measurement: Measurement, name: str) -> ObservableCircuit:
+    compiled = measurement.circuits[name]
+    position: RungPosition = {}
+    if measurement.ladder:
+        position["part"], position["rounds"] = measurement.ladder.rungs[name]
+    return {**_solution_place(compiled), "resources": resources_of(compiled), **position}

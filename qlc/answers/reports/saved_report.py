@@ -1,11 +1,11 @@
-"""A report that comes back from a file may be anything."""
+"""Checking a report that was read from a file, and so may be damaged or not a report at all."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, cast
 
-from qlc.answers.reports.report import FORMAT
+from qlc.answers.schemas.report import FORMAT, Report
 from qlc.model.diagnostics import QlcError
 from qlc.model.problem import MOST_OBSERVED_ENTRIES
 
@@ -63,8 +63,11 @@ _OBSERVABLE_KEYS: dict[str, Rules] = {
 }
 
 
-def checked_report(report: Any) -> Mapping[str, Any]:
-    """A report that came from outside, with every key that a reader relies on in order."""
+def checked_report(report: Any) -> Report:
+    """Refuse a report unless the keys that `decode` and `verify` rely on are valid.
+
+    Keys whose value is null are dropped, and those without a rule here may be missing. Read them with `get`.
+    """
     if not isinstance(report, Mapping) or "format" not in report:
         raise QlcError("this is not a qlc report", hint="`qlc compile --report OUT.json` writes one")
     if report["format"] != FORMAT:
@@ -83,7 +86,7 @@ def checked_report(report: Any) -> Mapping[str, Any]:
             _require(report, {"dimension": lambda size: size <= MOST_OBSERVED_ENTRIES})
         for circuit in entry["circuits"].values() if "circuits" in rules else ():
             _require(circuit, _RUNG_KEYS if is_ladder else _READOUT_KEYS)
-    return dict(report)
+    return cast(Report, report)
 
 
 def _require(data: Any, rules: Rules) -> None:

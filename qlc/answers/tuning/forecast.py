@@ -7,10 +7,10 @@ is followed through every single fault, and runs with more are extrapolated. A l
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
+from qlc.answers.schemas.report import NoiseForecast
 from qlc.compiled import Compiled
 from qlc.interpreter import read
 from qlc.interpreter.single_faults import Weights, is_unitary, single_fault_weights
@@ -30,25 +30,7 @@ _PROBES = 7
 _SLIPPING = 0.06
 
 
-class Forecast(NamedTuple):
-    """`algorithm` and `noise` are the two parts of the infidelity, 1 - <x| rho |x> for the unit x.
-
-    `norm_error` is the relative error in the length of x without noise. Under `is_formula`, that and
-    `algorithm` are the circuit's error bound.
-    """
-
-    algorithm: float
-    noise: float
-    success_probability: float
-    norm_error: float
-    is_formula: bool
-
-    @property
-    def infidelity(self) -> float:
-        return self.algorithm + self.noise
-
-
-def forecast(compiled: Compiled, settings: Settings) -> Forecast:
+def forecast(compiled: Compiled, settings: Settings) -> NoiseForecast:
     placed, synthesis = compiled.placed, compiled.synthesis
     work = placed.resources["gates"] * (2 ** len(placed.layout) + _OVERHEAD)
     if work > _MOST_WORK or synthesis.is_subroutine or compiled.is_estimated:
@@ -75,7 +57,14 @@ def forecast(compiled: Compiled, settings: Settings) -> Forecast:
     algorithm = float(clean[1] / clean.sum())
     length = synthesis.solution.scale * norm(weights.clean) / norm(x)
     noise = max(0.0, wrong / (right + wrong) - algorithm)
-    return Forecast(algorithm, noise, right + wrong, abs(length - 1), is_formula=False)
+    return {
+        "infidelity": algorithm + noise,
+        "algorithm": algorithm,
+        "noise": noise,
+        "success_probability": right + wrong,
+        "norm_error": abs(length - 1),
+        "is_formula": False,
+    }
 
 
 def _directions(x: Array) -> Array:
@@ -102,9 +91,16 @@ def _after_any_faults(clean: Array, weights: Weights, width: int) -> tuple[float
     return float(right), float(wrong)
 
 
-def _by_formula(compiled: Compiled, settings: Settings) -> Forecast:
+def _by_formula(compiled: Compiled, settings: Settings) -> NoiseForecast:
     faults, bound = sum(compiled.placed.faults(settings.two_qubit_error)), compiled.error_bound
     clean = math.exp(-faults) * compiled.synthesis.least_amplitude**2
     slipped = -math.expm1(-faults) * _SLIPPING
     noise = (1 - bound**2) * slipped / (clean + slipped) if slipped else 0.0
-    return Forecast(bound**2, noise, clean + slipped, bound, is_formula=True)
+    return {
+        "infidelity": bound**2 + noise,
+        "algorithm": bound**2,
+        "noise": noise,
+        "success_probability": clean + slipped,
+        "norm_error": bound,
+        "is_formula": True,
+    }

@@ -8,7 +8,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from qlc import pipeline
-from qlc.answers.tuning.forecast import Forecast, forecast
+from qlc.answers.schemas.report import NoiseForecast
+from qlc.answers.tuning.forecast import forecast
 from qlc.measurements import measurements
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.progress import report_progress
@@ -33,7 +34,7 @@ class _Trial(NamedTuple):
     """`error` is the infidelity, and the squared error of the norm where observables need that."""
 
     options: Options
-    forecast: Forecast
+    forecast: NoiseForecast
     error: float
     faults: float
     is_classical: bool
@@ -114,7 +115,7 @@ class _Search:
                 if (refused := refused + 1) == 3:
                     return
                 continue
-            noise = trial.forecast.noise
+            noise = trial.forecast["noise"]
             is_behind = noise > _HOPELESS * self.best.error and not self.best.is_classical
             if is_behind or trial.faults > _MOST_FAULTS:
                 return
@@ -148,7 +149,9 @@ class _Search:
         compiled = pipeline.fitted(problem, driver, lambda each: pipeline.finish(each, settings, driver))
         synthesis = compiled.synthesis
         found = forecast(compiled, settings)
-        error = found.infidelity + found.norm_error**2 * bool(self._problem.observables)
+        error = found["infidelity"]
+        if problem.observables:
+            error += found["norm_error"] ** 2
         faults = sum(compiled.placed.faults(settings.two_qubit_error))
         trial = _Trial(options, found, error, faults, SOLUTION in synthesis.solution.classical)
         if all(trial.rank < each.rank for each in self._trials.values() if each):

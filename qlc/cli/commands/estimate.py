@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from qlc.answers.reports.comparison import RunningTable, compare
+from qlc.answers.reports.comparison import MethodRow, RunningTable, compare
 from qlc.answers.reports.estimation import MACHINE_KEYWORDS, estimate_summary
-from qlc.answers.reports.report import Report
+from qlc.answers.schemas.commands import Comparison
+from qlc.answers.schemas.report import EstimateReport
 from qlc.cli.arguments import Flags
 from qlc.cli.compiling import Job
 from qlc.cli.inputs import swept_constants
@@ -23,24 +24,29 @@ def execute(flags: Flags) -> int:
         raise QlcError("`estimate --plot` draws a sweep", hint="give several values, as in `--set n=8,16,32`")
     job = Job(flags, only_counts=True)
     if flags.json:
-        show(json_text(_estimate(job, flags)))
+        show(json_text(_findings(job, flags)))
     elif flags.compare:
         table = RunningTable(job.problem, job.settings, show)
-        table.close(_estimate(job, flags, table.add))
+        table.close(_compare(job, flags, table.add))
     else:
         show(f"{estimate_summary(job.problem, _estimate(job, flags)).text()}\n")
     job.show_timings()
     return 0
 
 
-def _estimate(job: Job, flags: Flags, on_row: Callable[[Report], None] = lambda _: None) -> Report:
-    machine = {name: getattr(flags, name) for name in MACHINE_KEYWORDS}
-    if not flags.compare:
-        compilation = job.compile()
-        report = compilation.estimate(accuracy=flags.accuracy, **machine)
-        warn(each for each in report["warnings"] if each not in compilation.warnings)
-        return report
-    if any(machine.values()):
+def _findings(job: Job, flags: Flags) -> EstimateReport | Comparison:
+    return _compare(job, flags) if flags.compare else _estimate(job, flags)
+
+
+def _estimate(job: Job, flags: Flags) -> EstimateReport:
+    compilation, machine = job.compile(), {name: getattr(flags, name) for name in MACHINE_KEYWORDS}
+    report = compilation.estimate(accuracy=flags.accuracy, **machine)
+    warn(each for each in report["warnings"] if each not in compilation.warnings)
+    return report
+
+
+def _compare(job: Job, flags: Flags, on_row: Callable[[MethodRow], None] = lambda _: None) -> Comparison:
+    if any(getattr(flags, name) for name in MACHINE_KEYWORDS):
         raise QlcError(
             "`--physical` is for one circuit, so it cannot go with `--compare`", hint="name a `--method`"
         )
@@ -57,10 +63,10 @@ def _sweep(flags: Flags, values: dict[str, list[str]]) -> int:
         "<stdin>" if flags.file == STANDARD else flags.file,
     )
 
-    def estimate(constants: dict[str, str]) -> Report:
+    def estimate(constants: dict[str, str]) -> EstimateReport | Comparison:
         job = Job(flags, constants, only_counts=True)
         job.check_outputs([STANDARD, flags.plot])
-        report = _estimate(job, flags)
+        report = _findings(job, flags)
         job.show_timings()
         return report
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qlc.answers.display.summary import Row, Summary, count, number
-from qlc.answers.reports.describe import cost_key, counts_t_gates
-from qlc.answers.reports.report import Report
+from qlc.answers.reports.costs import cost_key, counts_t_gates, resources_of
+from qlc.answers.schemas.report import LadderShots, ObservableShots, Shots, ShotTotals
 from qlc.compiled import Compiled
 from qlc.measurements import Measurement
 from qlc.model.arrays import norm
@@ -23,24 +23,30 @@ from qlc.reference.observed import observed_exactly
 _ZERO = 1e-12
 
 
-class Campaign(NamedTuple):
-    """`shots` of each of these circuits. `runs` counts the solver and its inverse in them all."""
+class ShotPlan(NamedTuple):
+    """A plan to take `shots` of each circuit, which runs the solver or its inverse `runs` times in all."""
 
     circuits: dict[str, Compiled]
     shots: int
     runs: int
 
     @property
-    def totals(self) -> Report:
-        """With `t_count` where the target's cost is T gates."""
-        resources = [each.resources for each in self.circuits.values()]
-        keys = [key for key in ("two_qubit_gates", "t_count", "t_count_at_precision") if key in resources[0]]
-        gates: Report = {key: self.shots * sum(each[key] for each in resources) for key in keys}
-        return {"shots": self.shots, "runs": self.runs, **gates}
+    def totals(self) -> ShotTotals:
+        resources = [resources_of(each) for each in self.circuits.values()]
+        gates = self.shots * sum(each["two_qubit_gates"] for each in resources)
+        totals: ShotTotals = {"shots": self.shots, "runs": self.runs, "two_qubit_gates": gates}
+        if counts_t_gates(resources[0]):
+            for key in ("t_count", "t_count_at_precision"):
+                totals[key] = self.shots * sum(each[key] for each in resources)
+        return totals
 
 
-class Budget:
-    """Values come from the classical answer, where that can be found. They shape no circuit."""
+class ShotPlanner:
+    """Works out how many shots each observable needs.
+
+    That depends on the observable's value, which is taken from the classical answer where one can be found.
+    No circuit is shaped by these values.
+    """
 
     def __init__(self, main: Compiled, measurements: Sequence[Measurement], accuracy: float) -> None:
         self.main, self.measurements, self.accuracy = main, measurements, accuracy
@@ -60,27 +66,32 @@ class Budget:
                     f"the limit of {figure(PREDICTION.value)} {PREDICTION.unit} ({PREDICTION.variable})",
                 )
 
-    def report(self) -> Report:
-        """`deviation` is the standard deviation of one shot, or a bound on it, in the problem's units."""
-        observables = {}
-        for each in self.measurements:
-            value, plain = self.value(each), each.by_shots
-            shots = self._by_shots(plain, value) if value else None
-            entry: Report = {"shots": shots and shots.shots, "deviation": self._deviation(plain)}
-            if each.ladder:
-                ladder = self._by_ladder(each, value or self.largest_value(each))
-                entry |= shots.totals if shots else {}
-                entry["amplitude"] = ladder and {
-                    "circuits": list(ladder.circuits),
-                    **ladder.totals,
-                    "is_relative": bool(value),
-                }
-            observables[each.observable.name] = entry
+    def report(self) -> Shots:
+        observables = {each.observable.name: self._entry(each) for each in self.measurements}
         # The root of each entry's share has a variance of at most 1 / 4n.
         size = self.main.synthesis.problem.task.dimension
         success = self.success or self.main.synthesis.least_success
-        magnitudes = success and _count(math.sqrt(size / 4 / success) / self.accuracy)
-        return {"accuracy": self.accuracy, "magnitudes": magnitudes or None, "observables": observables}
+        magnitudes = _count(math.sqrt(size / 4 / success) / self.accuracy) if success else None
+        return {"accuracy": self.accuracy, "magnitudes": magnitudes, "observables": observables}
+
+    def _entry(self, measurement: Measurement) -> ObservableShots:
+        value = self.value(measurement)
+        plan = self._by_shots(measurement.by_shots, value) if value else None
+        deviation = self._deviation(measurement.by_shots)
+        entry: ObservableShots = {"shots": plan.shots if plan else None, "deviation": deviation}
+        if not measurement.ladder:
+            return entry
+        if plan:
+            entry = {**entry, **plan.totals}
+        if (ladder := self.plan(measurement)) is None:
+            entry["amplitude"] = None
+        else:
+            entry["amplitude"] = {
+                "circuits": list(ladder.circuits),
+                **ladder.totals,
+                "is_relative": bool(value),
+            }
+        return entry
 
     def value(self, measurement: Measurement) -> float | None:
         """Its size. None if that is not known, or is zero."""
@@ -91,9 +102,10 @@ class Budget:
         """That it could have, for an x of the predicted length, or else of the least."""
         kind = measurement.observable.kind
         amplitude = math.sqrt(self.success) if self.success else self.main.synthesis.least_amplitude
+        power = 2 if kind in ("weight", "expectation") else 1
         if kind in ("norm", "entries", "weight"):
-            return float((self._scale * amplitude) ** (1 + (kind == "weight")))
-        return float(measurement.by_shots.scale * amplitude ** (1 + (kind == "expectation")))
+            return float((self._scale * amplitude) ** power)
+        return float(measurement.by_shots.scale * amplitude**power)
 
     def signal(self, measurement: Measurement) -> float:
         """The mean score of a plain shot: the part of a probability that carries the number."""
@@ -102,17 +114,17 @@ class Budget:
             return (value / self._scale) ** 2
         return value / (measurement.scale or self._scale**2)
 
-    def campaign(self, measurement: Measurement) -> Campaign | None:
+    def plan(self, measurement: Measurement) -> ShotPlan | None:
         """By its own readout. Without a value, the accuracy is relative to the largest. None if endless."""
         value = self.value(measurement) or self.largest_value(measurement)
         return (self._by_ladder if measurement.ladder else self._by_shots)(measurement, value)
 
-    def _by_shots(self, measurement: Measurement, value: float) -> Campaign | None:
+    def _by_shots(self, measurement: Measurement, value: float) -> ShotPlan | None:
         circuits = measurement.circuits or {"main": self.main}
         shots = _count(self._deviation(measurement) / (self.accuracy * value))
-        return Campaign(circuits, shots, shots * len(circuits)) if shots else None
+        return ShotPlan(circuits, shots, shots * len(circuits)) if shots else None
 
-    def _by_ladder(self, measurement: Measurement, value: float) -> Campaign | None:
+    def _by_ladder(self, measurement: Measurement, value: float) -> ShotPlan | None:
         """The lowest rungs that reach the accuracy in the fewest runs."""
         assert measurement.ladder
         rungs, share = measurement.ladder.rungs, min(1.0, value / measurement.scale)
@@ -124,7 +136,7 @@ class Budget:
             if shots := _count(slope * angle_error(rounds[: top + 1], 1) / (self.accuracy * share)):
                 shots, names = max(shots, LEAST_SHOTS), [n for n, (_, k) in rungs.items() if k <= rounds[top]]
                 runs = shots * sum(2 * rungs[name][1] + 1 for name in names)
-                found.append(Campaign({name: measurement.circuits[name] for name in names}, shots, runs))
+                found.append(ShotPlan({name: measurement.circuits[name] for name in names}, shots, runs))
         return min(found, key=lambda each: each.runs, default=None)
 
     def _deviation(self, measurement: Measurement) -> float:
@@ -141,11 +153,12 @@ class Budget:
             return measurement.scale * math.sqrt(parts * (1 + (success or 1)) / 2)
         # The chance that a shot scores at all is the mean square of its score.
         scoring = (1 + mean**2) / 2 if kind == "overlap" else success or 1
-        return measurement.scale * math.sqrt(max(0, parts * scoring - (value is not None) * mean**2))
+        variance = parts * scoring if value is None else parts * scoring - mean**2
+        return measurement.scale * math.sqrt(max(0, variance))
 
 
-def add_shots(summary: Summary, shots: Report, unknown: str) -> None:
-    """`shots` is what `Budget.report` gave."""
+def add_shots(summary: Summary, shots: Shots, unknown: str) -> None:
+    """Add the tables and notes about shots to an estimate's summary."""
     table: list[Row] = [[f"to within {100 * shots['accuracy']:g}%", "shots", "error of one shot"]]
     if shots["magnitudes"] is not None:
         table.append([f"the sizes of all of {unknown}", f"at most {count(shots['magnitudes'])}", ""])
@@ -164,12 +177,13 @@ def add_shots(summary: Summary, shots: Report, unknown: str) -> None:
                 )
 
 
-def _comparison(name: str, plain: Report, ladder: Report) -> list[Row]:
-    keys, unit = ("shots", "runs", cost_key(ladder)), "T gates" if counts_t_gates(ladder) else "2q gates"
+def _comparison(name: str, plain: ObservableShots, ladder: LadderShots) -> list[Row]:
+    cost, unit = cost_key(ladder), "T gates" if counts_t_gates(ladder) else "2q gates"
+    label = f"amplitude, {len(ladder['circuits'])} circuits"
     return [
         [f"{name}, by", "shots of each", "runs of the solver", unit],
-        ["plain shots", *(_figure(plain.get(key)) for key in keys)],
-        [f"amplitude, {len(ladder['circuits'])} circuits", *(_figure(ladder[key]) for key in keys)],
+        ["plain shots", *map(_figure, (plain["shots"], plain.get("runs"), plain.get(cost)))],
+        [label, *map(_figure, (ladder["shots"], ladder["runs"], ladder[cost]))],
     ]
 
 

@@ -1,0 +1,1 @@
+"""The formats of the JSON that qlc writes, declared as types."""
