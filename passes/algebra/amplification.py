@@ -26,7 +26,7 @@ GROVER: Round = (math.pi, math.pi)
 
 
 def amplified(state: Operator, amplitude: float, rounds: Sequence[Round], times: int = 1) -> Operator:
-    """The same state after the rounds, `times` over. Its alpha rests on the `amplitude` of success before."""
+    """Run the rounds on a state, `times` over. Its new alpha rests on the `amplitude` of success before."""
     after = amplified_amplitude(amplitude, rounds, times)
 
     def build() -> Encoding:
@@ -40,7 +40,7 @@ def amplified(state: Operator, amplitude: float, rounds: Sequence[Round], times:
 
 
 def amplified_effort(effort: float, amplitude: float, width: int) -> tuple[float, int]:
-    """The least effort per success, and the number of rounds that gives it."""
+    """Find the least effort per success, and the number of Grover rounds that gives it."""
     angle, reflections = math.asin(min(1.0, amplitude)), phase_cost(width).cx + 6
     # u / sin(u)^2 is least at u = 1.1656.
     below = max(0, math.floor((1.1656 / angle - 1) / 2))
@@ -62,7 +62,7 @@ def fixed_point_rounds(least_amplitude: float) -> list[Round]:
 
 
 def amplified_block(block: Block, flags: Qubits, rounds: Sequence[Round], times: int = 1) -> Block:
-    """`block` from zero qubits, and then the rounds, `times` over. Success is every flag at 0."""
+    """Run `block` from zero qubits, and then the rounds, `times` over. Success is every flag at 0."""
     operations, last = block.operations, block.operations[-1:]
     # A last step that leaves the flags alone, such as leaving a frame, need not be repeated.
     has_tail = len(operations) > 1 and isinstance(last[0], Call) and not set(last[0].qubits) & set(flags)
@@ -83,7 +83,7 @@ def amplified_block(block: Block, flags: Qubits, rounds: Sequence[Round], times:
 
 
 def amplified_amplitude(amplitude: float, rounds: Sequence[Round], times: int = 1) -> complex:
-    """What becomes of a real amplitude of success."""
+    """Compute what the rounds make of a real amplitude of success."""
     start = np.array([amplitude, math.sqrt(max(0, 1 - amplitude**2))])
     sweep = np.eye(2, dtype=complex)
     for on_success, on_start in rounds:

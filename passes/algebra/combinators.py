@@ -34,10 +34,8 @@ def add(*terms: Operator) -> Operator:
     if len(terms) == 1:
         return terms[0]
     alpha, error = math.fsum(term.alpha for term in terms), Error(sum(term.distance for term in terms))
-    build = partial(_sum_gates, terms)
-    return Operator.of(
-        terms, terms[0].shape, alpha, build, lambda: Sum(tuple(t.matrix for t in terms)), count, error
-    )
+    build, shape = partial(_sum_gates, terms), terms[0].shape
+    return Operator.of(terms, shape, alpha, build, lambda: Sum(tuple(t.matrix for t in terms)), count, error)
 
 
 def multiply(*factors: Operator) -> Operator:
@@ -79,7 +77,7 @@ def _product(left: Operator, right: Operator) -> Operator:
 
 
 def _sum_gates(terms: Sequence[Operator]) -> Encoding:
-    """Only one term runs at a time, so they share their flags."""
+    """Select among the terms by their alphas. Only one runs at a time, so they share their flags."""
     encodings = [term.encoding.plain() for term in terms]
 
     def lay_out(c: Builder) -> PlacedTerms:
@@ -131,13 +129,13 @@ def _moved(port: Port, places: Qubits) -> Port:
 
 
 def _unread(encoding: Encoding, places: Qubits) -> set[int]:
-    """The qubits that are sure to be zero once the flags are."""
+    """Find the qubits that need not be read, since they are sure to be zero once the flags are."""
     read = {qubit for port in (encoding.rows, encoding.columns) for qubit in (*port.qubits, *port.flags)}
     return {place for qubit, place in enumerate(places) if qubit not in read}
 
 
 def _kron_gates(left: Operator, right: Operator) -> Encoding:
-    """Each factor gets a register, into which the frames split an index."""
+    """Give each factor a register. The ports' frames split an index between the two."""
     c, first, second = Builder("kron"), left.encoding, right.encoding
     low, high = c.register(second.width), c.register(first.width)
     c.call(second.block, low)
@@ -153,12 +151,8 @@ def _kron_port(ports: tuple[Port, Port], homes: tuple[Qubits, Qubits], sizes: li
     split = split_index(sizes)
     widths = [len(register) for register in grid_registers(tuple(range(split.width)), sizes)]
     placed = [tuple(home[qubit] for qubit in port.qubits) for port, home in zip(ports, homes, strict=True)]
-    qubits = (
-        *placed[1][: widths[1]],
-        *placed[0][: widths[0]],
-        *placed[1][widths[1] :],
-        *placed[0][widths[0] :],
-    )
+    (high, low), (high_bits, low_bits) = placed, widths
+    qubits = (*low[:low_bits], *high[:high_bits], *low[low_bits:], *high[high_bits:])
     frame = Builder("kron_frame", len(qubits))
     frame.call(split)
     for port, own in zip(ports, placed, strict=True):

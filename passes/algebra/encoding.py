@@ -71,27 +71,27 @@ class Encoding:
         return self.block.width
 
     def phase_effort(self, costs: CostModel) -> float:
-        """The gates of a phase that depends on the flags."""
+        """Count the gates of a phase that depends on the flags."""
         if costs.options.machine.counts_t_gates:
             return costs.phase_t_gates(len(self.rows.flags))
         return sum(rotation_cost(len(port.flags)).cx for port in (self.rows, self.columns)) / 2
 
     @property
     def phase_qubits(self) -> int:
-        """What such phases add to the width: a sign qubit, and any work qubits beyond the block's own."""
+        """Count the qubits that such phases add: a sign qubit, and work qubits beyond the block's own."""
         needed = max(rotation_cost(len(port.flags)).work for port in (self.rows, self.columns))
         return 1 + max(0, needed - cost(self.block).work)
 
     def places(self, c: Builder, port: Port, index: Qubits) -> Qubits:
-        """The qubits on which to call the block: `index` for those of `port`, and new ones for the rest."""
+        """Choose the qubits to call the block on: `index` for those of `port`, and new ones for the rest."""
         shared = dict(zip(port.qubits, index, strict=False))
         return tuple(shared[qubit] if qubit in shared else c.qubit() for qubit in range(self.width))
 
     @cached_property
     def gated(self) -> Block:
-        """A first query with one more qubit: where that is 1 the block, else a move from column to row.
+        """The block under a control qubit. Where that is 0, the index just moves to the row port.
 
-        Only its action on the column port is promised.
+        Only its action on the column port is promised, so it serves as a circuit's first query.
         """
         if self.gate:
             return self.gate()
@@ -108,7 +108,7 @@ class Encoding:
         return c.block()
 
     def wrapped(self, block: Block, *, adjoint: bool = False, is_even: bool = False) -> Encoding:
-        """The encoding of a block that makes an odd or even number of queries, and adds flags of its own."""
+        """Give ports to a block that makes an odd or even number of these queries, and adds its own flags."""
         own = tuple(range(self.width, block.width))
         start, end = (port._replace(flags=port.flags + own) for port in (self.columns, self.rows))
         start, end = (end, start) if adjoint else (start, end)
@@ -144,14 +144,13 @@ class Encoding:
 
         def around(block: Block) -> Block:
             inner = Builder(f"{block.name}_core", block.width)
-            guard = inner.register(is_lopsided)
+            guard = inner.register(1 if is_lopsided else 0)
             order = (*wider, *(qubit for qubit in range(inner.width) if qubit not in wider))
 
             def enter(port: Port) -> None:
                 """A narrower port has flags where the index has its top bits, so those must not be set."""
-                extended = (*port.qubits, *(qubit for qubit in order if qubit not in port.qubits))[
-                    : len(wider)
-                ]
+                others = (qubit for qubit in order if qubit not in port.qubits)
+                extended = (*port.qubits, *others)[: len(wider)]
                 rearrange(inner, wider, extended)
                 if len(port.qubits) < len(wider):
                     flip_flag(inner, guard[0], reading(extended[len(port.qubits) :]))
@@ -167,7 +166,6 @@ class Encoding:
             c.call(inner.block(), map(order.index, range(c.width)))
             return c.block()
 
-        aligned = Encoding.on(
-            around(self.block), range(len(wider)), *(self.columns[2:] if keep_frame else ())
-        )
+        frame, load = (self.columns.frame, self.columns.load) if keep_frame else (None, None)
+        aligned = Encoding.on(around(self.block), range(len(wider)), frame, load)
         return aligned if is_lopsided or not self.gate else replace(aligned, gate=lambda: around(self.gated))

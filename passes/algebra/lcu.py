@@ -20,6 +20,8 @@ _SHORT_INDEX = 8
 
 
 class WeightedAction(NamedTuple):
+    """One term of a sum. `action` adds the gates of its unitary, under the controls that it is given."""
+
     weight: float
     action: Action
 
@@ -43,7 +45,7 @@ def combination(name: str, lay_out: Callable[[Builder], PlacedTerms], one_hot: b
         layout = lay_out(c)
         count = len(layout.terms)
         index = c.register(count if one_hot and count > 1 else (count - 1).bit_length())
-        (_one_hot if one_hot and index else _binary)(c, layout.terms, index, c.register(is_gated))
+        (_one_hot if one_hot and index else _binary)(c, layout.terms, index, c.register(1 if is_gated else 0))
         return c.block(), layout, index[:1] if one_hot else index
 
     block, layout, index_flags = build(is_gated=False)
@@ -52,11 +54,12 @@ def combination(name: str, lay_out: Callable[[Builder], PlacedTerms], one_hot: b
 
 
 def lopsided_alpha(weights: Sequence[float]) -> float:
+    """Return the alpha of a `lopsided_combination` with these weights."""
     return math.sqrt(1 << (len(weights) - 1).bit_length()) * math.hypot(*weights)
 
 
 def lopsided_combination(name: str, lay_out: Callable[[Builder], PlacedTerms]) -> Encoding:
-    """Loads the weights themselves, and unloads an even superposition. That halves the rotations.
+    """Combine terms by loading their weights and unloading an even superposition, in half the rotations.
 
     Alpha is then above the weights' sum, but only a little where they are nearly equal.
     """
@@ -72,7 +75,7 @@ def lopsided_combination(name: str, lay_out: Callable[[Builder], PlacedTerms]) -
 
 
 def index_styles(terms: int, system_qubits: int, other_flags: int = 0) -> Iterator[tuple[bool, Resources]]:
-    """For each index that `combination` may use: whether it is one-hot, and what choosing a term takes."""
+    """Yield each index that `combination` may use: whether it is one-hot, and what choosing a term takes."""
     bits = (terms - 1).bit_length()
     yield False, Resources(2 * ((1 << bits) - bits - 1) + binary_select_cx(terms), bits + other_flags)
     if 2 < terms <= max(_SHORT_INDEX, system_qubits + 2):

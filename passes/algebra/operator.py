@@ -21,7 +21,7 @@ from qlc.passes.choice.cost_model import CostModel
 Value = TypeVar("Value")
 
 _FINEST_SHARE = 1e-12
-# The T gates of a smaller table are counted on its gates.
+# A table of up to this many CX gates is built, so that its T gates can be counted exactly.
 _MOST_EXAMINED_CX = 5000
 
 
@@ -32,7 +32,7 @@ class Error(NamedTuple):
     relative: float = 0.0
 
     def over(self, least_norm: float) -> Error:
-        """The same error as a relative one, for results that are at least this long."""
+        """Return the same error as a relative one, for results that are at least this long."""
         return Error(0.0, self.relative + self.absolute / least_norm)
 
 
@@ -40,7 +40,7 @@ EXACT = Error()
 
 
 def unstated() -> Matrix:
-    """The meaning of gates that are only a step towards something, or of an oracle too large to simulate."""
+    """Stand for a meaning that is not known: that of a mere step, or of an oracle too large to simulate."""
     raise NotApplicable(
         "the oracle is too large to simulate, so its entries and the classical answer are not known"
     )
@@ -99,7 +99,7 @@ class Operator:
 
     @cached_property
     def matrix(self) -> Matrix:
-        """A, which is for checking the gates and never for making them."""
+        """A itself is for checking the gates, and never for making them."""
         return self.meaning()
 
     @cached_property
@@ -113,20 +113,18 @@ class Operator:
         return (absolute + relative * self.alpha) / (1 - relative) if relative < 1 else inf
 
     def forecast(self, costs: CostModel) -> float:
-        """What `query_effort` will be, found without building a long table."""
+        """Predict `query_effort` without building a long table."""
         is_short = not self.resources.has_table or self.resources.cx <= _MOST_EXAMINED_CX
-        return (
-            self.query_effort(costs)
-            if is_short and costs.options.machine.counts_t_gates
-            else costs.forecast(self.resources)
-        )
+        if is_short and costs.options.machine.counts_t_gates:
+            return self.query_effort(costs)
+        return costs.forecast(self.resources)
 
     def query_effort(self, costs: CostModel) -> float:
-        """The gates of one use in a polynomial, with the phase that follows it."""
+        """Count the gates of one use in a polynomial, with the phase that follows it."""
         return costs.repeated(self.block) + self.encoding.phase_effort(costs)
 
     def restated(self, **changes: Any) -> Operator:
-        """The same gates with other accounts, such as the meaning that they approximate."""
+        """Return the same gates with some fields changed, such as the meaning that they approximate."""
         same: dict[str, Any] = {
             "build": lambda: self.encoding,
             "meaning": lambda: self.matrix,
@@ -180,5 +178,5 @@ class Operator:
 
 
 def known(value: Value) -> Value:
-    """Gives its argument. With `partial`, it makes a constant function that can be pickled."""
+    """Return the argument. With `partial`, this makes a constant function that can be pickled."""
     return value

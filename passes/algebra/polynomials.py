@@ -11,7 +11,6 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -74,7 +73,7 @@ def polynomial(
 
 
 def sketched_polynomial(operator: Operator, degree: int, *, is_odd: bool, adjoint: bool = False) -> Operator:
-    """For counting alone: a polynomial's real queries, repeated with a few arbitrary phases between them."""
+    """Make a circuit that is only for counting: the real queries, between a few arbitrary phases."""
     longer = Phases.sketched(degree)
     phases = [longer] if is_odd else [Phases.sketched(degree - 1, longer.omitted), longer]
     return _node(operator, degree, phases, [1] * len(phases), adjoint, is_sketch=True)
@@ -82,16 +81,15 @@ def sketched_polynomial(operator: Operator, degree: int, *, is_odd: bool, adjoin
 
 def fitted_polynomial(operator: Operator, terms: Sequence[WeightedPolynomial], tolerance: float) -> Operator:
     """The sum of polynomials that were fitted to a function within `tolerance`."""
-    return add(
-        *(
-            polynomial(operator, coefficients, _PHASE_SHARE * tolerance / weight, turns).scaled(weight)
-            for coefficients, turns, weight in terms
-        )
+    parts = (
+        polynomial(operator, coefficients, _PHASE_SHARE * tolerance / weight, turns).scaled(weight)
+        for coefficients, turns, weight in terms
     )
+    return add(*parts)
 
 
 def slope(coefficients: Array) -> float:
-    """The most by which a Chebyshev series magnifies an error in its matrix: k^2 for T_k (Markov)."""
+    """Bound the factor by which a Chebyshev series magnifies an error in its matrix: k^2 for T_k (Markov)."""
     return float(np.abs(coefficients) @ np.arange(len(coefficients)) ** 2.0)
 
 
@@ -121,10 +119,9 @@ def _node(
         return inner.wrapped(c.block(), adjoint=adjoint, is_even=degree % 2 == 0)
 
     def count() -> Resources:
-        own = Resources(max(0, degree - 1) * rotation_cost(operator.resources.flags + (len(phases) > 1)).cx)
-        return operator.resources.repeated(degree) + replace(own, flags=len(phases) or degree)
+        flags = operator.resources.flags + (1 if len(phases) > 1 else 0)
+        own = Resources(max(0, degree - 1) * rotation_cost(flags).cx, len(phases) or degree)
+        return operator.resources.repeated(degree) + own
 
-    shape = operator.shape[::-1] if adjoint else operator.shape
-    return Operator.of(
-        (operator,), shape, 1.0, build, count=count, queries=degree * operator.queries, **fields
-    )
+    shape, queries = operator.shape[::-1] if adjoint else operator.shape, degree * operator.queries
+    return Operator.of((operator,), shape, 1.0, build, count=count, queries=queries, **fields)

@@ -29,7 +29,7 @@ _GATING = 1.3
 
 
 def series_effort(degree: float, query_effort: float) -> float:
-    """A forecast for a series of this degree."""
+    """Forecast the effort of a series of this degree."""
     return degree * (_GATING * query_effort + 2 * _counter_bits(degree))
 
 
@@ -48,9 +48,8 @@ def power_series(operator: Operator, terms: Array, phase: float = 0.0) -> Operat
 
     def meaning() -> Explicit:
         step = operator.matrix.dense() * cmath.exp(1j * phase) / operator.alpha
-        return Explicit.from_dense(
-            sum(term * np.linalg.matrix_power(step, k) for k, term in enumerate(terms))
-        )
+        powers = (term * np.linalg.matrix_power(step, k) for k, term in enumerate(terms))
+        return Explicit.from_dense(sum(powers))
 
     growth = np.expm1(np.arange(len(terms)) * operator.distance / operator.alpha)
     error, queries = Error(alpha * turns.residual + float(terms @ growth)), turns.degree * operator.queries
@@ -76,7 +75,7 @@ def _apply_series(c: Builder, encoding: Encoding, turns: Phases, phase: float) -
 
 
 def _counter_bits(degree: float) -> int:
-    """The flags themselves show whether the last query failed."""
+    """Size the counter. It can miss the last query, since the flags themselves show if that failed."""
     return int(degree - 1).bit_length()
 
 
@@ -88,7 +87,7 @@ def _query(encoding: Encoding, phase: float) -> Block:
 
 
 def _count_failure(encoding: Encoding, bits: int) -> Block:
-    """Adds 1 to the counter unless every flag is 0."""
+    """Make the block that adds 1 to the counter unless every flag is 0."""
     c = Builder("count_failure")
     flags, counter = c.register(len(encoding.rows.flags)), c.register(bits)
     with c.within() as act:

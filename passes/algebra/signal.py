@@ -22,7 +22,7 @@ from qlc.passes.polynomials.phases import Phases
 from qlc.passes.synthesis.logic import mark, squeezed
 from qlc.passes.synthesis.style import style
 
-# Past this degree a few more CX gates in each phase buy a text, and a compile, several times shorter.
+# Past this degree, a few more CX gates in each phase make the text and the compile several times shorter.
 _LONG_DEGREE = 20_000
 # The optimiser cancels gates between neighbouring queries, but not from one repetition to the next.
 _SKETCHED_STRETCH = 16
@@ -57,7 +57,7 @@ def apply_sum(
     sign: int,
     parity: int,
 ) -> None:
-    """The weighted mean of two polynomials of a Hermitian matrix, whose degrees are d - 1 and d.
+    """Apply the weighted mean of two polynomials of a Hermitian matrix, whose degrees are d - 1 and d.
 
     They share their queries: `parity` chooses the phases, and whether the first query runs. The result is
     divided by the sum of the weights' sizes. It ends on the row port if d is odd.
@@ -69,16 +69,8 @@ def apply_sum(
     lone = has_lone_rotations(longer.degree)
 
     def turn(k: int, port: Port) -> None:
-        projector_phase(
-            c,
-            reading(port.flags),
-            sign,
-            skipping[k],
-            longer.angles[k],
-            parity,
-            mirrored=k % 2 == 0,
-            lone=lone,
-        )
+        inside, angles = reading(port.flags), (skipping[k], longer.angles[k])
+        projector_phase(c, inside, sign, *angles, parity, mirrored=k % 2 == 0, lone=lone)
 
     with c.within() as act:
         c.h(sign)
@@ -87,14 +79,8 @@ def apply_sum(
         with weighted_choice(c, weights, parity):
             c.call(encoding.gated, (*range(encoding.width), parity))
             turn(1, encoding.rows)
-            alternate(
-                c,
-                encoding,
-                longer.degree - 1,
-                lambda k, port: turn(k + 1, port),
-                adjoint=True,
-                omitted=longer.omitted,
-            )
+            rest, omitted = longer.degree - 1, longer.omitted
+            alternate(c, encoding, rest, lambda k, port: turn(k + 1, port), adjoint=True, omitted=omitted)
 
 
 @contextmanager
@@ -117,9 +103,9 @@ def alternate(
     adjoint: bool = False,
     omitted: int = 0,
 ) -> None:
-    """`count` queries. After the kth but the last, `between` gets k and the port where the state then is.
+    """Alternate a query with its inverse, `count` in all. After the kth, call `between(k, current port)`.
 
-    In a circuit that is only counted, the `omitted` queries are copies of two others.
+    Nothing follows the last query. In a circuit that is only counted, the `omitted` ones repeat two others.
     """
     qubits = tuple(range(encoding.width))
     queries = [Call(encoding.block, qubits, inverse=inverse) for inverse in (False, True)]
@@ -154,7 +140,7 @@ def projector_phase(
     mirrored: bool = False,
     lone: bool = False,
 ) -> None:
-    """exp(i angle Z) on `sign` where all the controls `inside` hold, and its inverse elsewhere.
+    """Apply exp(i angle Z) to `sign` where all the controls `inside` hold, and its inverse elsewhere.
 
     Where `choice` is 1, `other_angle` is used. Mirroring every other one lets a CX from `choice` cancel.
     With `lone`, `sign` is flipped where the controls hold, so that one rotation for each angle does.
@@ -181,7 +167,7 @@ def projector_phase(
 
 @cache
 def _projector_terms(negated: tuple[bool, ...]) -> tuple[tuple[int, ...], tuple[float, ...]]:
-    """-2 (2 projector - 1) as a sum of parities, in Gray-code order."""
+    """Expand -2 (2 projector - 1) as a sum of parities, in Gray-code order."""
     held = sum(1 << k for k, is_negated in enumerate(negated) if not is_negated)
     size = 1 << len(negated)
     masks = [k ^ k >> 1 for k in range(size)]

@@ -13,7 +13,10 @@ from qlc.passes.polynomials.fitting import state_error
 
 
 class Survey(NamedTuple):
-    """`qubits` read which of the `norms` was guessed. It succeeds with `height` / cosh(ln(guess / |x|))."""
+    """Under `norm = measure`, the circuit tries several guesses at |x|, and the counts show which is near.
+
+    `qubits` read which of the `norms` was guessed. It succeeds with `height` / cosh(ln(guess / |x|)).
+    """
 
     qubits: Qubits
     norms: list[float]
@@ -87,5 +90,5 @@ class Solution:
 
 
 def success_at(norm: float | None, scale: float) -> float | None:
-    """The probability of success, where the result has this norm. None if that is not known."""
+    """Return the probability of success for a result of this norm, or None if the norm is not known."""
     return norm and min(1.0, (norm / scale) ** 2)

@@ -25,7 +25,7 @@ def state(vector: Vector, name: str = "prepare") -> Operator:
 
 
 def applied(operator: Operator, vector: Vector, name: str) -> Operator:
-    """The operator's result for the normalised vector, `closed`. For `input(n)` it stays a matrix."""
+    """Apply the operator to the normalised vector, and close the result. For `input(n)` it stays a matrix."""
 
     def build() -> Encoding:
         inner, c = operator.encoding, Builder(name, operator.encoding.width)
@@ -51,7 +51,7 @@ def load(c: Builder, vector: Vector, port: Port) -> None:
 
 
 def closed(operator: Operator, is_subroutine: bool) -> Operator:
-    """The operator with its result on one port with no frame. A subroutine's input arrives there too.
+    """Leave the result on a plain port, as a program must. A subroutine's input arrives on that port too.
 
     The gates must already enter any frame of the column port.
     """

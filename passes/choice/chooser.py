@@ -30,7 +30,7 @@ class Offer(NamedTuple, Generic[Built]):
 
 
 class Count(NamedTuple):
-    """What an offer turned out to take. A last resort wins only where nothing else fits."""
+    """What an offer was found to take, once it was built. A last resort wins only if nothing else fits."""
 
     effort: float
     scale: float
@@ -42,7 +42,7 @@ Price = Callable[[Offer[Any]], float]
 
 
 def per_success(offer: Offer[Any] | Count) -> float:
-    """The effort of a success, times the answer's squared norm. Half a gate keeps nothing from being free."""
+    """Price an offer by the effort of a success, times |x|^2. Half a gate is added, so nothing is free."""
     return (offer.effort + 0.5) * offer.scale**2
 
 
@@ -70,10 +70,8 @@ def choose(
     ranked: list[tuple[tuple[float, ...], Offer[Built], Built]] = []
     refusals, least = dict[int, QlcError](), math.inf
     for forecast, place, offer in sorted((price(offer), place, offer) for place, offer in enumerate(offers)):
-        is_slow, is_tiny = (
-            offer.effort > slow_effort * costs.uncertainty,
-            offer.effort <= _TINY_CX and costs.counts_cx,
-        )
+        is_slow = offer.effort > slow_effort * costs.uncertainty
+        is_tiny = offer.effort <= _TINY_CX and costs.counts_cx
         reach = least / _MARGIN if is_slow else least * _MARGIN * costs.uncertainty
         if offer.effort and forecast > reach and not (is_tiny or costs.needs_every_candidate):
             continue
@@ -88,6 +86,6 @@ def choose(
         raise refusals[min(refusals)]
     (*goals, best), _, winner = min(ranked, key=lambda each: each[0])
     rivals = [(offer, built) for own, offer, built in ranked if own <= (*goals, _MARGIN * best)]
-    return (
-        min(rivals, key=lambda each: rank(each[0], recount(each[1])))[1] if recount and rivals[1:] else winner
-    )
+    if recount is None or len(rivals) == 1:
+        return winner
+    return min(rivals, key=lambda each: rank(each[0], recount(each[1])))[1]

@@ -38,7 +38,7 @@ class CostModel:
 
     @property
     def needs_every_candidate(self) -> bool:
-        """A forecast of gates cannot rule out a circuit that is judged by something else."""
+        """Say whether circuits are judged by width or depth, which a forecast cannot rule on."""
         return self.counts_qubits or self.options.optimise_for == "depth"
 
     @property
@@ -47,7 +47,7 @@ class CostModel:
         return 2.0 if self.options.machine.counts_t_gates else 1.0
 
     def forecast(self, resources: Resources) -> float:
-        """The gates of a query to a table that is not built, with the phase that follows it."""
+        """Predict the gates of a query to a table that is not built, with the phase that follows it."""
         machine = self.options.machine
         if not machine.counts_t_gates:
             return resources.query_cx
@@ -59,7 +59,7 @@ class CostModel:
         return T_PER_ROTATION * resources.rotations + plain + self.phase_t_gates(resources.flags)
 
     def repeated(self, block: Block) -> float:
-        """The gates of a block that is one part of a longer circuit."""
+        """Count the gates of a block that is one part of a longer circuit."""
         if not self.options.machine.counts_t_gates:
             return cost(block).cx
         return CostModel(replace(self.options, optimise_for="gates")).effort(block, is_repeated=True)
@@ -81,12 +81,12 @@ class CostModel:
         return (_cx_depth if self.options.optimise_for == "depth" else _t_gates)(routine, {})
 
     def with_noise(self, effort: float) -> float:
-        """The effort of a run with no fault, since on a noisy device only those are of use."""
+        """Scale an effort to that of a run with no fault, since on a noisy device only those are of use."""
         faults = self.options.machine.two_qubit_error * effort if self.counts_cx else 0
         return effort * math.exp(min(faults, _MOST_FAULTS))
 
     def rank(self, price: float, qubits: int, is_last_resort: bool) -> tuple[float, ...]:
-        """A key by which the least wins. Among circuits that are too wide, that is the narrowest."""
+        """Make a key by which the least wins. Among circuits that are too wide, that is the narrowest."""
         too_many = max(0, qubits - (self.options.qubit_budget or qubits))
         if self.options.optimise_for == "qubits":
             return too_many, is_last_resort, qubits, price
@@ -107,13 +107,11 @@ def _cx_depth(routine: Routine, known: dict[Routine, int]) -> int:
         levels = [0] * routine.width
         for step in routine.steps:
             if type(step) is CX:
-                levels[step.control] = levels[step.target] = (
-                    max(levels[step.control], levels[step.target]) + 1
-                )
+                end = max(levels[step.control], levels[step.target]) + 1
+                levels[step.control] = levels[step.target] = end
             elif type(step) is Invoke:
-                end = max(levels[qubit] for qubit in step.qubits) + step.times * _cx_depth(
-                    step.routine, known
-                )
+                start = max(levels[qubit] for qubit in step.qubits)
+                end = start + step.times * _cx_depth(step.routine, known)
                 for qubit in step.qubits:
                     levels[qubit] = end
         known[routine] = max(levels)

@@ -45,11 +45,15 @@ from qlc.passes.synthesis.style import style
 
 
 class _ShiftPair(NamedTuple):
-    """Add `steps` to the column with the weight `forward`, or subtract them with the weight `backward`."""
+    """A shift that adds `steps` with the weight `forward`, and its opposite with the weight `backward`."""
 
     steps: Offsets
     forward: complex
     backward: complex
+
+    @property
+    def weight(self) -> float:
+        return abs(self.forward) + abs(self.backward)
 
     @property
     def axes(self) -> list[int]:
@@ -62,13 +66,14 @@ def banded_encodings(stencil: Stencil, with_narrow: bool = False) -> Iterator[Op
     if any(len(move.axes) > 1 and stencil.axes[k].wrap == "mirror" for move in moves for k in move.axes):
         return
     widths = grid_widths([axis.size for axis in stencil.axes])
-    own_cx = sum(8 * widths[k] - 10 + 5 * (len(moves) > 1) for move in moves for k in move.axes)
+    control_cx = 5 if len(moves) > 1 else 0
+    own_cx = sum(8 * widths[k] - 10 + control_cx for move in moves for k in move.axes)
     alpha, own_cx = sum(map(abs, stencil.terms.values())), max(0, own_cx)
     for one_hot, index in index_styles(len(moves), sum(widths), other_flags=0 if stencil.is_scalar else 2):
         resources = index + Resources(own_cx)
         yield leaf("banded", stencil, alpha, resources, partial(_encode, stencil, moves, one_hot, False))
         if style().rotations_are_dear and len(moves) > 1 and not one_hot:
-            lopsided = lopsided_alpha([abs(move.forward) + abs(move.backward) for move in moves])
+            lopsided = lopsided_alpha([move.weight for move in moves])
             yield leaf("banded", stencil, lopsided, resources, partial(_encode_lopsided, stencil, moves))
         if with_narrow and not one_hot:
             resources += Resources(own_cx * max(widths) / 2)
@@ -98,10 +103,11 @@ def _is_modular(axis: Axis) -> bool:
 
 
 class _Shifts:
-    """An axis of 2^n points with only unit steps is *folded*: its upper bits are kept XORed with the lowest.
+    """The shifts' gates. A *folded* axis keeps its upper bits XORed with the lowest.
 
-    A unit step then flips every bit, after a decrement of the upper bits if it crosses from an odd point to
-    the even one above, or back. These are the two matchings that colour a path.
+    An axis is folded if it has 2^n points and only unit steps. A step then flips every bit, after a decrement
+    of the upper bits if it crosses from an odd point to the even one above, or back. These are the two
+    matchings that colour a path.
     """
 
     def __init__(self, c: Builder, axes: tuple[Axis, ...], moves: list[_ShiftPair], is_narrow: bool) -> None:
@@ -111,37 +117,32 @@ class _Shifts:
         self._system = c.register(max(1, sum(grid_widths(sizes))))
         self._registers = grid_registers(self._system, sizes)
         self._reach = [max(abs(move.steps[k]) for move in moves) for k in range(len(axes))]
-        self._folded = tuple(
-            k for k, size in enumerate(sizes) if self._reach[k] == 1 and is_power_of_two(size)
-        )
-        self._direction = c.register(any(move.backward for move in moves))
+        self._folded = tuple(k for k, n in enumerate(sizes) if self._reach[k] == 1 and is_power_of_two(n))
+        self._direction = c.register(1 if any(move.backward for move in moves) else 0)
         self._leaks = self._leak_flags()
 
     def layout(self) -> PlacedTerms:
         frame = _frame(tuple(axis.size for axis in self._axes), self._folded)
         flags = (*self._direction, *sorted(set(self._leaks.values())))
-        terms = [
-            WeightedAction(abs(move.forward) + abs(move.backward), partial(self._apply, move))
-            for move in self._moves
-        ]
+        terms = [WeightedAction(move.weight, partial(self._apply, move)) for move in self._moves]
         return PlacedTerms(terms, Port(self._system, flags, frame if frame.operations else None))
 
     def _leak_flags(self) -> dict[tuple[int, str], int]:
-        """By axis and kind. Two leaks on one flag would cancel, so only axes that move apart share."""
+        """Give a flag to each axis and kind of leak. Axes share only if apart, since two leaks cancel."""
         move_together = any(len(move.axes) > 1 for move in self._moves)
         flags: dict[tuple[int, int], int] = defaultdict(self._c.qubit)
         return {
-            (k, kind): flags[k * move_together, position]
+            (k, kind): flags[k if move_together else 0, position]
             for k in range(len(self._axes))
             for position, kind in enumerate(self._leak_kinds(k))
         }
 
     def _leak_kinds(self, k: int) -> list[str]:
-        """How a step can leave the axis: past the register's end, or between the axis and its padding."""
+        """List how a step can leave the axis: past the register's end, or into the axis' padding."""
         axis, padding = self._axes[k], (1 << len(self._registers[k])) - self._axes[k].size
         if not self._reach[k] or axis.wrap != "none":
-            return ["padding"] * (self._reach[k] > 0 and _is_modular(axis))
-        return ["overflow"] * (padding < self._reach[k]) + ["padding"] * (padding > 0)
+            return ["padding"] if self._reach[k] and _is_modular(axis) else []
+        return (["overflow"] if padding < self._reach[k] else []) + (["padding"] if padding else [])
 
     def _apply(self, move: _ShiftPair, controls: Qubits) -> None:
         c, direction = self._c, self._direction if move.backward else ()
@@ -214,7 +215,7 @@ def _frame(sizes: tuple[int, ...], folded: tuple[int, ...]) -> Block:
 
 
 def _add_modulo(c: Builder, bits: Qubits, value: int, modulus: int, wrapped: int, controls: Qubits) -> None:
-    """`wrapped` comes back to zero, except from the padding."""
+    """Add a constant modulo `modulus`. The flag `wrapped` comes back to zero, except from the padding."""
 
     def flag(bound: int, is_below: bool) -> None:
         with c.within() as act:

@@ -62,29 +62,30 @@ def cheapest(
 
     def count(operator: Operator) -> Count:
         effort = costs.effort(operator.block, is_repeated=True) + operator.encoding.phase_effort(costs)
-        return Count(
-            effort, operator.alpha, total_width(operator.block) + operator.encoding.phase_qubits + more_qubits
-        )
+        qubits = total_width(operator.block) + operator.encoding.phase_qubits + more_qubits
+        return Count(effort, operator.alpha, qubits)
 
     offers = [Offer(partial(known, each), each.forecast(costs), each.alpha) for each in candidates]
-    return choose(
-        offers, costs, count, lambda offer: price(offer.scale, offer.effort + 1), slow_effort=_SLOW_CX
-    )
+
+    def priced(offer: Offer[Operator]) -> float:
+        return price(offer.scale, offer.effort + 1)
+
+    return choose(offers, costs, count, priced, slow_effort=_SLOW_CX)
 
 
 def encodings(matrix: Matrix, options: Options, balance: Array | None = None) -> list[Operator]:
     """Every way known to encode the matrix under the options. `balance` has weights for Schur's bound."""
     found = _encodings(matrix, options, balance) if balance is not None else _plain_encodings(matrix, options)
-    is_too_long = (each.resources.has_table and each.resources.cx > options.most_built for each in found)
-    return [
-        stand_in(each, options.machine) if long else each
-        for each, long in zip(found, is_too_long, strict=True)
-    ]
+
+    def is_too_long(operator: Operator) -> bool:
+        return operator.resources.has_table and operator.resources.cx > options.most_built
+
+    return [stand_in(each, options.machine) if is_too_long(each) else each for each in found]
 
 
 @lru_cache(maxsize=2)
 def _plain_encodings(matrix: Matrix, options: Options) -> list[Operator]:
-    """Several solvers ask for the same matrix in turn, and then share what is built."""
+    """Remember the encodings, since several solvers ask for one matrix in turn and can share them."""
     return _encodings(matrix, options, None)
 
 
@@ -104,7 +105,7 @@ def _encodings(matrix: Matrix, options: Options, balance: Array | None) -> list[
 
 
 def _as_exact(operator: Operator) -> Operator:
-    """One query to whatever the operator's gates hold. Presolve has counted their error as the matrix's."""
+    """Make one query of whatever the gates hold. Presolve has counted their error as the matrix's."""
     inexact = {"meaning": unstated, "error": EXACT} if operator.distance else {}
     return operator.restated(queries=1, **inexact)
 
@@ -115,7 +116,7 @@ def _product_of(operator: Operator) -> float:
 
 
 def _is_worth_listing(matrix: Matrix, found: list[Operator]) -> bool:
-    """A table costs a gate for every two entries, which a smaller alpha makes up for only so far."""
+    """Say whether a table may win. It costs a gate for two entries, which a lower alpha may repay."""
     if isinstance(matrix, Explicit):
         return True
     if isinstance(matrix, Sum) and any(isinstance(term, Queried) for term in matrix.terms):
@@ -139,9 +140,8 @@ def _structured(matrix: Matrix, options: Options) -> Iterator[Operator]:
                 with suppress(NotApplicable):
                     yield _composite(composite, options)
     # Shifts and Pauli strings are colour classes too, and the only ones that a huge matrix can have.
-    yield from (
-        each.restated(name="colouring") if options.encoding == "colouring" else each for each in found
-    )
+    for each in found:
+        yield each.restated(name="colouring") if options.encoding == "colouring" else each
 
 
 def _composite(matrix: Matrix, options: Options) -> Operator:
@@ -152,14 +152,8 @@ def _composite(matrix: Matrix, options: Options) -> Operator:
         for child in children
         if child.entry_count
     ]
-    whole = (
-        kron(*parts)
-        if isinstance(matrix, Kron)
-        else add(*parts)
-        if isinstance(matrix, Sum)
-        else multiply(*parts)
-    )
-    return whole.restated(queries=1)
+    combine = kron if isinstance(matrix, Kron) else add if isinstance(matrix, Sum) else multiply
+    return combine(*parts).restated(queries=1)
 
 
 def _listed(matrix: Explicit, options: Options, to_beat: float, balance: Array | None) -> list[Operator]:
@@ -177,9 +171,8 @@ def _listed(matrix: Explicit, options: Options, to_beat: float, balance: Array |
         """Whether the best case of a slot encoding, in alpha times gates, is not well behind."""
         best = min([to_beat, *map(_product_of, found)])
         is_near = least_alpha * (permuting_cx + matrix.entry_count / 2) < 1.5 * best
-        return permuting_cx + (slots << width) <= most_cx and (
-            is_near or costs.needs_every_candidate or not costs.counts_cx
-        )
+        is_wanted = is_near or costs.needs_every_candidate or not costs.counts_cx
+        return is_wanted and permuting_cx + (slots << width) <= most_cx
 
     for each in _assignments(matrix, width, options, may_win):
         found += slot_encodings(matrix, each, balance) if may_win(each.slot_count, each.resources.cx) else []

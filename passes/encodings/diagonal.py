@@ -26,27 +26,23 @@ from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK, arcsine, smooth_term
 
 @lru_cache(maxsize=4)
 def smooth_diagonal(matrix: Diagonal) -> Operator | None:
-    """The diagonal within its tolerance. None if it has no tolerance, or is complex or too rough."""
+    """Encode the diagonal within its tolerance. Give None if it has none, or is complex or too rough."""
     low, high, twist = value_range(matrix.field)
     if twist or not matrix.tolerance:
         return None
-    sizes, alpha = (
-        grid_of(matrix.field) or (matrix.field.size,),
-        max(-low, high, matrix.tolerance) / SMOOTH_PEAK,
-    )
+    sizes = grid_of(matrix.field) or (matrix.field.size,)
+    alpha = max(-low, high, matrix.tolerance) / SMOOTH_PEAK
 
     def angle(indices: list[Taylor], is_listed: bool) -> tuple[Taylor, Array]:
         allowed = np.asarray(matrix.tolerance / alpha)
         for k, size in zip(indices, sizes, strict=True):
             allowed = np.where(k.centre - k.spread < size, allowed, np.inf)
-        return 2 * arcsine(
-            sampler(matrix.field, sizes, is_listed=is_listed)(indices) * (1 / alpha)
-        ), 2 * allowed
+        values = sampler(matrix.field, sizes, is_listed=is_listed)(indices)
+        return 2 * arcsine(values * (1 / alpha)), 2 * allowed
 
     for is_listed in listings(matrix.field, sizes):
-        if terms := smooth_terms(
-            partial(angle, is_listed=is_listed), grid_widths(sizes), is_listed=is_listed
-        ):
+        function = partial(angle, is_listed=is_listed)
+        if terms := smooth_terms(function, grid_widths(sizes), is_listed=is_listed):
             c, split = Builder("smooth_diagonal"), split_index(sizes)
             index, flag = c.register(split.width), c.qubit()
             multiplex_terms(c, "y", terms.weights, index, flag)

@@ -17,17 +17,16 @@ def leaf(
     name: str, matrix: Matrix, alpha: float, resources: Resources, build: Callable[[], Encoding]
 ) -> Operator:
     """An exact operator that is one query to the matrix, by the encoding of this name."""
-    return Operator(
-        matrix.shape, alpha, build, partial(known, matrix), partial(known, resources), name=name, queries=1
-    )
+    meaning, count = partial(known, matrix), partial(known, resources)
+    return Operator(matrix.shape, alpha, build, meaning, count, name=name, queries=1)
 
 
 def tree_resources(
     selects: int, targets: int, is_complex: bool = False, cx: float | None = None
 ) -> Resources:
-    """The forecast for `load_states`. A sparse table gives its own `cx`."""
+    """Forecast the resources of `load_states`. A sparse table gives its own `cx`."""
     dense, levels = tree_cx(selects, targets, is_complex), tuple(range(selects, selects + targets))
-    cx, plain = dense if cx is None else cx, sum(1 << level for level in levels) * (1 + is_complex)
+    cx, plain = dense if cx is None else cx, sum(1 << level for level in levels) * (2 if is_complex else 1)
     # The general gates that save CX gates are three rotations each.
     is_general = cx == dense < 0.75 * plain
     rotations = 3 * cx if is_general and not style().rotations_are_dear else plain if is_general else cx

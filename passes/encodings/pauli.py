@@ -53,23 +53,19 @@ def _group_cx(group: Mapping[Pauli, complex]) -> int:
 
 
 def _lay_out(groups: list[dict[Pauli, complex]], width: int, c: Builder) -> PlacedTerms:
-    system = c.register(max(1, width))
-    return PlacedTerms(
-        [WeightedAction(group_norm(group), partial(_apply_group, c, group)) for group in groups],
-        Port(system, ()),
-    )
+    terms = [WeightedAction(group_norm(group), partial(_apply_group, c, group)) for group in groups]
+    return PlacedTerms(terms, Port(c.register(max(1, width)), ()))
 
 
 def _apply_group(c: Builder, group: Mapping[Pauli, complex], controls: Qubits) -> None:
-    """If P and Q anticommute, P cos t + Q sin t = exp(-t PQ / 2) P exp(t PQ / 2)."""
+    """Apply a group. If P and Q anticommute, P cos t + Q sin t = exp(-t PQ / 2) P exp(t PQ / 2)."""
     lead = min(group, key=lambda string: string.weight)
     length, turns = abs(group[lead]), []
     for string, value in group.items():
         if string != lead:
             product, phase = lead.times(string)
-            turns.append(
-                (product, -phase.imag * math.atan2((value / group[lead]).real * abs(group[lead]), length))
-            )
+            relative = (value / group[lead]).real * abs(group[lead])
+            turns.append((product, -phase.imag * math.atan2(relative, length)))
             length = math.hypot(length, abs(value))
     with c.within() as act:
         for product, angle in turns:
@@ -81,7 +77,7 @@ def _apply_group(c: Builder, group: Mapping[Pauli, complex], controls: Qubits) -
 
 
 def _rotate(c: Builder, string: Pauli, angle: float) -> None:
-    """exp(-i angle string / 2). The parity gathers on an X or Y, so that more CX gates cancel."""
+    """Apply exp(-i angle string / 2). The parity gathers on an X or Y, so that more CX gates cancel."""
     letters = string.letters()
     qubits = sorted(letters, key=lambda qubit: letters[qubit] != "z")
     with c.within() as act:

@@ -42,10 +42,9 @@ def qram_encodings(matrix: Explicit) -> Iterator[Operator]:
     if 1 << row_bits + column_bits <= MOST_TABLE_ENTRIES:
         is_complex = np.iscomplexobj(matrix.values)
         cx = sparse_tree_cx(matrix.columns, matrix.rows, column_bits, row_bits, is_complex)
-        table = tree_resources(column_bits, row_bits, is_complex, cx) + tree_resources(
-            0, column_bits, is_complex
-        )
-        resources = table + Resources(flags=(row_bits + column_bits) // 2)
+        columns = tree_resources(column_bits, row_bits, is_complex, cx)
+        norms = tree_resources(0, column_bits, is_complex)
+        resources = columns + norms + Resources(flags=(row_bits + column_bits) // 2)
         yield leaf("qram", matrix, norm(matrix.values), resources, partial(_frobenius_pair, matrix))
     if max(row_bits, column_bits) >= _LEAST_SPARSE_QUBITS:
         entries = matrix.entry_count
@@ -121,7 +120,7 @@ def _sparse_pair(matrix: Explicit) -> Encoding:
 
 
 def _line_loader(name: str, lines: Explicit) -> Block:
-    """Its last argument switches it on, so that the gated form needs no second copy."""
+    """Build the block that loads a line. Its last qubit switches it on, so the gated form can share it."""
     c = Builder(name)
     index, targets = (c.register(qubits_for(size)) for size in lines.shape)
     moving, enabled = c.register(2)
@@ -131,11 +130,9 @@ def _line_loader(name: str, lines: Explicit) -> Block:
     weights = {line: sum(abs(value) ** 2 for value in found.values()) for line, found in entries.items()}
     heaviest = max(weights.values())
     # Empty lines must load nothing, so each branch that leads away from the full ones is listed.
-    actions: dict[int, Action | None] = {
-        (line >> k ^ 1) << k: None for line in entries for k in range(len(index))
-    }
-    actions.update(
-        {line: partial(walker.deposit, entries[line], heaviest - weights[line]) for line in entries}
-    )
+    actions: dict[int, Action | None] = {}
+    actions.update({(line >> k ^ 1) << k: None for line in entries for k in range(len(index))})
+    for line, found in entries.items():
+        actions[line] = partial(walker.deposit, found, heaviest - weights[line])
     select(c, index, actions, (enabled,))
     return c.block()

@@ -21,6 +21,8 @@ from qlc.passes.synthesis.logic import Action, all_of, flip_bits, select
 from qlc.passes.synthesis.permutations import Relabelling, pair_up, pairing_cx
 from qlc.passes.synthesis.sparse_states import coordinates, span_basis
 
+_Permute = Callable[[Builder, int, Qubits], None]
+
 
 class Wiring(NamedTuple):
     """`permute(c, index, controls)` takes each entry's column to its row, times its sign in `signs`.
@@ -48,7 +50,7 @@ class SlotAssignment(NamedTuple):
 
 
 def by_shifts(matrix: Explicit, width: int) -> SlotAssignment:
-    """A slot for each band. Entries that are not there get no amplitude, so the shifts may wrap."""
+    """Give each band a slot. Entries that are not there get no amplitude, so the shifts may wrap."""
     steps, slots = np.unique((matrix.rows - matrix.columns) % (1 << width), return_inverse=True)
     system = tuple(range(width))
 
@@ -91,14 +93,11 @@ def by_matchings(matrix: Explicit, width: int, strategy: str) -> SlotAssignment:
     is_edge = matrix.rows != matrix.columns
     ends = np.sort(np.stack([matrix.rows, matrix.columns], axis=1), axis=1)
     classes = colour_edges(np.unique(ends[is_edge], axis=0), strategy) if is_edge.any() else []
-    codes = np.concatenate(
-        [np.zeros(0, int), *(pairs.min(axis=1) << width | pairs.max(axis=1) for pairs in classes)]
-    )
+    own_codes = (pairs.min(axis=1) << width | pairs.max(axis=1) for pairs in classes)
+    codes = np.concatenate([np.zeros(0, int), *own_codes])
     colours, order = np.repeat(np.arange(len(classes)), list(map(len, classes))), np.argsort(codes)
-    slots = np.full(matrix.entry_count, len(classes))
-    slots[is_edge] = colours[
-        order[np.searchsorted(codes[order], (ends[:, 0] << width | ends[:, 1])[is_edge])]
-    ]
+    slots, wanted = np.full(matrix.entry_count, len(classes)), ends[:, 0] << width | ends[:, 1]
+    slots[is_edge] = colours[order[np.searchsorted(codes[order], wanted[is_edge])]]
     cx = sum(pairing_cx(len(pairs), width) for pairs in classes[1:]) + binary_select_cx(int(slots.max()) + 1)
     # A stage is a table of half turns, whose address has a bit more than the number of pairs.
     stages = [2.2 * math.sqrt(min(1 << width - 1, 2 * len(pairs))) for pairs in classes[1:]]
@@ -135,12 +134,6 @@ def _chain(matrix: Explicit, width: int, classes: list[Array], slots: Array) -> 
     return Wiring(permute, entry_signs, *(totals[:1] + totals[-1:]))
 
 
-def _one_each(
-    move: Callable[[Builder, int, Qubits], None],
-    amounts: list[int],
-    c: Builder,
-    index: Qubits,
-    controls: Qubits,
-) -> None:
+def _one_each(move: _Permute, amounts: list[int], c: Builder, index: Qubits, controls: Qubits) -> None:
     actions = {slot: partial(move, c, amount) if amount else None for slot, amount in enumerate(amounts)}
     select(c, index, actions, controls)

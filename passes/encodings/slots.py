@@ -46,7 +46,7 @@ class _Side(NamedTuple):
 def slot_encodings(
     matrix: Explicit, assignment: SlotAssignment, balance: Array | None = None
 ) -> Iterator[Operator]:
-    """Fixed weights on the row side cost half as much. Square roots on both sides give the least alpha."""
+    """Yield a cheap encoding with fixed weights on the row side, and one of least alpha with roots."""
     bits, width = (assignment.slot_count - 1).bit_length(), qubits_for(max(matrix.shape))
     spare = (1 << bits) - assignment.slot_count
     loading = sparse_tree_cx(matrix.columns, assignment.slots, width, bits, np.iscomplexobj(matrix.values))
@@ -83,13 +83,9 @@ def _slot_weights(matrix: Explicit, assignment: SlotAssignment) -> tuple[Array, 
 
 
 def _encode(
-    matrix: Explicit,
-    assignment: SlotAssignment,
-    alpha: float,
-    fixed: Array | None,
-    balance: Array | None = None,
+    matrix: Explicit, assignment: SlotAssignment, alpha: float, fixed: Array | None, balance: Array | None
 ) -> Encoding:
-    """`fixed` has the row side's amplitude for each slot, if that does not depend on the row."""
+    """Build the gates. `fixed` has the row side's amplitude for each slot, if no row changes that."""
     wiring = assignment.wire()
     shape = 1 << qubits_for(max(matrix.shape)), 1 << (assignment.slot_count - 1).bit_length()
     if fixed is None:
@@ -113,12 +109,11 @@ class _Query:
         self._name, self._wiring, self._loading, self._unloading = name, wiring, loading, unloading
         c = Builder("unload")
         self._system, self._index = (c.register(size.bit_length() - 1) for size in loading.table.shape)
-        self._load_slack, self._unload_slack = (
-            c.register(bool(side.slack.any())) for side in (loading, unloading)
-        )
+        self._load_slack = c.register(1 if loading.slack.any() else 0)
+        self._unload_slack = c.register(1 if unloading.slack.any() else 0)
         self._by_row = len(unloading.table) > 1
         with c.inverted():
-            _load(c, unloading, self._system * self._by_row, self._index, self._unload_slack)
+            _load(c, unloading, self._system if self._by_row else (), self._index, self._unload_slack)
         self._unload = c.block()
 
     def port(self, frame: Relabelling | None) -> Port:
@@ -133,11 +128,11 @@ class _Query:
         return c.block()
 
     def gated(self) -> Block:
-        """Where it is off, each line loads just what the row side will unload."""
+        """Build the gated query. Where it is off, each line loads just what the row side will unload."""
         c = Builder(f"gated_{self._name}", self._unload.width)
         selects = (*self._system, enabled := c.qubit())
         on, (before, after) = self._loading, (self._wiring.before, self._wiring.after)
-        rows = np.arange(len(on.table)) * self._by_row
+        rows = np.arange(len(on.table)) if self._by_row else np.zeros(len(on.table), int)
         if before and after and self._by_row:
             rows[before.places] = after.places
         table, none = np.concatenate([self._unloading.table[rows], on.table]), np.zeros(len(rows))
@@ -161,7 +156,7 @@ def _side(
     table = np.zeros(shape, amplitudes.dtype)
     table[lines if frame is None else frame.places[lines], slots] = amplitudes
     slack = 1 - (np.abs(table) ** 2).sum(axis=1)
-    return _Side(table, slack * (slack > _NO_SLACK))
+    return _Side(table, np.where(slack > _NO_SLACK, slack, 0))
 
 
 def _with_slack_in(side: _Side, spare_slots: list[int]) -> _Side:

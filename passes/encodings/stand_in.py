@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from qlc.ir import gates
@@ -33,13 +34,10 @@ def _gates(operator: Operator, machine: Machine) -> Encoding:
         # A real query moves the index, so the optimiser must not take it for a constant.
         for qubit in index:
             c.h(qubit)
-        c.call(
-            _piece(index, width, resources.rotations / resources.cx), times=round(resources.cx / _PIECE_CX)
-        )
+        piece = _piece(index, width, resources.rotations / resources.cx)
+        c.call(piece, times=round(resources.cx / _PIECE_CX))
     plain = Encoding.on(c.block(), index)
-    return Encoding(
-        plain.block, plain.columns, plain.rows, lambda: Block("gated", width + 1, plain.block.operations)
-    )
+    return replace(plain, gate=lambda: Block("gated", width + 1, plain.block.operations))
 
 
 def _piece(selects: Qubits, width: int, rotations_per_cx: float) -> Block:
@@ -56,7 +54,7 @@ def _piece(selects: Qubits, width: int, rotations_per_cx: float) -> Block:
 
 
 def _add_tables(c: Builder, resources: Resources) -> None:
-    """A table's target lies just below its selects, as in a tree."""
+    """Add blank tables, Toffolis and rotations. A table's target lies just below its selects."""
     for size in (size for levels, times in resources.trees for size in levels * round(times)):
         c.add(BlankTable("y", c.width - size - 1, tuple(range(c.width - size, c.width)), (), ()))
     with c.repeated(round(resources.toffolis)):

@@ -48,7 +48,7 @@ _RAISING = PauliSum(1, {Pauli.parse("X"): 1, Pauli.parse("Y"): 1j})
 
 @dataclass(frozen=True)
 class ClockedEvolution:
-    """`block` acts on the clock, the register and `ancillas` more qubits, which start at zero.
+    """An evolution whose `block` acts on the clock, the register and `ancillas` more qubits, at zero.
 
     Where those then read 0, it is within `error` of the ideal in operator norm, and run forwards and then
     backwards on the same ancillas it is within twice that. A Trotter formula has no ancillas, and evolves
@@ -84,11 +84,11 @@ class Simulator:
 
     @property
     def amplification(self) -> float:
-        """An operator within e of pinv(A) has a relative error of at most this times e."""
+        """The factor that turns an operator's distance from pinv(A) into a relative error of x."""
         return self.system.spectrum.largest * math.hypot(1, self.system.outside_range)
 
     def cheapest(self, time: float, bits: int, error: float) -> ClockedEvolution:
-        """The cheapest that the options allow."""
+        """Make the cheapest evolution within `error` that the options allow."""
         options, longest = self.system.options, abs(time) * (2**bits - 1) / 2
         trotter = partial(self.trotter, time, bits, lambda generator: generator.distance * longest / error)
         offers = engines(options, trotter, partial(self.qsp, time, bits, error))
@@ -97,7 +97,7 @@ class Simulator:
         )
 
     def trotter(self, time: float, bits: int, excess: Callable[[Generator], float]) -> ClockedEvolution:
-        """The cheapest whose generator has an `excess`, the solver's error over its allowance, of at most 1.
+        """Make the cheapest formula whose `excess`, the solver's error over its allowance, is at most 1.
 
         A solver sees only how far the generator is from H, however long the evolution runs.
         """
@@ -106,9 +106,8 @@ class Simulator:
         def generator(steps: Steps) -> Generator:
             return generators.setdefault(steps, Generator(steps.model, steps.order, time / 2 / steps.number))
 
-        steps = cheapest_steps(
-            self.models, self.system.options, lambda each: excess(generator(each)), directed=True
-        )
+        options = self.system.options
+        steps = cheapest_steps(self.models, options, lambda each: excess(generator(each)), directed=True)
         splitting, is_exact = steps.model.splitting, steps.model.splitting.commutes
         block = _trotter_gates(
             ProductFormula(splitting, steps.order, generator(steps).step), steps.number, bits
@@ -142,16 +141,15 @@ class Simulator:
 
     @cached_property
     def models(self) -> list[ErrorModel]:
-        """One for each colouring worth trying."""
+        """An error model for each colouring that is worth trying."""
         matrix = self.system.matrix
         found = splittings(_dilation(matrix) if self.is_dilated else matrix, self.system.options.colouring)
         return [ErrorModel(splitting, self.interval) for splitting in found]
 
     @cached_property
     def hamiltonian(self) -> Hamiltonian | None:
-        return (Hamiltonian.of_dilation if self.is_dilated else Hamiltonian.of)(
-            self.system.matrix, self.system.options
-        )
+        make = Hamiltonian.of_dilation if self.is_dilated else Hamiltonian.of
+        return make(self.system.matrix, self.system.options)
 
 
 def _dilation(matrix: Matrix) -> Matrix:

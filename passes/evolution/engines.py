@@ -28,12 +28,11 @@ class Steps(NamedTuple):
 def engines(
     options: Options, trotter: Callable[[], Result], qsp: Callable[[], Result]
 ) -> list[Offer[Result]]:
-    """An offer from each engine that is allowed. An order asks for Trotter, and an encoding for QSP."""
+    """Make an offer for each engine that is allowed. An order asks for Trotter, and an encoding for QSP."""
     named = "trotter" if options.order != "auto" else "qsp" if options.encoding != "auto" else "auto"
     wanted = named if options.simulation == "auto" else options.simulation
-    return [
-        Offer(engine) for name, engine in (("trotter", trotter), ("qsp", qsp)) if wanted in ("auto", name)
-    ]
+    both = {"trotter": trotter, "qsp": qsp}
+    return [Offer(engine) for name, engine in both.items() if wanted in ("auto", name)]
 
 
 def cheapest_steps(
@@ -46,7 +45,8 @@ def cheapest_steps(
 
     Steps whose direction a qubit chooses cost more, and at first order so much more that it never pays.
     """
-    orders = ORDERS[directed:] if options.order == "auto" else (options.order,)
+    automatic = ORDERS[1:] if directed else ORDERS
+    orders = automatic if options.order == "auto" else (options.order,)
     if exact := [model for model in models if model.splitting.commutes]:
         return Steps(min(exact, key=lambda model: model.splitting.sweep_cx), 1, 1)
     best, least_cx = None, math.inf

@@ -32,7 +32,7 @@ _MOST_REFINEMENTS = 60
 
 
 class Series(NamedTuple):
-    """f / amplitude is within `tail` of exp(-i tau x)."""
+    """The series f of this degree, such that f / amplitude is within `tail` of exp(-i tau x)."""
 
     tau: float
     degree: int
@@ -40,14 +40,14 @@ class Series(NamedTuple):
 
     @classmethod
     def within(cls, tau: float, tail: float) -> Series:
-        """The shortest one, for 0 < tau <= LONGEST."""
+        """Find the shortest series with this tail, for 0 < tau <= LONGEST."""
         tails = 2 * np.cumsum(np.abs(_bessel(tau))[::-1])[::-1]
         degree = next(degree for degree in range(2, len(tails), 2) if tails[degree + 1] <= min(tail, 0.2))
         return cls(tau, degree, float(tails[degree + 1]))
 
     @property
     def shortfall(self) -> float:
-        """1 - amplitude."""
+        """How far the amplitude is below 1."""
         return _HEADROOM * self.tail
 
     @property
@@ -55,7 +55,7 @@ class Series(NamedTuple):
         return math.sqrt(2 * (self.shortfall + self.tail))
 
     def rotations(self) -> list[Unitary]:
-        """V_0 to V_K."""
+        """Compute the rotations V_0 to V_K."""
         with localcontext(prec=40 + 2 * self.degree - 4 * round(math.log10(self.tail))):
             even, odd = self._parts()
             g = _completion(even, odd)
@@ -125,13 +125,13 @@ def _repulsion(roots: Wide) -> Wide:
 
 
 def _folded(roots: Wide) -> Wide:
-    """Of r and 1/r, the one in the unit disc."""
+    """Replace each root r by whichever of r and 1/r is in the unit disc."""
     sizes = np.array([max(size, 1) for size in roots.squared_size], object)
     return Wide(roots.real / sizes, np.where(sizes > 1, -roots.imag, roots.imag) / sizes)
 
 
 def _peeled(upper: Wide, lower: Wide) -> list[Unitary]:
-    """Each rotation turns the top coefficients of the first column into (1, 0)."""
+    """Peel off the rotations. Each turns the top coefficients of the first column into (1, 0)."""
     rotations: list[Unitary] = []
     while len(upper.real):
         scale = 1 / (upper[-1].squared_size + lower[-1].squared_size).sqrt()

@@ -36,7 +36,7 @@ _FINEST_TAIL = 1e-24
 
 
 class RepeatedSeries(NamedTuple):
-    """An evolution as one series, repeated."""
+    """An evolution that is one series, run `repeats` times."""
 
     series: Series
     repeats: int
@@ -44,7 +44,7 @@ class RepeatedSeries(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """Stretches that run one after another on the same signal qubit."""
+    """Several stretches of evolution, which run one after another on the same signal qubit."""
 
     stretches: tuple[RepeatedSeries, ...]
 
@@ -58,14 +58,14 @@ class Schedule:
 
     @property
     def error(self) -> float:
-        """Once divided by `amplitude`. What leaks out must leak back to matter, so it counts twice over."""
+        """The error after division by `amplitude`. A leak must leak back to matter, so it is squared."""
         tails = math.expm1(sum(repeats * series.tail for series, repeats in self.stretches))
         squares = sum(repeats * series.leak**2 for series, repeats in self.stretches)
         return tails + max(0, self._leak**2 - squares) / 2 / self.amplitude
 
     @property
     def error_per_use(self) -> float:
-        """Without any division, and where the schedule runs again before the signal qubit is read."""
+        """The error with no division, which also holds if the schedule reruns on the same signal qubit."""
         lost = sum(repeats * (series.tail + series.shortfall) for series, repeats in self.stretches)
         return lost + self._leak**2
 
@@ -75,7 +75,7 @@ class Schedule:
 
 
 def schedules(taus: Sequence[float], error: float) -> Iterator[Schedule]:
-    """Ever longer ones for these evolutions, starting from one that is about as good as `error`."""
+    """Yield ever longer schedules for these evolutions, from one that is about as good as `error`."""
     repeats = [math.ceil(tau / LONGEST) for tau in taus]
     tail = min(0.1, error / sum(repeats))
     while tail >= _FINEST_TAIL:
@@ -97,13 +97,13 @@ class Hamiltonian:
 
     @classmethod
     def of(cls, matrix: Matrix, options: Options) -> Hamiltonian | None:
-        """None for a multiple of the identity, which leaves nothing to encode."""
+        """Encode the matrix less its centre. A multiple of the identity leaves nothing, and gives None."""
         centre, rest = centred(matrix)
         return cls(encode(rest, options), centre) if rest.entry_count else None
 
     @classmethod
     def of_dilation(cls, matrix: Matrix, options: Options) -> Hamiltonian:
-        """The lowest index bit tells the matrix's rows (0) from its columns (1)."""
+        """Encode [[0, A], [A^dagger, 0]]. The lowest index bit tells A's rows (0) from its columns (1)."""
         inner = (operator := encode(matrix, options)).encoding.plain()
         c = Builder("dilation", inner.width)
         side = c.qubit()
@@ -111,9 +111,8 @@ class Hamiltonian:
             with c.controlled(control):
                 c.call(inner.block, inverse=inverse)
         c.x(side)
-        return cls(
-            Operator.built(Encoding.on(c.block(), (side, *inner.columns.qubits)), operator.alpha, operator)
-        )
+        gates = Encoding.on(c.block(), (side, *inner.columns.qubits))
+        return cls(Operator.built(gates, operator.alpha, operator))
 
     @property
     def encoding(self) -> Encoding:
@@ -125,13 +124,12 @@ class Hamiltonian:
 
     @property
     def width(self) -> int:
-        """With work qubits."""
+        """The qubits that an evolution takes, with its work qubits."""
         return total_width(self.encoding.block) + self.encoding.phase_qubits
 
     def effort(self, schedule: Schedule, costs: CostModel) -> float:
-        return (schedule.queries - 2) * self.operator.query_effort(costs) + 2 * costs.repeated(
-            self.encoding.gated
-        )
+        plain, gated = self.operator.query_effort(costs), costs.repeated(self.encoding.gated)
+        return (schedule.queries - 2) * plain + 2 * gated
 
     def evolution(self, time: float, tolerance: float) -> tuple[Operator, Schedule]:
         """The operator exp(-i time (centre + encoded)), and the schedule of its queries."""
@@ -156,7 +154,7 @@ class Hamiltonian:
 
     @contextmanager
     def running(self, c: Builder) -> Iterator[None]:
-        """Goes round any number of stretches, from the column port and back to it."""
+        """Surround any number of stretches with the queries that leave the column port and return to it."""
         with c.within() as act:
             c.h(self.signal)
             c.call(self.encoding.gated)
@@ -164,7 +162,7 @@ class Hamiltonian:
             yield
 
     def advance(self, c: Builder, stretch: RepeatedSeries, backwards: Sequence[int] | None = None) -> None:
-        """exp(-i tau encoded / alpha), and its inverse where the controls `backwards` hold."""
+        """Apply exp(-i tau encoded / alpha), and its inverse where the controls `backwards` hold."""
         with c.within() as act:
             if backwards is not None:
                 c.z(self.signal, *backwards)

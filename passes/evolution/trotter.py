@@ -26,21 +26,21 @@ def sweep_lengths(order: int) -> list[float]:
 
 @dataclass(frozen=True)
 class ProductFormula:
-    """Steps of time `step`. In a symmetric formula, neighbouring half steps of the first term merge."""
+    """A formula with steps of time `step`. If it is symmetric, the first term's half steps merge."""
 
     splitting: Splitting
     order: int
     step: float
 
     def evolution(self, steps: int) -> Block:
-        """About exp(-i matrix steps step), on the index."""
+        """Build so many steps, which are near exp(-i matrix steps step) on the index."""
         c = Builder("evolution", self.splitting.index_width)
         c.phase(-self.splitting.centre * steps * self.step)
         self._plain.run(c, steps, ())
         return c.block()
 
     def directed(self, steps: int) -> Block:
-        """`evolution` where one more qubit is 1, and its exact inverse where that is 0."""
+        """Build `evolution` where one more qubit is 1, and its exact inverse where that is 0."""
         c = Builder("directed_evolution", self.splitting.index_width)
         direction = c.qubit()
         c.rz(-2 * self.splitting.centre * steps * self.step, direction)

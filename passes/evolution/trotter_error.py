@@ -23,7 +23,7 @@ _SLACK = 1.02
 
 
 class ErrorModel:
-    """Everything here leaves out the splitting's centre, which is evolved exactly."""
+    """The errors of a splitting's formulas. They leave out its centre, which is evolved exactly."""
 
     def __init__(self, splitting: Splitting, interval: tuple[float, float]) -> None:
         self.splitting = splitting
@@ -55,7 +55,7 @@ class ErrorModel:
         return reduce(np.matmul, map(sweeps.__getitem__, lengths))
 
     def step_bound(self, order: int, step: float) -> float:
-        """After Childs, Su, Tran, Wiebe and Zhu (arXiv:1912.08854), with commutators bounded by norms.
+        """Bound a step's error by the norms of commutators (Childs et al., arXiv:1912.08854).
 
         Each part clashes with others of total norm at most `worst`, so a commutator of j parts clashes
         with at most j times that.

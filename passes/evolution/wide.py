@@ -13,7 +13,7 @@ from qlc.model.arrays import Array
 
 @dataclass(frozen=True)
 class Wide:
-    """Each part is a Decimal, an integer, or a NumPy array of them."""
+    """A complex number or array. Each part is a Decimal, an integer, or a NumPy array of them."""
 
     real: Any
     imag: Any

@@ -34,7 +34,7 @@ _LEAST_KERNEL_ERROR = 1e-15
 
 
 def ring_bits(length: int) -> int:
-    """The kernel spans 4 M points, and may wrap round onto those that are not used."""
+    """Size the convolution's ring. The kernel spans 4 M points, and may wrap onto those not used."""
     return qubits_for(3 * length + length // 8)
 
 
@@ -66,10 +66,8 @@ def chirp_error(length: int, flatness: int) -> float:
     """A bound on the transform's error, in operator norm."""
     if length > _LONGEST_CHECKED:
         # The fade starts about 1 / sqrt(M) from what is used, and is flat to the order 2 * flatness.
-        return (
-            2 * chirp_error(_LONGEST_CHECKED, flatness) * (_LONGEST_CHECKED / length) ** flatness
-            + _LEAST_KERNEL_ERROR
-        )
+        decay = (_LONGEST_CHECKED / length) ** flatness
+        return 2 * chirp_error(_LONGEST_CHECKED, flatness) * decay + _LEAST_KERNEL_ERROR
     size = 1 << ring_bits(length)
     steps, fade = np.arange(size), _fade(flatness, np.arange(size) / size)
     weights = {-2: 1 - fade, -1: 1.0, 0: 1.0, 1: fade}
@@ -118,9 +116,9 @@ def _mark(length: int, width: int) -> Block:
 
 
 def _quadratic_phase(c: Builder, qubits: Qubits, places: list[Fraction], rate: Fraction) -> None:
-    """exp(i pi rate v^2), where v is the sum of the places whose qubits are 1."""
+    """Apply exp(i pi rate v^2), where v is the sum of the places whose qubits are 1."""
     for i, j in combinations_with_replacement(range(len(qubits)), 2):
-        c.phase(_half_turns(rate * places[i] * places[j] * (1 + (i != j))), *{qubits[i], qubits[j]})
+        c.phase(_half_turns(rate * places[i] * places[j] * (1 if i == j else 2)), *{qubits[i], qubits[j]})
 
 
 def _half_turns(count: Fraction) -> float:
@@ -128,7 +126,7 @@ def _half_turns(count: Fraction) -> float:
 
 
 def _fade(flatness: int, t: Array) -> Array:
-    """From 1 at t = 0 to 0 at t = 1, as the gates give it."""
+    """Compute the fade as the gates give it. It falls from 1 at t = 0 to 0 at t = 1."""
     low, high = np.ones(len(t), complex), np.zeros(len(t), complex)
     for angle in _fade_turns(flatness):
         cos, sin, high = math.cos(angle / 2), math.sin(angle / 2), high * np.exp(1j * np.pi * t)

@@ -43,7 +43,7 @@ class Coefficient:
     tolerance: float
 
     def block(self) -> Block | None:
-        """On the positions, the qubits that name an axis, and the flag. None if it is too rough."""
+        """Build the gates, on the positions, an axis' name and the flag. None means it is too rough."""
         return next(filter(None, map(self._block, listings(self.field, self.grid.sizes))), None)
 
     @property
@@ -51,24 +51,18 @@ class Coefficient:
         return [ring.modes for ring, _ in self.grid.moving]
 
     def _block(self, is_listed: bool) -> Block | None:
-        sample, c = (
-            sampler(self.field, self.grid.sizes, is_listed=is_listed),
-            Builder("coefficient", self.grid.bits),
-        )
-        axis_qubits, flag = c.register((len(self._modes) - 1) * self.is_on_faces), c.qubit()
+        sample = sampler(self.field, self.grid.sizes, is_listed=is_listed)
+        c = Builder("coefficient", self.grid.bits)
+        axis_qubits, flag = c.register(len(self._modes) - 1 if self.is_on_faces else 0), c.qubit()
         with c.within() as act:
             controls = axis_controls(c, axis_qubits)
-            held = [
-                self._folded(c, axis, controls[axis] if self.is_on_faces else None)
-                for axis in range(len(self._modes))
-            ]
+            faces = controls if self.is_on_faces else [None] * len(self._modes)
+            held = [self._folded(c, axis, is_face) for axis, is_face in enumerate(faces)]
             act()
             tables = [((), partial(self._inside, sample), [axis_qubits, *held])]
             for axis, face in self._walls():
-                is_here, others = (
-                    (*controls[axis], *reading(held[axis], face)),
-                    [*held[:axis], (), *held[axis + 1 :]],
-                )
+                is_here = (*controls[axis], *reading(held[axis], face))
+                others = [*held[:axis], (), *held[axis + 1 :]]
                 tables.append((is_here, partial(self._at_wall, sample, axis, face), others))  # type: ignore[arg-type]
             for condition, angle, registers in tables:
                 if (table := angle_table(angle, list(map(len, registers)), is_listed=is_listed)) is None:
@@ -79,7 +73,7 @@ class Coefficient:
         return c.block()
 
     def _folded(self, c: Builder, axis: int, is_face: Qubits | None) -> Qubits:
-        """A face's number, or a point's index plus `first`. `is_face` is None if it never holds."""
+        """Fold a position to a face's number, or a point's index plus `first`. With no faces, pass None."""
         ring, qubits = self.grid.moving[axis]
         if ring.is_periodic:
             return qubits
@@ -94,7 +88,7 @@ class Coefficient:
         return qubits[:-1]
 
     def _walls(self) -> Iterator[tuple[int, int]]:
-        """Faces that have no point on one side. Nothing flows through a Neumann wall."""
+        """Yield the faces that have no point on one side. Nothing flows through a Neumann wall."""
         for axis, (size, wrap) in enumerate(modes.axis for modes in self._modes if self.is_on_faces):
             yield from ((axis, face) for face in {"none": (0, size), "cyclic": (0,), "mirror": ()}[wrap])
 
@@ -105,14 +99,13 @@ class Coefficient:
         angle, allowed = Taylor.of(0.0), np.asarray(np.inf)
         for axis in range(len(held)):
             is_here = name.centre == (1 << axis) // 2
-            angle = taylor.where(
-                is_here, self._between(sample, held, axis, held[axis] - 1, held[axis]), angle
-            )
+            on_face = self._between(sample, held, axis, held[axis] - 1, held[axis])
+            angle = taylor.where(is_here, on_face, angle)
             allowed = np.where(is_here, self._allowed(held, axis, 1 - _WALL_SHARE), allowed)
         return angle, allowed
 
     def _at_wall(self, sample: Sample, axis: int, face: int, held: list[Taylor]) -> tuple[Taylor, Array]:
-        """What the table of the inside, which looks past the wall, leaves to add."""
+        """Give the angle that corrects a wall's face, where the table of the inside looks past the wall."""
         size, wrap = self._modes[axis].axis
         sides = (size - 1, 0) if wrap == "cyclic" else (min(face, size - 1),) * 2
         true, assumed = (

@@ -35,7 +35,7 @@ Direction = Callable[[Sequence[Taylor]], Taylor]
 
 
 def axis_controls(c: Builder, qubits: Qubits) -> list[Qubits]:
-    """For each axis, a control or none. Call it in the computing part of a `within`."""
+    """Return the controls that pick each axis. Call it in the computing part of a `within`."""
     if len(qubits) < 2:
         return [(~qubits[0],), qubits] if qubits else [()]
     (is_later,) = c.work(1)
@@ -52,10 +52,8 @@ def waves_of(grid: RingGrid, form: GridForm) -> tuple[Wave, ...]:
 def half_step(c: Builder, grid: RingGrid, axis: int, halves: int, *controls: int) -> None:
     """Move so many half steps from points to faces: up where the wall is a point, and else down."""
     ring, qubits = grid.moving[axis]
-    wave, turn = (
-        ring.wave_qubits(qubits),
-        math.pi / ring.modes.period * (-halves if ring.modes.first else halves),
-    )
+    wave = ring.wave_qubits(qubits)
+    turn = math.pi / ring.modes.period * (-halves if ring.modes.first else halves)
     for k, qubit in enumerate(wave):
         c.phase(turn * (1 << k) * (-1 if k + 1 == len(wave) else 1), qubit, *controls)
 
@@ -69,7 +67,9 @@ def gradient(grid: RingGrid, form: GridForm, tolerance: float) -> Operator | Non
     waves = waves_of(grid, form)
     bits, widest = sum(wave.bits for wave in waves), max(Shells(waves, 1).widths)
     has_mass = bool(form.mass) or sum(wave.modes.first for wave in waves) < 2
-    depths = [0] * (bits <= _MOST_TABLED_BITS) + [widest - 1] * (len(waves) < 3 or bits <= _MOST_SHELL_BITS)
+    depths = [0] if bits <= _MOST_TABLED_BITS else []
+    if len(waves) < 3 or bits <= _MOST_SHELL_BITS:
+        depths.append(widest - 1)
     found = [_by_tables(Shells(waves, depth), form.mass, has_mass, tolerance) for depth in depths]
     if not any(found) or (len(waves) > 1 and bits > _MOST_SHELL_BITS):
         found.append(_by_polynomial(waves, form.mass, tolerance))
@@ -104,14 +104,10 @@ def _by_polynomial(waves: tuple[Wave, ...], mass: float, tolerance: float) -> Op
     room = math.floor(math.log(widest.inner_radius**2 / mass, 4)) + 1 if mass else math.inf
     shells = Shells(waves, int(max(0, min(max(widest.widths) - 1, room))))
     heavy = math.sqrt(mass) * 2**shells.depth
-    tops = [top / SMOOTH_PEAK for top in shells.tops] + [heavy] * bool(mass)
+    tops = [top / SMOOTH_PEAK for top in shells.tops] + ([heavy] if mass else [])
     # The shift brings every wave number but 0 out of the core, or else makes the mass as large.
-    edge = (
-        0.9 * shells.inner_radius
-        if shells.depth
-        else math.sqrt(mass) or min(wave.slope for wave in waves) / 2
-    )
-    gap = edge / math.hypot(*tops)
+    unshifted = math.sqrt(mass) or min(wave.slope for wave in waves) / 2
+    gap = (0.9 * shells.inner_radius if shells.depth else unshifted) / math.hypot(*tops)
     terms = approximation(np.sign, [(-1, -0.98 * gap), (0.98 * gap, 1)], tolerance / 4)
     rotations = [
         shells.along(axis, partial(_amplitude, tops[axis]), lambda _: 0.7 * tolerance * gap)
@@ -120,12 +116,11 @@ def _by_polynomial(waves: tuple[Wave, ...], mass: float, tolerance: float) -> Op
     if terms is None or None in rotations:
         return None
     masses = [Terms({0: math.asin(2.0 ** (shell - shells.depth))}) for shell in range(shells.depth + 1)]
-    every = [*filter(None, rotations), *[Rotation(Terms({}), masses)] * bool(mass)]
+    every = [*filter(None, rotations), *([Rotation(Terms({}), masses)] if mass else [])]
     roots, c = _roots(shells, every, tops), Builder("direction")
     (term,) = terms
-    signed = polynomial(
-        roots, chebyshev.parity_part(term.coefficients * term.turns[1].real, 1), tolerance / 100
-    )
+    odd_part = chebyshev.parity_part(term.coefficients * term.turns[1].real, 1)
+    signed = polynomial(roots, odd_part, tolerance / 100)
     sizes, targets = [c.register(wave.bits) for wave in waves], c.register(len(signed.encoding.columns.flags))
     with c.within() as act:
         bits, exponent = shells.shift(c, sizes, every)
@@ -139,7 +134,7 @@ def _amplitude(top: float, root: Taylor) -> Taylor:
 
 
 def _roots(shells: Shells, rotations: Sequence[Rotation], tops: Sequence[float]) -> Operator:
-    """From a wave number to that number with each root's name."""
+    """Make the operator that adds a root's name to a wave number, with that root as its amplitude."""
     c = Builder("roots")
     bits, exponent = c.register(sum(shells.widths)), c.register(shells.exponent_bits)
     names, flag = c.register(len(tops) - 1), c.qubit()
@@ -167,9 +162,8 @@ def _by_tables(shells: Shells, mass: float, has_mass: bool, tolerance: float) ->
 
     def own(direction: Direction, cells: WaveCells) -> tuple[Taylor, np.ndarray]:
         is_still = sum(np.abs(root.centre) + root.spread for root in cells.roots) == 0
-        angle = taylor.where(
-            is_still | (cells.is_core & (cells.shell < shells.depth)), 0.0, direction(cells.roots)
-        )
+        is_unused = cells.is_core & (cells.shell < shells.depth)
+        angle = taylor.where(is_still | is_unused, 0.0, direction(cells.roots))
         angle = angle - shared(direction, cells)[0] if shells.depth else angle
         return angle, np.where(cells.is_present, allowed * (0.3 if shells.depth else 1), np.inf)
 
@@ -179,17 +173,16 @@ def _by_tables(shells: Shells, mass: float, has_mass: bool, tolerance: float) ->
         angle = _slope(taylor.power(square, 0.5), Taylor.of(math.sqrt(mass))) if mass else Taylor.of(0.0)
         # The constant mode needs a cell of its own.
         has_origin = (sum(k.least_size for k in cells.held) == 0) & (cells.shell == shells.depth)
-        angle = taylor.where(
-            is_still, math.pi / 2, angle if mass else taylor.where(has_origin, np.nan, angle)
-        )
+        angle = angle if mass else taylor.where(has_origin, np.nan, angle)
+        angle = taylor.where(is_still, math.pi / 2, angle)
         return angle, np.where(cells.is_present, allowed if mass else 1e-3 * allowed, np.inf)
 
     tables: list[tuple[AngleFunction | None, AngleFunction]] = [
         (partial(shared, each) if shells.depth else None, partial(own, each)) for each in directions
     ]
-    tables += [(None, to_mass)] * has_mass
+    tables += [(None, to_mass)] if has_mass else []
     rotations = [found for pair in tables if (found := shells.fitted(*pair))]
-    if len(rotations) < len(directions) + has_mass:
+    if len(rotations) < len(tables):
         return None
     c = Builder("direction")
     sizes, targets = [c.register(wave.bits) for wave in shells.waves], c.register(len(rotations))
@@ -197,7 +190,7 @@ def _by_tables(shells: Shells, mass: float, has_mass: bool, tolerance: float) ->
         bits, exponent = shells.shift(c, sizes, rotations)
         act()
         for k, (rotation, target) in enumerate(zip(rotations, targets, strict=True)):
-            with c.controlled(*[~targets[0]] * (k == 1 and len(directions) == 2)):
+            with c.controlled(*([~targets[0]] if k == 1 and len(directions) == 2 else [])):
                 shells.rotate(c, rotation, bits, exponent, (target, target))
     if len(directions) == 2:
         c.ry(math.pi / 2, targets[0], ~targets[1])
@@ -218,7 +211,7 @@ def _in_plane(roots: Sequence[Taylor]) -> Taylor:
 
 
 def _latitude(roots: Sequence[Taylor]) -> Taylor:
-    """The pole lies along (-1, 1, 0), outside the first octant."""
+    """Give the latitude about the pole (-1, 1, 0), which lies outside the first octant."""
     return taylor.asin((roots[1] - roots[0]) * taylor.power(2 * _square(roots), -0.5))
 
 

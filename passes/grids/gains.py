@@ -49,18 +49,16 @@ def best_operator(candidates: Iterable[Operator | None]) -> Operator | None:
     """The candidate with the least effort per success on the style's target, or None if there is none."""
     costs = CostModel(style().options or Options())
     offers = [Offer(partial(known, each)) for each in candidates if each]
-    return (
-        choose(offers, costs, lambda each: Count(costs.repeated(each.block), each.alpha)) if offers else None
-    )
+    if not offers:
+        return None
+    return choose(offers, costs, lambda each: Count(costs.repeated(each.block), each.alpha))
 
 
 def shell_gain(symbol: Symbol) -> Operator | None:
-    """One table of the shifted bits for all shells, times a small one for each."""
+    """Make the gain from one table of the shifted bits for all shells, times a small one for each."""
     deepest = symbol.deepest((_SHARED_PEAK * _SHELL_PEAK) ** (1 / symbol.power))
-    tried = (
-        _tabled(symbol, Shells(symbol.waves, depth)) for depth in range(deepest, max(0, deepest - 3), -1)
-    )
-    return next(filter(None, tried), None)
+    depths = range(deepest, max(0, deepest - 3), -1)
+    return next(filter(None, (_tabled(symbol, Shells(symbol.waves, depth)) for depth in depths)), None)
 
 
 def _tabled(symbol: Symbol, shells: Shells) -> Operator | None:
@@ -87,14 +85,12 @@ def _tabled(symbol: Symbol, shells: Shells) -> Operator | None:
     common = (lambda cells: angle_for(shared(cells), tolerance, 0.0)) if shells.depth else None
     if (rotation := shells.fitted(common, own)) is None:
         return None
-    flags = 1 + bool(shells.depth)
-    return gain_operator(
-        flagged(shells, rotation, flags), flags, peak, Error(relative=rotation.share * symbol.tolerance)
-    )
+    flags, error = 2 if shells.depth else 1, Error(relative=rotation.share * symbol.tolerance)
+    return gain_operator(flagged(shells, rotation, flags), flags, peak, error)
 
 
 def flagged(shells: Shells, rotation: Rotation, count: int) -> Block:
-    """Leaves the sine of the shell's angle on a flag at 0, and the shared one's on any second flag."""
+    """Leave the sine of the shell's angle on a flag at 0, and the shared angle's on any second flag."""
     c = Builder("gain")
     sizes = [c.register(wave.bits) for wave in shells.waves]
     flags = c.register(count)

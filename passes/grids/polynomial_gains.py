@@ -39,7 +39,7 @@ _LOOSEST = 0.03
 
 
 def polynomial_gain(symbol: Symbol) -> Operator | None:
-    """None if the symbol has poles beyond what a table of the core can hold."""
+    """Make the gain, or None if the symbol has poles beyond what a table of the core can hold."""
     depth = max(0, symbol.deepest(_SAG / _ROOM ** (1 / symbol.power))) if symbol.span > _MOST_SPAN else 0
     core_bits = sum(max(0, width - depth - 1) for width in Shells(symbol.waves, depth).widths)
     has_core = depth > 0 and (core_bits <= MOST_TABLED_BITS or not symbol.is_definite)
@@ -68,29 +68,22 @@ def polynomial_gain(symbol: Symbol) -> Operator | None:
     stray = allowed(0) * len(symbol.waves)
     tolerance = _POLYNOMIAL_SHARE * symbol.tolerance * (low / high) ** symbol.power
     terms = approximation(gain, [(math.cos(_LAST_ANGLE + stray), math.cos(_FIRST_ANGLE - stray))], tolerance)
-    parts = [
-        shells.along(axis, lambda root: root * root * rate, allowed) for axis in range(len(symbol.waves))
-    ]
+    parts = [shells.along(k, lambda root: root * root * rate, allowed) for k in range(len(symbol.waves))]
     core = shells.shell_terms(partial(_core_table, symbol, shells), shells.depth) if has_core else Terms({})
     if terms is None or core is None or None in parts:
         return None
     offsets = [Terms({0: rate * symbol.mass * 4.0**shell}) for shell in range(shells.depth + 1)]
-    signal = reduce(
-        Rotation.plus, filter(None, parts), Rotation(Terms({0: _FIRST_ANGLE - rate * low}), offsets)
-    )
+    start = Rotation(Terms({0: _FIRST_ANGLE - rate * low}), offsets)
+    signal = reduce(Rotation.plus, filter(None, parts), start)
     polynomial = fitted_polynomial(_signal(shells, signal), terms, tolerance)
     peak = min(1.0, 1 / (polynomial.alpha * factor(shells.depth)))
     if has_core and peak < 1:
         return None
-    factors = [
-        Terms({0: math.asin(min(1.0, peak * polynomial.alpha * factor(s)))}) for s in range(shells.depth + 1)
-    ]
-    block = _assembled(
-        shells, signal, polynomial.encoding, Rotation(Terms({}), factors), core if has_core else None
-    )
-    return gain_operator(
-        block, len(polynomial.encoding.rows.flags) + 1, peak, Error(relative=symbol.tolerance)
-    )
+    amplitudes = (min(1.0, peak * polynomial.alpha * factor(shell)) for shell in range(shells.depth + 1))
+    factors = Rotation(Terms({}), [Terms({0: math.asin(each)}) for each in amplitudes])
+    block = _assembled(shells, signal, polynomial.encoding, factors, core if has_core else None)
+    flags = len(polynomial.encoding.rows.flags) + 1
+    return gain_operator(block, flags, peak, Error(relative=symbol.tolerance))
 
 
 def _core_table(symbol: Symbol, shells: Shells, cells: WaveCells) -> tuple[Taylor, Array]:

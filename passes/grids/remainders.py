@@ -42,7 +42,7 @@ def too_rough(what: str) -> LimitError:
 
 @dataclass(frozen=True)
 class Remainder:
-    """`mean` is M. `root` is G on the grid's wave numbers."""
+    """The three terms above, for the operator `form`. `mean` is M, and `root` is G on the wave numbers."""
 
     form: GridForm
     mean: GridForm
@@ -62,7 +62,7 @@ class Remainder:
         return tuple(range(self.grid.bits))
 
     def _gradient(self, c: Builder, tolerance: float) -> tuple[Qubits, Qubits, float]:
-        """Returns the qubits that name an axis, the spare ones, and the gradient's alpha."""
+        """Apply the gradient. Return the qubits that name an axis, the spare ones, and its alpha."""
         found = gradient(self.grid, self.mean, tolerance)
         if found is None:
             raise too_rough("the gradient")
@@ -76,10 +76,8 @@ class Remainder:
     def _diffusion(self, norm: float, tolerance: float) -> Operator:
         form, (low, high) = self.form, self.form.conductivity_range
         assert form.conductivity
-        factors = tuple(form.gain / hop for hop in self.mean.hops)
-        field = Coefficient(
-            self.grid, form.conductivity, (low + high) / 2 / form.gain, factors, True, 0.3 * tolerance
-        )
+        centre, factors = (low + high) / 2 / form.gain, tuple(form.gain / hop for hop in self.mean.hops)
+        field = Coefficient(self.grid, form.conductivity, centre, factors, True, 0.3 * tolerance)
         table, alpha = _built(field, norm, "the conductivity")
         c = Builder("diffusion", self.grid.width)
         with c.within() as act:
@@ -96,9 +94,8 @@ class Remainder:
     def _potential(self, norm: float, tolerance: float) -> Operator:
         field = self.form.potential or UniformVector(math.prod(self.grid.sizes), 0.0)
         shift, factors = self.mean.mass - self.form.mass, (1 / self.mean.lowest_nonzero,)
-        table, alpha = _built(
-            Coefficient(self.grid, field, shift, factors, False, tolerance), norm, "the potential"
-        )
+        coefficient = Coefficient(self.grid, field, shift, factors, False, tolerance)
+        table, alpha = _built(coefficient, norm, "the potential")
         c = Builder("potential", self.grid.width)
         self._apply_root(c)
         with c.within() as act:
@@ -113,9 +110,7 @@ class Remainder:
         """A central difference is twice the mean of two faces' differences, and changes sign in the image."""
         grid, c = self.grid, Builder("advection", self.grid.width)
         axes, _, stretch = self._gradient(c, tolerance / norm)
-        is_walled = [
-            bool(d and each.first) for d, each in zip(self.form.drifts, self.form.modes, strict=True)
-        ]
+        is_walled = [bool(d and m.first) for d, m in zip(self.form.drifts, self.form.modes, strict=True)]
         is_other_face = c.qubit()
         with c.within() as act:
             controls = axis_controls(c, axes)
@@ -134,7 +129,7 @@ class Remainder:
             if axes:
                 load_vector(c, speeds, axes)
             else:
-                c.phase(math.pi * (speeds[0] < 0))
+                c.phase(math.pi if speeds[0] < 0 else 0.0)
         self._apply_root(c)
         return self._encoded(c, norm * stretch * self.root.alpha)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -16,10 +16,12 @@ from qlc.passes.knowledge.ledger import GRID_TRANSFORM
 from qlc.passes.synthesis.arithmetic import grid_registers, grid_widths, split_index
 from qlc.passes.synthesis.states import prepare_on_grid
 
+Fold = Callable[[Builder], Iterable[Qubits]]
+
 
 @dataclass(frozen=True)
 class RingGrid:
-    """The qubits, in order: each axis' index, the last first; what rings add; the transforms' helpers."""
+    """A grid's qubits, in order: each axis' index, last first; what rings add; the transforms' helpers."""
 
     sizes: tuple[int, ...]
     rings: tuple[Ring | None, ...]
@@ -51,7 +53,7 @@ class RingGrid:
 
     @property
     def error(self) -> float:
-        """Of one `transform`."""
+        """A bound on the error of one `transform`."""
         return sum(ring.error for ring, _ in self.moving)
 
     @property
@@ -59,7 +61,7 @@ class RingGrid:
         return sum(ring.transform_cx for ring, _ in self.moving)
 
     def around(self, operator: Operator, *first: Block) -> Operator:
-        """An operator on the wave numbers, as one on the points. The blocks `first` start the transform."""
+        """Turn an operator on wave numbers into one on points. The blocks `first` start the transform."""
 
         def build() -> Encoding:
             c, inner = Builder("in_modes", self.width), operator.encoding
@@ -69,34 +71,33 @@ class RingGrid:
                 self.enter(c)
                 act()
                 c.call(inner.block, inner.places(c, inner.columns, tuple(range(self.bits))))
-            return Encoding.on(
-                c.block(), self.index, split_index(self.sizes), partial(prepare_on_grid, sizes=self.sizes)
-            )
+            load = partial(prepare_on_grid, sizes=self.sizes)
+            return Encoding.on(c.block(), self.index, split_index(self.sizes), load)
 
         shape, uses = (math.prod(self.sizes),) * 2, (*operator.uses, GRID_TRANSFORM)
         return Operator.of((operator,), shape, operator.alpha, build, error=operator.error, uses=uses)
 
     def transform(self, c: Builder, chosen: Sequence[bool] | None = None) -> None:
-        """From positions to wave numbers, along the chosen axes among those that move."""
+        """Go from positions to wave numbers, along the chosen axes among those that move."""
         for k, (ring, qubits) in enumerate(self.moving):
             if chosen is None or chosen[k]:
                 c.call(ring.transform, (*qubits, *range(self.bits, self.bits + ring.helpers)))
 
     def enter(self, c: Builder) -> None:
-        """From each axis' index to its wave number."""
+        """Go from each axis' index to its wave number."""
         for k, (ring, qubits) in enumerate(self.moving):
             ring.extend(c, qubits)
             self.transform(c, [k == other for other in range(len(self.moving))])
 
-    def on_sizes(self, gain: Operator) -> Operator:
-        """A gain on the sizes of the wave numbers, as one on the wave numbers themselves."""
-        c = Builder("gain_by_size", self.bits)
+    def on_sizes(self, gain: Operator, fold: Fold | None = None, name: str = "gain_by_size") -> Operator:
+        """Apply a gain to the sizes of the wave numbers, which `fold` finds if `wave_sizes` will not do."""
+        c = Builder(name, self.bits)
         with c.within() as act:
-            sizes = tuple(qubit for size in self.wave_sizes(c) for qubit in size)
+            sizes = tuple(qubit for size in (fold or self.wave_sizes)(c) for qubit in size)
             act()
             c.call(gain.block, gain.encoding.places(c, gain.encoding.columns, sizes))
         return Operator.built(Encoding.on(c.block(), range(self.bits)), gain.alpha, gain, error=gain.error)
 
     def wave_sizes(self, c: Builder) -> list[Qubits]:
-        """Call it in the computing part of a `within`."""
+        """Compute each wave number's size, and return its qubits. Call it in the first part of a `within`."""
         return [ring.fold(c, ring.wave_qubits(qubits)) for ring, qubits in self.moving]

@@ -45,7 +45,7 @@ class Ring:
 
     @property
     def size_bits(self) -> int:
-        """Of a wave number's size."""
+        """The bits that the size of a wave number needs."""
         return self.bits - 1 + (self.is_periodic and is_power_of_two(self.modes.period))
 
     @property
@@ -64,7 +64,7 @@ class Ring:
         return self._chirp_cx(self._flatness) if self._flatness else unitary_cx(self.bits)
 
     def extend(self, c: Builder, qubits: Qubits) -> None:
-        """From an index to its place on the ring, and its image."""
+        """Take an index to its place on the ring, in superposition with its mirror image."""
         if self.is_periodic:
             return
         *low, is_image = qubits
@@ -85,9 +85,8 @@ class Ring:
         if self._flatness:
             return chirp_transform(period, start, self._flatness)
         places, waves, size = start + np.arange(period), np.arange(period) - period // 2, 1 << self.bits
-        matrix = completed(
-            padded(np.exp(2j * np.pi * np.outer(waves, places) / period), size, period) / period**0.5
-        )
+        fourier = np.exp(2j * np.pi * np.outer(waves, places) / period)
+        matrix = completed(padded(fourier, size, period) / period**0.5)
         c = Builder("dense_fourier")
         apply_isometry(c, np.roll(matrix, (waves[0], start), axis=(0, 1)), c.register(self.bits))
         return c.block()
@@ -97,19 +96,18 @@ class Ring:
         return qubits[::-1] if is_power_of_two(self.modes.period) else qubits
 
     def fold(self, c: Builder, wave: Qubits) -> Qubits:
-        """The qubits of the wave number's size. Call it in the computing part of a `within`."""
+        """Compute the wave number's size, and return its qubits. Call it in the first part of a `within`."""
         return absolute(c, wave, c.work(self.size_bits + 1 - self.bits))
 
     @cached_property
     def _flatness(self) -> int:
-        """Of the chirp's fade, or 0 where there is a better transform."""
+        """The flatness of the chirp's fade, or 0 where there is a better transform."""
         period = self.modes.period
         if is_power_of_two(period) or unitary_cx(min(self.bits, MOST_DENSE_BITS + 1)) < self._chirp_cx(1):
             return 0
-        tolerances = [min(self.tolerance, _CLEAN)] * (self.bits <= _MOST_SIMULATED_BITS) + [self.tolerance]
-        found = next(
-            (each for most in tolerances for each in FLATNESSES if chirp_error(period, each) <= most), 0
-        )
+        first = min(self.tolerance, _CLEAN) if self.bits <= _MOST_SIMULATED_BITS else self.tolerance
+        good = (k for most in (first, self.tolerance) for k in FLATNESSES if chirp_error(period, k) <= most)
+        found = next(good, 0)
         if self.bits <= MOST_DENSE_BITS:
             return found if self._chirp_cx(found) < unitary_cx(self.bits) else 0
         if not found:
@@ -135,13 +133,9 @@ def absolute(c: Builder, signed: Qubits, carry: Qubits = (), *controls: int) -> 
 
 
 def mode_matrix(modes: Modes) -> np.ndarray:
-    """Row k - first holds the axis' kth sine or cosine."""
+    """Return the transform as a matrix, whose row k - first holds the axis' kth sine or cosine."""
     size, first = modes.axis.size, modes.first
-    angles = (
-        2
-        * math.pi
-        * np.outer(np.arange(size) + first, np.arange(size) + (1 if first else 0.5))
-        / modes.period
-    )
+    waves, places = np.arange(size) + first, np.arange(size) + (1 if first else 0.5)
+    angles = 2 * math.pi * np.outer(waves, places) / modes.period
     rows = np.exp(1j * angles) if modes.axis.wrap == "cyclic" else np.sin(angles) if first else np.cos(angles)
     return np.asarray(rows / np.linalg.norm(rows, axis=1, keepdims=True))

@@ -1,8 +1,9 @@
 """Functions of the wave number in floating point, so that no table grows with the grid.
 
-All axes' wave numbers are shifted left together until one has its top bit set. The shift names a shell, and
-on every shell the symbol has nearly the same shape. One table of the top bits serves them all, and each shell
-adds what is its own: the curvature of the sine, a mass, the few lowest modes.
+All axes' wave numbers are shifted left together until one has its top bit set. A *shell* is the set of wave
+numbers that need the same shift, and the *core* is those that the largest shift leaves without a top bit.
+On every shell the symbol has nearly the same shape. So one table of the top bits serves them all, and each
+shell adds what is its own: the curvature of the sine, a mass, the few lowest modes.
 """
 
 from __future__ import annotations
@@ -36,12 +37,12 @@ class Wave(NamedTuple):
     offset: int = 0
 
     def root(self, held: Taylor) -> Taylor:
-        """The square root of that."""
+        """Give the square root of what the axis adds to the symbol."""
         return taylor.sin((held + self.offset) * (math.pi / self.modes.period)) * (2 * math.sqrt(self.hop))
 
     @property
     def slope(self) -> float:
-        """Of `root`, at small k."""
+        """The slope of `root` at small k."""
         return 2 * math.pi * math.sqrt(self.hop) / self.modes.period
 
 
@@ -64,7 +65,7 @@ AngleFunction = Callable[[WaveCells], tuple[Taylor, Array | float]]
 
 
 class Rotation(NamedTuple):
-    """The terms that all shells share, and those of each."""
+    """An angle as a sum of parities: the terms that all shells share, and those of each shell."""
 
     shared: Terms
     own: list[Terms]
@@ -79,42 +80,38 @@ class Rotation(NamedTuple):
 
 @dataclass(frozen=True)
 class Shells:
-    """The shift is at most `depth`, so the last shell holds the core too: with no depth, everything."""
+    """The shells up to the shift `depth`. The last holds the core too, so at depth 0 it is everything."""
 
     waves: tuple[Wave, ...]
     depth: int
 
     @cached_property
     def widths(self) -> list[int]:
-        """Zeros on top of a weak axis' register make the top bits weigh about the same."""
+        """Each axis' bits, with zeros on top of a weak axis so that all top bits weigh about the same."""
         tops = [math.log2(wave.slope) + wave.bits for wave in self.waves]
-        return [
-            w.bits + round(max(tops) - top) * bool(self.depth)
-            for w, top in zip(self.waves, tops, strict=True)
-        ]
+        zeros = [round(max(tops) - top) if self.depth else 0 for top in tops]
+        return [wave.bits + more for wave, more in zip(self.waves, zeros, strict=True)]
 
     @property
     def inner_radius(self) -> float:
         """The least length of `shape` outside the core."""
-        return min(
-            wave.slope * 2.0 ** (width - 1) for wave, width in zip(self.waves, self.widths, strict=True)
-        )
+        pairs = zip(self.waves, self.widths, strict=True)
+        return min(wave.slope * 2.0 ** (width - 1) for wave, width in pairs)
 
     def has_modes(self, cells: WaveCells) -> Array:
-        """Between Dirichlet walls the wave number 0 is none."""
+        """Say which cells hold a mode. Between Dirichlet walls, the wave number 0 is not one."""
         pairs = zip(cells.held, self.waves, strict=True)
         return np.asarray(math.prod(k.centre + k.spread + w.offset >= w.modes.first for k, w in pairs), bool)
 
     def fitted(
         self, shared: AngleFunction | None, own: AngleFunction, axis: int | None = None
     ) -> Rotation | None:
-        """None if a table is too rough. With an `axis`, the tables depend on no other."""
+        """Fit the tables, or give None if one is too rough. With an `axis`, they depend on no other."""
         found = []
         # The last shell is the likeliest to fail.
         for shell in reversed(range(self.depth + 1)):
-            if (
-                terms := self.shell_terms(own, shell, axis, skips_core=shell < self.depth and axis is None)
-            ) is None:
+            terms = self.shell_terms(own, shell, axis, skips_core=shell < self.depth and axis is None)
+            if terms is None:
                 return None
             found.append(terms)
         common = self.shell_terms(shared, 0, axis) if shared else Terms({})
@@ -130,12 +127,11 @@ class Shells:
             rest = angle(cells.roots[axis] * 2.0**cells.shell) - angle(cells.shape[axis])
             return rest, np.where(cells.is_present, allowed(cells.shell) - least / 2, np.inf)
 
+        def whole(cells: WaveCells) -> tuple[Taylor, Array]:
+            return angle(cells.roots[axis]), np.where(cells.is_present, least, np.inf)
+
         if not self.depth:
-            return self.fitted(
-                None,
-                lambda cells: (angle(cells.roots[axis]), np.where(cells.is_present, least, np.inf)),
-                axis,
-            )
+            return self.fitted(None, whole, axis)
         return self.fitted(lambda cells: (angle(cells.shape[axis]), least / 2), own, axis)
 
     @property
@@ -145,19 +141,18 @@ class Shells:
         return [r if self.depth else 2 * math.sqrt(w.hop) for r, w in zip(reaches, self.waves, strict=True)]
 
     def top_bits(self, bits: Qubits) -> Qubits:
-        """Of each axis, among the shifted bits."""
+        """Pick out each axis' top bit, among the shifted bits."""
         return tuple(bits[sum(self.widths[k:]) - 1] for k in range(len(self.waves)))
 
     def shift(
         self, c: Builder, sizes: Sequence[Qubits], rotations: Sequence[Rotation]
     ) -> tuple[Qubits, Qubits]:
-        """Returns the shifted bits and the exponent's. Call it in the computing part of a `within`."""
+        """Shift, and return the shifted bits and the exponent's. Call it in the first part of a `within`."""
         registers = [
             (*size, *c.work(width - len(size))) for size, width in zip(sizes, self.widths, strict=True)
         ]
-        used = 0
-        for terms in (each for rotation in rotations for each in (rotation.shared, *rotation.own)):
-            used |= _union(terms)
+        every = (terms for rotation in rotations for terms in (rotation.shared, *rotation.own))
+        used = reduce(or_, (mask for terms in every for mask in terms.weights), 0)
         needs = [
             width - next(set_bits(used >> sum(self.widths[k + 1 :]) | 1 << width))
             for k, width in enumerate(self.widths)
@@ -183,7 +178,7 @@ class Shells:
     def rotate(
         self, c: Builder, rotation: Rotation, bits: Qubits, exponent: Qubits, targets: tuple[int, int]
     ) -> None:
-        """Ry by twice the shared angle on the first target, and by twice the shell's on the second."""
+        """Turn the first target about y by twice the shared angle, and the second by twice the shell's."""
         multiplex_terms(c, "y", rotation.shared.doubled(), bits, targets[0])
         if not self.depth:
             multiplex_terms(c, "y", rotation.own[0].doubled(), bits, targets[1])
@@ -206,7 +201,7 @@ class Shells:
 
     @cached_property
     def _steps(self) -> list[int]:
-        """A binary search for the shift. They add up to the depth."""
+        """The strides of a binary search for the shift. They add up to the depth."""
         halvings = [1 << k for k in reversed(range(self.depth.bit_length() - 1))]
         return [self.depth - sum(halvings), *halvings] if self.depth else []
 
@@ -219,7 +214,7 @@ class Shells:
     def shell_terms(
         self, table: AngleFunction, shell: int, axis: int | None = None, *, skips_core: bool = False
     ) -> Terms | None:
-        live = [max(0, width - shell) * (axis in (None, k)) for k, width in enumerate(self.widths)]
+        live = [max(0, width - shell) if axis in (None, k) else 0 for k, width in enumerate(self.widths)]
 
         def angle(held: list[Taylor]) -> tuple[Taylor, Array | float]:
             is_core, is_present = np.True_, np.True_
@@ -228,9 +223,8 @@ class Shells:
                 is_present = is_present & (k.centre - k.spread + wave.offset <= wave.modes.last)
             roots = [wave.root(k) for k, wave in zip(held, self.waves, strict=True)]
             shape = [k * (wave.slope * 2.0**shell) for k, wave in zip(held, self.waves, strict=True)]
-            value, allowed = table(
-                WaveCells(held, roots, shape, np.asarray(is_core), np.asarray(is_present), shell)
-            )
+            cells = WaveCells(held, roots, shape, np.asarray(is_core), np.asarray(is_present), shell)
+            value, allowed = table(cells)
             return value, np.where(is_core & skips_core, np.inf, allowed)
 
         if (terms := smooth_terms(angle, live)) is None:
@@ -241,10 +235,6 @@ class Shells:
             return sum((mask >> sum(live[k + 1 :]) & (1 << live[k]) - 1) << at for k, at in enumerate(places))
 
         return terms._replace(weights={shifted(mask): weight for mask, weight in terms.weights.items()})
-
-
-def _union(terms: Terms) -> int:
-    return reduce(or_, terms.weights, 0)
 
 
 def _swap_up_to_sign(c: Builder, first: int, second: int, control: int) -> None:

@@ -50,7 +50,7 @@ class Symbol:
         return lowest > self.least / 2
 
     def deepest(self, most_gain: float) -> int:
-        """The largest shift that leaves every pole in the core, and least / symbol this low outside it."""
+        """Find the largest shift that leaves every pole in the core, and the gain this low outside it."""
         widest = Shells(self.waves, 1)
         walled = [width for width, wave in zip(widest.widths, self.waves, strict=True) if wave.modes.first]
         room = widest.inner_radius**2 / max(self.least / most_gain, -4 * self.mass)
@@ -65,7 +65,7 @@ class Symbol:
 
 
 def angle_for(amplitude: Taylor, tolerance: float, absolute_error: float) -> tuple[Taylor, Array]:
-    """The arcsine, and how far it may err for this relative error of the amplitude."""
+    """Return an amplitude's arcsine, and how far that may err for the amplitude to stay within its error."""
     allowed = tolerance * amplitude.least_size + absolute_error
     slope = np.sqrt(np.fmax(0, 1 - amplitude.least_size**2))
     # The sine moves by at most slope * d + d^2 / 2.

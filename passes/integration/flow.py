@@ -16,7 +16,7 @@ from qlc.passes.algebra.operator import Error, Operator
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """In units where the time is 1: exp(M), or with `is_source` the integral of exp(M s) from 0 to 1.
+    """The operator exp(M), or with `is_source` the integral of exp(M s) from 0 to 1. The time is 1.
 
     No solution grows faster than exp(`growth` s). The error may be `tolerance` times `ceiling`.
     """
@@ -34,22 +34,21 @@ class Flow:
         return float(self.response(np.array([self.growth]))[0])
 
     def response(self, rates: Array) -> Array:
-        """What it does to an eigenvector."""
+        """Give the factor by which the flow multiplies an eigenvector, for each eigenvalue."""
         with np.errstate(all="ignore"):
             return np.where(rates == 0, 1, np.expm1(rates) / rates) if self.is_source else np.exp(rates)
 
     def log_response(self, rate: float) -> float:
-        """The same for a real rate, however large."""
+        """Give the logarithm of `response` for a real rate, however large that is."""
         if not self.is_source or rate == 0:
             return rate
         return max(rate, 0) + math.log(-math.expm1(-abs(rate)) / abs(rate))
 
     def approximated_by(self, operator: Operator, error: float) -> Operator:
-        """The operator as the flow over its ceiling. `error` is what it would have with exact gates."""
+        """Declare that the operator is the flow over its ceiling, to `error` if its gates were exact."""
 
         def meaning() -> Matrix:
             return exponential(self.matrix, is_integral=self.is_source).scaled(1 / self.ceiling)
 
-        return operator.restated(
-            shape=self.matrix.shape, meaning=meaning, error=Error(error + operator.distance)
-        )
+        total = Error(error + operator.distance)
+        return operator.restated(shape=self.matrix.shape, meaning=meaning, error=total)

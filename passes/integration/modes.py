@@ -38,10 +38,9 @@ def by_modes(flow: Flow) -> Operator:
     rings = (Ring(modes, _TRANSFORM_SHARE * flow.tolerance / 2 / len(form.axes)) for modes in form.modes)
     grid = RingGrid(tuple(axis.size for axis in form.axes), tuple(rings))
     waves = waves_of(grid, form)
-    depths = {
-        max(Shells(waves, 1).widths) - 1,
-        *[0] * (sum(wave.bits for wave in waves) <= _MOST_TABLED_BITS),
-    }
+    depths = {max(Shells(waves, 1).widths) - 1}
+    if sum(wave.bits for wave in waves) <= _MOST_TABLED_BITS:
+        depths.add(0)
     if (gain := best_operator(_gain(flow, form.mass, Shells(waves, depth)) for depth in depths)) is None:
         raise LimitError("`spectral` would need too large a table for this flow")
     return flow.approximated_by(grid.around(grid.on_sizes(gain)), 2 * grid.error)
@@ -52,9 +51,7 @@ def _gain(flow: Flow, mass: float, shells: Shells) -> Operator | None:
 
     def table(cells: WaveCells) -> tuple[Taylor, Array]:
         rate = sum((root * root for root in cells.roots), Taylor.of(mass))
-        gain = (
-            taylor.exp(-rate - flow.growth) if not flow.is_source else _mean_decay(rate) * (1 / flow.ceiling)
-        )
+        gain = _mean_decay(rate) * (1 / flow.ceiling) if flow.is_source else taylor.exp(-rate - flow.growth)
         matters = cells.is_present & shells.has_modes(cells)
         allowed = np.where(matters, tolerance * SMOOTH_PEAK, np.inf)
         return arcsine(gain * SMOOTH_PEAK), allowed

@@ -68,10 +68,8 @@ def of_any(flow: Flow) -> Operator:
     # An index with a qubit for each bit of k would make even the smallest equation too wide to simulate.
     by_k = min(pauli_encodings(k), key=lambda each: each.encoding.width)
     pairs = (encode(loss, flow.options), by_k), (turner, encode(identity(len(points)), flow.options))
-    hamiltonians = add(*(kron(_padded(first), _padded(second)) for first, second in pairs)).restated(
-        queries=1
-    )
-    inner = _oscillating(flow, hamiltonians, _POLYNOMIAL_SHARE * flow.tolerance / total)
+    hamiltonians = add(*(kron(_padded(first), _padded(second)) for first, second in pairs))
+    inner = _oscillating(flow, hamiltonians.restated(queries=1), _POLYNOMIAL_SHARE * flow.tolerance / total)
     plain, c = inner.encoding.plain(), Builder("mixed_hamiltonians")
     index = c.register(len(plain.rows.qubits) - bits)
     register, flags = c.register(bits), c.register(len(plain.rows.flags))
@@ -81,9 +79,8 @@ def of_any(flow: Flow) -> Operator:
         apply_phases(c, -_SHIFT * points, register)
         c.call(plain.block, (*register, *index, *flags))
     mixture = Operator.built(Encoding.on(c.block(), index), inner.alpha * total, inner)
-    return flow.approximated_by(
-        mixture, (_KERNEL_SHARE + _GRID_SHARE) * flow.tolerance + total * inner.distance
-    )
+    error = (_KERNEL_SHARE + _GRID_SHARE) * flow.tolerance + total * inner.distance
+    return flow.approximated_by(mixture, error)
 
 
 def is_mixture(flow: Flow) -> bool:
@@ -93,7 +90,7 @@ def is_mixture(flow: Flow) -> bool:
 
 @lru_cache(maxsize=1)
 def _split(flow: Flow) -> tuple[Matrix, Matrix, float]:
-    """L, H, and a bound on L's norm."""
+    """Return L, H, and a bound on L's norm."""
     half, mirrored = flow.matrix.scaled(0.5), flow.matrix.adjoint().scaled(0.5)
     loss = algebra.shifted(algebra.add(half, mirrored).scaled(-1), flow.growth)
     turning = algebra.add(half.scaled(1j), mirrored.scaled(-1j))
@@ -101,7 +98,7 @@ def _split(flow: Flow) -> tuple[Matrix, Matrix, float]:
 
 
 def _kernel(most_loss: float, tolerance: float) -> tuple[Array, Array]:
-    """Evenly spaced values of k, and the sizes of their weights. Each weight has the phase -shift k."""
+    """Return evenly spaced values of k, and the sizes of their weights. Each has the phase -shift k."""
     width = math.sqrt(_SHIFT + math.log((1 + 1 / math.tau) / (_KERNEL_SHARE * tolerance))) / _SHIFT
     reach = 2 * _SHIFT * width**2
     _check_degree(reach * most_loss)
@@ -136,11 +133,8 @@ def _fitted(
         raise LimitError(
             f"no polynomial follows this flow to within {tolerance:.1g}", hint="a shorter time may have one"
         )
-    fitted, error = (
-        fitted_polynomial(operator, terms, tolerance),
-        fit_error(terms, response, [part], tolerance),
-    )
-    return fitted.restated(error=Error(fitted.distance + error))
+    fitted = fitted_polynomial(operator, terms, tolerance)
+    return fitted.restated(error=Error(fitted.distance + fit_error(terms, response, [part], tolerance)))
 
 
 def _check_degree(degree: float) -> None:

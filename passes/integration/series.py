@@ -53,7 +53,7 @@ def by_series(flow: Flow) -> Operator:
 
 
 def _coefficients(flow: Flow, centre: float, alpha: float) -> Array:
-    """Over the flow's ceiling, until they are far below rounding."""
+    """Compute the series' coefficients over the flow's ceiling, until they are far below rounding."""
     powers = np.arange(math.ceil(alpha + 12 * math.sqrt(alpha)) + 40)
     times, weights = np.ones(1), np.ones(1)
     if flow.is_source:

@@ -21,14 +21,14 @@ UNCHECKED_NORM = "the norm given could not be checked, and `scale` is only as ri
 
 @dataclass
 class Ledger:
-    """`uses` has the first taker of each kind of knowledge. `assumptions` stood in for what was unknown."""
+    """`uses` maps each kind of knowledge to who first took it. `assumptions` stood in for the unknown."""
 
     taker: str
     uses: dict[str, str] = field(default_factory=dict)
     assumptions: dict[str, None] = field(default_factory=dict)
 
     def signed(self, solution: Solution) -> Solution:
-        """The solution with this ledger's uses in its operator, and its assumptions as warnings."""
+        """Add this ledger's uses to the solution's operator, and its assumptions to the warnings."""
         uses = tuple(dict.fromkeys((*solution.classical, *self.uses)))
         warnings = tuple(dict.fromkeys((*solution.warnings, *self.assumptions)))
         return replace(solution, operator=solution.operator.restated(uses=uses), warnings=warnings)
@@ -39,7 +39,7 @@ _open: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
 
 @contextmanager
 def recording(taker: str) -> Iterator[Ledger]:
-    """An inner ledger keeps its entries to itself, since its circuit may lose to another."""
+    """Open a ledger. An inner one keeps its entries to itself, since its circuit may lose to another."""
     token = _open.set(ledger := Ledger(taker))
     try:
         yield ledger
@@ -48,7 +48,7 @@ def recording(taker: str) -> Iterator[Ledger]:
 
 
 def record(use: str) -> None:
-    """With no ledger open no circuit is being built, so the knowledge only checks or predicts."""
+    """Note a use in the open ledger. With none open no circuit is being built, so nothing is noted."""
     if ledger := _open.get():
         ledger.uses.setdefault(use, ledger.taker)
 

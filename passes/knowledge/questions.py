@@ -30,7 +30,7 @@ _MOST_UNSEEN = 1e-3
 
 
 def final_norm_for(task: Integrate, use: str) -> float | None:
-    """|u(t)|. `use` names the taker's purpose in the report."""
+    """Compute |u(t)|, or None if that takes too long. `use` names the asker's purpose in the report."""
     from qlc.passes.classical.trajectory import final_norm
 
     if (found := final_norm(task)) is not None:
@@ -39,13 +39,13 @@ def final_norm_for(task: Integrate, use: str) -> float | None:
 
 
 class Knowledge:
-    """Norms are those of pinv(matrix) applied to the normalised vector. None means that it is not known."""
+    """Answers questions about x = pinv(matrix) b / |b|. An answer of None means that it is not known."""
 
     def __init__(self, matrix: Matrix, vector: Vector, spectrum: Spectrum, options: Options) -> None:
         self._matrix, self._vector, self._spectrum, self._options = matrix, vector, spectrum, options
 
     def success(self, response: Response) -> float | None:
-        """Of a circuit with this amplitude on each value. While a circuit is built, it is for its scale."""
+        """Predict the success of a circuit with this amplitude on each value, and record that for `scale`."""
         is_fine = self._options.precision > _MOST_LUMPED_PRECISION
         if (measure := self._measure if is_fine else self._any_measure) is None:
             return None
@@ -53,7 +53,7 @@ class Knowledge:
         return min(1.0, float(measure.weights @ np.abs(response(measure.values)) ** 2))
 
     def norm_for(self, use: str) -> float | None:
-        """`use` names the taker's purpose in the report."""
+        """Compute |x|. `use` names the asker's purpose in the report."""
         if (measure := self._any_measure) is None:
             return None
         record(use)
@@ -61,12 +61,12 @@ class Knowledge:
         return float(np.linalg.norm(np.sqrt(measure.weights[is_kept]) / measure.values[is_kept]))
 
     def predicted_norm(self) -> float | None:
-        """To refuse by, and for nothing else."""
+        """Compute |x| without recording it. It may decide a refusal, and must shape no gate."""
         with recording("check"):
             return self.norm_for(SCALE)
 
     def least_norm(self) -> float | None:
-        """A proved lower bound on a grid, from b's weight on the lowest modes. Nothing is solved for it."""
+        """Bound |x| from below on a grid, by b's weight on the lowest modes. Nothing is solved for it."""
         form = grid_form(self._matrix)
         if form is None or form.frozen(0).lowest < 0 or (low := self._low_modes) is None:
             return None
@@ -77,7 +77,7 @@ class Knowledge:
         return float(np.sum(low.weights[is_kept] / low.values[is_kept]) / (1 + form.peclet**2))
 
     def smoothness(self, form: GridForm) -> float | None:
-        """A lower bound on |(least / M)^(1/2) b|, for a constant form M."""
+        """Bound |(least / M)^(1/2) b| from below, for a constant form M with the least eigenvalue `least`."""
         if (low := low_modes(form, self._vector)) is None:
             return None
         record("smoothness")
@@ -85,7 +85,7 @@ class Knowledge:
         return float(np.sqrt(form.lowest_nonzero * np.sum(low.weights[is_kept] / low.values[is_kept])))
 
     def iterate_norm(self, centre: complex, degree: int) -> float | None:
-        """Of Neumann's series about `centre`. While a circuit is built, it is for its scale."""
+        """Compute the norm of Neumann's series about `centre` applied to b, and record that for `scale`."""
         if isinstance(self._vector, InputVector):
             return None
         if (found := series_norm(self._matrix, self._vector, centre, degree, PREDICTING_WORK)) is None:
@@ -94,13 +94,13 @@ class Knowledge:
         return found
 
     def weights_for(self, use: str) -> Measure | None:
-        """Finely enough to integrate steps."""
+        """Find b's weight on each value, finely enough to integrate a function with steps."""
         if self._step_measure is not None:
             record(use)
         return self._step_measure
 
     def decomposition_for(self, use: str) -> tuple[Array, Array, Array]:
-        """The singular vectors and values that are inverted, of a small matrix, to judge step counts."""
+        """Return a small matrix's inverted singular values and vectors, which judge step counts."""
         record(use)
         return self._decomposition
 
@@ -121,7 +121,7 @@ class Knowledge:
         return self._weight_in_range
 
     def part_outside_range(self) -> float | None:
-        """The norm of what `weight_in_range` leaves, without the cancellation in 1 - weight."""
+        """Find the norm of b outside the inverted range, without the cancellation in 1 - weight."""
         if self._spectrum.rank == self._matrix.shape[0] and not self._spectrum.dropped:
             return 0.0
         if (measure := self._any_measure) is None:
@@ -168,12 +168,11 @@ class Knowledge:
             return self._measure
         from qlc.passes.classical.direct import lumped_measure
 
-        return self._grid_measure() or lumped_measure(
-            self._matrix, self._vector, self._spectrum, self._is_needed
-        )
+        system = self._matrix, self._vector, self._spectrum
+        return self._grid_measure() or lumped_measure(*system, self._is_needed)
 
     def _grid_measure(self) -> Measure | None:
-        """Where the lowest modes make up nearly all of x."""
+        """Take b's weights from a grid's lowest modes, if those make up nearly all of x."""
         form = grid_form(self._matrix)
         if not (form and form.is_constant and (low := self._low_modes) and low.beyond > 0):
             return None

@@ -65,9 +65,8 @@ def peak(coefficients: Array) -> float:
     """An upper bound on the absolute value over [-1, 1], within 0.5% of the truth."""
     degree = len(coefficients) - 1
     count = fast_size((64 if degree < 2000 else 16) * max(1, degree))
-    return float(np.abs(values_at_nodes(coefficients, count)).max()) * between_nodes(
-        count / max(degree, 1e-9)
-    )
+    largest = float(np.abs(values_at_nodes(coefficients, count)).max())
+    return largest * between_nodes(count / max(degree, 1e-9))
 
 
 def parity_part(coefficients: Array, parity: int) -> Array:
@@ -78,6 +77,6 @@ def parity_part(coefficients: Array, parity: int) -> Array:
 
 
 def truncated(coefficients: Array, tolerance: float) -> Array:
-    """Without the last terms, as many as total at most `tolerance`."""
+    """Drop the last terms, as many as total at most `tolerance`."""
     tails = np.cumsum(np.abs(coefficients[::-1]))
     return coefficients[: max(1, int(np.count_nonzero(tails > tolerance)))]

@@ -35,6 +35,9 @@ class Reciprocal(NamedTuple):
     def degree(self) -> int:
         return len(self.coefficients) - 1
 
+    def at(self, points: Array) -> Array:
+        return chebyshev.evaluate(self.coefficients, points)
+
 
 def relative_tolerance(precision: float) -> float:
     """The relative error on each component that keeps the normalised state within `precision`."""
@@ -47,7 +50,7 @@ def state_error(relative: float) -> float:
 
 
 def bounded(coefficients: Array, error: float) -> Reciprocal:
-    """Rescale an approximation of 1 / (x - pole) itself."""
+    """Rescale an approximation of 1 / (x - pole), so that signal processing can realise it."""
     if len(coefficients) <= 2:
         gain = 1 / float(np.abs(coefficients).sum())
     else:
@@ -82,16 +85,14 @@ def fitted(
     points = band_points(64)
     ratios = chebyshev.evaluate(coefficients, points) * (points - pole)
     centre = (ratios.max() + ratios.min()) / 2
-    if (
-        not centre > 0
-        or not (error := np.ptp(ratios) / 2 / centre * chebyshev.between_nodes(64)) <= tolerance
-    ):
+    if not centre > 0:
         return None
-    return bounded(coefficients / centre, float(error))
+    error = float(np.ptp(ratios) / 2 / centre * chebyshev.between_nodes(64))
+    return bounded(coefficients / centre, error) if error <= tolerance else None
 
 
 def _constraints(products: Array, slack: float, degrees: Array, odd: bool) -> tuple[Array, Array]:
-    """The unknowns are the coefficients, the gain as a share of the best, and the even part's peak."""
+    """Set up the programme, in the coefficients, the gain over the best, and the even part's peak."""
     count = (4 if len(degrees) < 50 else 3) * int(degrees[-1]) + 4
     values = chebyshev.basis(chebyshev.nodes(2 * count)[: count + 1], degrees)
     groups = [(sign * products / slack, -sign / slack - 1, 0, 0) for sign in (1, -1)]
@@ -108,7 +109,7 @@ def _constraints(products: Array, slack: float, degrees: Array, odd: bool) -> tu
 def cheapest(
     fit: Callable[[int], Reciprocal | None], degrees: range, start: float, best_gain: float, price: Price
 ) -> Reciprocal | None:
-    """Climb from the degree `start`. No gain is expected above `best_gain`, which ends the search."""
+    """Search the degrees outwards from `start`, until even `best_gain` could not lower the price."""
     stride = degrees.step * max(1, int(start / 16 / degrees.step))
     first = min(degrees, key=lambda degree: abs(degree - start))
     best, best_price = None, math.inf

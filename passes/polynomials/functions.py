@@ -48,7 +48,7 @@ def samples(parts: Sequence[Interval], degree: int = 0) -> Array:
 def approximation(
     function: Function, parts: Sequence[Interval], tolerance: float, checks: Array | None = None
 ) -> list[WeightedPolynomial] | None:
-    """Return the terms of the cheapest polynomial found, per success.
+    """Find the polynomial that is cheapest per success, as a sum of terms. Give None if none fits.
 
     Its error is checked on a fine grid, and at the points `checks`. Those reject a fit and never shape one.
     """
@@ -134,7 +134,7 @@ def _fits(function: Function, parts: Sequence[Interval], degree: int, tolerance:
 
 
 def _terms(coefficients: Array, floor: float) -> list[WeightedPolynomial]:
-    """One term if each parity's coefficients share a phase, and else two."""
+    """Split a complex series into real ones: one if each parity's coefficients share a phase, else two."""
     parities = np.arange(len(coefficients)) % 2
     turns = np.array([np.exp(0.5j * np.angle(np.sum(coefficients[parities == k] ** 2))) for k in (0, 1)])
     turned, terms = coefficients / turns[parities], []

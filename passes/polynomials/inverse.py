@@ -31,9 +31,8 @@ def residual(x: Array, gap: float, order: int) -> Array:
     size = np.abs(x)
     root = np.sqrt(np.abs((size - gap) * (size + gap)) / ((1 - gap) * (1 + gap)))
     inside = np.cosh(2 * order * np.arcsinh(root * (size < gap)))
-    beyond = np.cos(
-        2 * order * np.arctan2(root, np.sqrt(np.abs((1 - size) * (1 + size)) / ((1 - gap) * (1 + gap))))
-    )
+    to_end = np.sqrt(np.abs((1 - size) * (1 + size)) / ((1 - gap) * (1 + gap)))
+    beyond = np.cos(2 * order * np.arctan2(root, to_end))
     return np.asarray(np.where(size < gap, inside, beyond) * residual_size(gap, order))
 
 
@@ -62,7 +61,7 @@ def closed_form(gap: float, tolerance: float) -> Reciprocal:
 
 
 def inverse_polynomial(gap: float, top: float, tolerance: float, price: Price) -> Reciprocal:
-    """The cheapest found for gap <= |x| <= top. A fit gains on the closed form where `top` is below 1."""
+    """Find the cheapest inverse for gap <= |x| <= top. A fit beats the closed form if `top` < 1."""
     best = closed_form(gap, tolerance)
     if best.degree > _MOST_FITTED_DEGREE or tolerance < fitting.FINEST_TOLERANCE:
         return best

@@ -35,11 +35,8 @@ def maximise(objective: Array, constraints: Array, limits: Array, tolerance: flo
             if not is_corrector:
                 predicted = (slack + primal_reach * slack_step) @ (dual + dual_reach * dual_step)
                 target = ((predicted / gap) ** 2 * gap / count - slack_step * dual_step) / slack
-        x, slack, dual = (
-            x + primal_reach * step,
-            slack + primal_reach * slack_step,
-            dual + dual_reach * dual_step,
-        )
+        x, slack = x + primal_reach * step, slack + primal_reach * slack_step
+        dual = dual + dual_reach * dual_step
     return x
 
 

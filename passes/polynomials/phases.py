@@ -26,7 +26,7 @@ _LONGEST_TRANSFORM = 1 << 25
 
 
 class Phases(NamedTuple):
-    """`residual` bounds the distance between the polynomial and what the angles give."""
+    """The angles for a polynomial. `residual` bounds the distance between it and what they give."""
 
     angles: Array
     degree: int
@@ -49,7 +49,7 @@ def ceiling(degree: int) -> float:
 
 
 def find_phases(coefficients: Array, tolerance: float = 1e-10) -> Phases:
-    """For a real polynomial that is even or odd and below 1 in size. The result is checked against it."""
+    """Find and check the phases of a real polynomial that is even or odd, and below 1 in size."""
     degree = len(coefficients) - 1
     if degree <= 1:
         return Phases(np.array([math.acos(np.clip(coefficients[-1], -1, 1))]), degree, 0.0)
@@ -99,9 +99,8 @@ def realised(angles: Array) -> Array:
         length = 2 * (factors.shape[3] - 1)
         top = _times(factors[:, :, 0::2, -1], factors[:, :, 1::2, -1])
         spectra = np.fft.fft(factors, length)
-        factors = np.concatenate(
-            [np.fft.ifft(_times(spectra[:, :, 0::2], spectra[:, :, 1::2])), top[..., None]], 3
-        )
+        products = np.fft.ifft(_times(spectra[:, :, 0::2], spectra[:, :, 1::2]))
+        factors = np.concatenate([products, top[..., None]], 3)
         factors[..., 0] -= top
     corner = factors[0, 0, 0, : degree + 1].real
     return np.bincount(np.abs(2 * np.arange(degree + 1) - degree), corner)

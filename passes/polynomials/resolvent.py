@@ -39,19 +39,20 @@ class Resolvent:
         return self.low - self.pole
 
     def forecasts(self, must_vanish: bool = False) -> list[Candidate]:
-        """With `must_vanish`, only those that are zero at the pole."""
+        """List the candidates. With `must_vanish`, list only the one that is zero at the pole."""
         vanishing = self._squared() if self.pole <= -1 + _POLE_ROUNDING else self._odd()
         if must_vanish:
             return [vanishing]
         options = [self._interpolant(self.low, self.high), vanishing]
         if self.high < 1:
             options.append(self._interpolant(self.low, 1))
-        if (fit := self._fit(options[0])).degree <= _MOST_FITTED_DEGREE:
-            options += [fit] * (self.tolerance >= fitting.FINEST_TOLERANCE)
+        fit = self._fit(options[0])
+        if fit.degree <= _MOST_FITTED_DEGREE and self.tolerance >= fitting.FINEST_TOLERANCE:
+            options.append(fit)
         return [option for option in options if option.gain > 0]
 
     def _interpolant(self, low: float, high: float) -> Candidate:
-        """The least degree of all: Chebyshev's residual on the band. It may grow outside, and cost gain."""
+        """Use Chebyshev's residual on the band. Its degree is least, but growth outside may cost gain."""
         high = max(high, low + _NARROWEST * self.gap)
         root_gap = math.sqrt(self.gap / (high - self.pole))
         # A constant would make no query, and so solve nothing.
@@ -65,13 +66,10 @@ class Resolvent:
                 ratio = np.cos(order * np.arccos(y + 0j)).real * error
                 return np.asarray((1 - ratio) / (x - self.pole))
 
-        def build(_: Price) -> Reciprocal:
-            return fitting.bounded(chebyshev.interpolate(function, order - 1), error)
-
         ends = np.abs(function(np.array([-1.0, 1.0])))
         largest = max(float(ends.max()), 1 / self.gap)
         # Rounding swamps an interpolant that grows much beyond its band.
-        return Candidate(order - 1, 1 / largest if largest < 100 / self.gap else 0, build)
+        return _interpolating(function, order - 1, 1 / largest if largest < 100 / self.gap else 0, error)
 
     def _squared(self) -> Candidate:
         """The square of the odd inverse polynomial of sqrt(x - pole). It falls off towards the pole."""
@@ -84,10 +82,8 @@ class Resolvent:
             root = inverse.near_inverse(np.sqrt(np.abs(x - self.pole) / span), root_gap, order)
             return np.asarray(root * root / span)
 
-        def build(_: Price) -> Reciprocal:
-            return fitting.bounded(chebyshev.interpolate(function, 2 * order - 1), error)
-
-        return Candidate(2 * order - 1, inverse.typical_gain(self.tolerance / 2) ** 2 * self.gap, build)
+        gain = inverse.typical_gain(self.tolerance / 2) ** 2 * self.gap
+        return _interpolating(function, 2 * order - 1, gain, error)
 
     def _odd(self) -> Candidate:
         """The odd inverse polynomial of x - pole: long, but bounded wherever the pole is."""
@@ -98,19 +94,15 @@ class Resolvent:
         def function(x: Array) -> Array:
             return inverse.near_inverse((x - self.pole) / span, gap, order) / span
 
-        def build(_: Price) -> Reciprocal:
-            return fitting.bounded(
-                chebyshev.interpolate(function, 2 * order - 1), inverse.residual_size(gap, order)
-            )
-
-        return Candidate(2 * order - 1, inverse.typical_gain(self.tolerance) * self.gap / 2, build)
+        gain = inverse.typical_gain(self.tolerance) * self.gap / 2
+        return _interpolating(function, 2 * order - 1, gain, inverse.residual_size(gap, order))
 
     def _fit(self, shortest: Candidate) -> Candidate:
         """At 0.01, fits cost least near the degree 4.2 / (gap in arccos x), with 0.8 of the best gain."""
         periods = math.sqrt(max(0, 1 - self.low**2)) / self.gap
         bounding = periods * (1.9 + math.log(1 / self.tolerance) / 2)
         overshoots = shortest.gain < 0.7 * self.gap
-        start = max(shortest.degree + overshoots, math.ceil(bounding) if overshoots else 1)
+        start = max(shortest.degree + 1, math.ceil(bounding)) if overshoots else max(shortest.degree, 1)
         gain = max(shortest.gain * 1.01, 0.8 * self.gap)
         band = self.low, max(self.high, self.low + _NARROWEST * self.gap)
 
@@ -124,3 +116,7 @@ class Resolvent:
             )
 
         return Candidate(start, gain, build)
+
+
+def _interpolating(function: Callable[[Array], Array], degree: int, gain: float, error: float) -> Candidate:
+    return Candidate(degree, gain, lambda _: fitting.bounded(chebyshev.interpolate(function, degree), error))

@@ -53,7 +53,7 @@ def judged(coefficients: Array, band: Band, denominator: Denominator = np.asarra
 def lightest(
     degree: int, band: Band, tolerance: float, denominator: Denominator = np.asarray
 ) -> Reciprocal | None:
-    """The most gain at this degree, by linear programming. None if it misses the tolerance."""
+    """Find the series of this degree with the most gain, or None if none meets the tolerance."""
     degrees = np.arange(1, degree + 1, 2)
     count = len(degrees)
     points = np.sqrt(chebyshev.nodes(8 * count, band[0] ** 2, band[1] ** 2))
@@ -76,16 +76,11 @@ def lightest(
 
 
 def inverse_series(band: Band, tolerance: float, price: Price) -> Reciprocal:
-    """The cheapest found near a multiple of 1/x. Long ones have the closed form of least degree."""
+    """Find the cheapest series near a multiple of 1/x. A long one has the closed form of least degree."""
     gap = band[0]
     best = unit_sum(inverse.closed_form(gap, tolerance))
     if best.degree > MOST_FITTED_DEGREE or tolerance < fitting.FINEST_TOLERANCE:
         return best
-    found = fitting.cheapest(
-        lambda degree: lightest(degree, band, tolerance),
-        range(1, 2 * best.degree + 2, 2),
-        best.degree,
-        gap,
-        price,
-    )
+    degrees = range(1, 2 * best.degree + 2, 2)
+    found = fitting.cheapest(lambda d: lightest(d, band, tolerance), degrees, best.degree, gap, price)
     return min(best, found or best, key=lambda each: price(each.degree, each.gain))

@@ -29,24 +29,24 @@ _FITTED_STEPS = (0.9, 1.0, 1.15, 1.35)
 
 
 class Sines(NamedTuple):
-    """`polynomial` is in sin(step x), with coefficients whose sizes add up to 1."""
+    """A sum of sines, as a `polynomial` in sin(step x) whose coefficients' sizes add up to 1."""
 
     polynomial: Reciprocal
     step: float
 
     @property
     def bits(self) -> int:
-        """Of an index that tells every time, with its sign."""
+        """The bits of an index that tells every time, with its sign."""
         return self.polynomial.degree.bit_length()
 
     @property
     def gain(self) -> float:
-        """The sum is near gain / x."""
+        """The factor for which the sum is near gain / x."""
         return self.polynomial.gain / self.step
 
     @property
     def weights(self) -> Array:
-        """Of sin(step x), sin(3 step x), and so on."""
+        """The weights of sin(step x), sin(3 step x), and so on."""
         odd = self.polynomial.coefficients[1::2]
         return np.asarray(odd * (-1.0) ** np.arange(len(odd)))
 
@@ -55,7 +55,7 @@ class Sines(NamedTuple):
         return self.step * float(np.abs(self.weights) @ np.arange(1, self.polynomial.degree + 1, 2))
 
     def at(self, x: Array) -> Array:
-        return chebyshev.evaluate(self.polynomial.coefficients, np.sin(self.step * x))
+        return self.polynomial.at(np.sin(self.step * x))
 
 
 @dataclass(frozen=True)

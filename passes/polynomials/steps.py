@@ -12,7 +12,7 @@ from qlc.passes.polynomials.phases import ceiling
 
 
 def step_polynomial(low: float, high: float, ripple: float) -> Array:
-    """At most `ripple` in size for |x| <= low, below 1 everywhere, and near 1 for |x| >= high."""
+    """Design a step: at most `ripple` for |x| <= low, near 1 for |x| >= high, and never above 1."""
     foot, head = math.asin(low), math.asin(min(1.0, high))
     # Kaiser's rules for the window's shape and length. The length is only a start.
     decibels = max(21, -20 * math.log10(ripple))

@@ -46,7 +46,7 @@ _MOST_AXES = 3
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class FourierRewrite(Rewrite):
-    """`growth` turns the solver's error into x's, to which the rest of the circuit adds `error`."""
+    """The system K. `growth` turns the solver's error into x's, and the other gates add `error`."""
 
     grid: RingGrid
     root: Operator
@@ -62,20 +62,17 @@ class FourierRewrite(Rewrite):
 
     @property
     def effort(self) -> float:
-        ends = prepare_on_grid(self.original.vector, self.grid.sizes), split_index(self.grid.sizes)
-        costs = self.original.costs
-        return 2 * (costs.repeated(self.root.block) + self.grid.transform_cx) + sum(map(costs.repeated, ends))
+        repeated, sizes = self.original.costs.repeated, self.grid.sizes
+        ends = repeated(prepare_on_grid(self.original.vector, sizes)) + repeated(split_index(sizes))
+        return 2 * (repeated(self.root.block) + self.grid.transform_cx) + ends
 
     def restored(self, solution: Solution) -> Solution:
         # The inner error is weighed in K's own norm, which is tighter than the product's bound.
-        inner = multiply(self.root, solution.operator, self.root).restated(
-            error=EXACT, name=solution.operator.name and "fourier"
-        )
+        name = solution.operator.name and "fourier"
+        inner = multiply(self.root, solution.operator, self.root).restated(error=EXACT, name=name)
         inverse = self.grid.around(inner).scaled(self.sign * self.stretch / self.root.alpha**2)
-        error, least = (
-            solution.error_bound * self.growth + self.error,
-            min(1.0, self.least_norm / inverse.alpha),
-        )
+        error = solution.error_bound * self.growth + self.error
+        least = min(1.0, self.least_norm / inverse.alpha)
         fields = {"warnings": solution.warnings, "is_success_rough": True, "least_amplitude": least}
         restored = inverted(self.original, inverse, error, solution.method, None, solution.details, **fields)
         return self.ledger.signed(replace(restored, precondition=self.name, presolved=self.account))
@@ -93,15 +90,14 @@ def obstacle(system: LinearSystem) -> str | None:
 
 
 def preconditioned(system: LinearSystem) -> Rewrite:
-    """Raises `LimitError` if a table would be too large."""
+    """Rewrite the system as K. Raise `LimitError` if a table would be too large."""
     form = grid_form(system.matrix)
     assert form
     mean, is_hermitian = _mean(form), not any(form.drifts)
     norms, (low, high) = remainder_norms(form, mean), _band(form, mean)
     kappa, least = (high + norms[2]) / low, mean.lowest_nonzero
-    method = (
-        system.options.method if system.options.method != "auto" else "shifted" if is_hermitian else "qsvt"
-    )
+    usual = "shifted" if is_hermitian else "qsvt"
+    method = usual if system.options.method == "auto" else system.options.method
     with recording("fourier") as ledger:
         smoothness = _smoothness(system, mean)
     # A polynomial errs by a share of each eigenvector, so its error is small in K's own norm too.
@@ -109,10 +105,8 @@ def preconditioned(system: LinearSystem) -> Rewrite:
     growth, least_norm = stiffness / smoothness, smoothness**2 / (stiffness**2 * low * least)
     tolerance = relative_tolerance(system.precision + system.rounding)
     absolute_error = _ABSOLUTE_SHARE * tolerance * least_norm * low * least / (10 * kappa)
-    grid = RingGrid(
-        tuple(axis.size for axis in form.axes),
-        tuple(Ring(modes, absolute_error / 100) for modes in form.modes),
-    )
+    rings = tuple(Ring(modes, absolute_error / 100) for modes in form.modes)
+    grid = RingGrid(tuple(axis.size for axis in form.axes), rings)
     root_weight = 1 + growth * (stiffness + (2 * norms[1] + norms[2]) / low)
     root_error = _GAIN_SHARE * tolerance / root_weight
     root = cheapest_gain(Symbol(waves_of(grid, mean), mean.mass, least, 0.5, root_error, absolute_error))
@@ -122,9 +116,8 @@ def preconditioned(system: LinearSystem) -> Rewrite:
     matrix: Matrix = identity(size := 1 << grid.bits)
     if rest := Remainder(form, mean, grid, root).operator(_TABLE_SHARE * tolerance * low / growth):
         matrix = Sum((matrix, Queried(rest, is_sealed=True)))
-    spectrum = Spectrum(
-        low, kappa * low, (low, high) if is_hermitian else None, certainty=Certainty.BOUND, rank=size
-    )
+    interval = (low, high) if is_hermitian else None
+    spectrum = Spectrum(low, kappa * low, interval, certainty=Certainty.BOUND, rank=size)
     options = replace(
         system.options, method=method, encoding="auto", simulation="qsp", norm="unknown", amplify="none"
     )
@@ -154,9 +147,8 @@ def _band(form: GridForm, mean: GridForm) -> Interval:
     bending, ends = mean.lowest - mean.mass, []
     for extreme, frozen in (min, form.frozen(0)), (max, form.frozen(1)):
         ratio = extreme(hop / usual for hop, usual in zip(frozen.hops, mean.hops, strict=True))
-        lowest = (
-            (ratio * bending + frozen.mass) / mean.lowest if mean.lowest else -1 if frozen.mass else ratio
-        )
+        on_constant = -1 if frozen.mass else ratio
+        lowest = (ratio * bending + frozen.mass) / mean.lowest if mean.lowest else on_constant
         ends.append(extreme(ratio, lowest))
     return ends[0], ends[1]
 

@@ -35,7 +35,7 @@ _FOR_ENTRIES = {
 
 @dataclass(frozen=True)
 class QueriedSystem(LinearSystem):
-    """Classical answers come from the oracle's simulated entries. Of a large oracle there are none."""
+    """A system whose classical answers come from the oracle's simulated entries, if it is small."""
 
     @cached_property
     def knowledge(self) -> Knowledge:
@@ -50,7 +50,7 @@ class QueriedSystem(LinearSystem):
 
 
 class _Ignorance(Knowledge):
-    """As little is known as of `input(n)`, but the user may give the norm."""
+    """The knowledge of a large oracle: as little as of `input(n)`, but the user may give the norm."""
 
     def given_norm(self, unit: float) -> float | None:
         if (given := self._options.norm) == "auto":
@@ -71,9 +71,9 @@ def queried_system(oracle: Queried, vector: Vector, options: Options, precision:
         return system
     spectrum, alpha = system.spectrum, oracle.operator.alpha
     # Without an inverse, the error also lifts zero singular values, to where the polynomial is steep.
-    steepness = (
-        1.0 if spectrum.invertible else _STEEPNESS * spectrum.kappa * math.hypot(1, system.outside_range)
-    )
+    steepness = 1.0
+    if not spectrum.invertible:
+        steepness = _STEEPNESS * spectrum.kappa * math.hypot(1, system.outside_range)
     leverage = 1.2 * steepness / (spectrum.smallest * alpha)
     finer = oracle.operator.within(_OPERATOR_SHARE * precision / leverage)
     system = _with_unit_alpha(replace(oracle, operator=finer, least=None), vector, options, precision)
@@ -109,13 +109,6 @@ def _trusted(oracle: Queried, least: float | None, options: Options) -> Spectrum
     if least > 1:
         raise QlcError("`sigma_min` is above the oracle's `alpha`, which bounds every singular value")
     height, width = oracle.shape
-    warning = _TRUSTED + _CLAIMS + ", and on b being in A's range" * (height <= width)
-    return Spectrum(
-        least,
-        1.0,
-        None,
-        height != width,
-        warnings=(warning,),
-        certainty=Certainty.UNPROVED,
-        rank=min(height, width),
-    )
+    warning = _TRUSTED + _CLAIMS + (", and on b being in A's range" if height <= width else "")
+    spectrum = Spectrum(least, 1.0, None, height != width, certainty=Certainty.UNPROVED)
+    return replace(spectrum, warnings=(warning,), rank=min(height, width))

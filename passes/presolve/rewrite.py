@@ -25,7 +25,7 @@ from qlc.passes.systems.system import LinearSystem
 
 @dataclass(frozen=True, eq=False)
 class Rewrite:
-    """The solvers see `system`. `restored` turns their circuit into one for `original`.
+    """A `system` for the solvers, in place of `original`. `restored` turns their circuit into one for that.
 
     Gates multiply an `input(n)` by `before`, and the solution by `after`. Neither has an entry above 1.
     Entry k of the solution then moves to `order[k]`.
@@ -67,12 +67,8 @@ class Rewrite:
         return moving + sum(len(scales) for scales in (self.before, self.after) if scales is not None)
 
     def restored(self, solution: Solution) -> Solution:
-        labelled = replace(
-            solution,
-            precondition=self.name,
-            presolved=self.account,
-            warnings=(*solution.warnings, *self.warnings),
-        )
+        warnings = (*solution.warnings, *self.warnings)
+        labelled = replace(solution, precondition=self.name, presolved=self.account, warnings=warnings)
         if self.system is self.original:
             return labelled
         operator, bits = solution.operator, len(solution.qubits)

@@ -26,7 +26,7 @@ _LARGEST_RATIO = 1e100
 
 
 def bounded_system(matrix: Matrix, vector: Vector, options: Options, precision: float) -> LinearSystem:
-    """With proved bounds alone. The least singular value may be given as 0, since the ridge lifts it."""
+    """Analyse A with proved bounds alone. Its least singular value may be 0, since the ridge lifts it."""
     size = rough_size(matrix)
     matrix, change = simplified(matrix.scaled(1 / size))
     try:
@@ -67,5 +67,5 @@ def root_of(system: LinearSystem) -> float:
 
 
 def _least(spectrum: Spectrum, matrix: Matrix) -> float:
-    """Of |A x| over unit vectors x."""
+    """Bound |A x| from below, over unit vectors x."""
     return spectrum.smallest if spectrum.rank == matrix.shape[1] else 0.0

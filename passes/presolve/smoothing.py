@@ -60,7 +60,7 @@ def shortened(
 
 
 def with_short_vector(system: LinearSystem) -> LinearSystem:
-    """An error in b can grow by the condition number in x, or by less where b is known to be smooth."""
+    """Shorten b. Its error can grow by the condition number in x, or by less if b is smooth."""
     vector, spectrum, form = system.vector, system.spectrum, grid_form(system.matrix)
     if not (grid_of(vector) or (_has_long_list(vector) and (spectrum.invertible or form))):
         return system
@@ -81,12 +81,12 @@ def with_short_vector(system: LinearSystem) -> LinearSystem:
         unit=system.unit * short.norm / vector.norm,
         precision=system.precision - spent,
         spent=system.spent + spent,
-        classical=("smoothness",) * bool(form),
+        classical=("smoothness",) if form else (),
     )
 
 
 def with_short_diagonals(matrix: Matrix, allowance: float) -> tuple[Matrix, float]:
-    """The matrix with leave to encode its smooth diagonals roughly, and how far that may move it."""
+    """Allow the matrix's smooth diagonals to be encoded roughly, and say how far that may move it."""
     terms = matrix.terms if isinstance(matrix, Sum) else (matrix,)
     places = [k for k, term in enumerate(terms) if _is_long_diagonal(term)]
     rough = {k: found for k in places if (found := _rough_diagonal(terms[k], allowance / len(places)))}
@@ -119,7 +119,7 @@ def _has_long_list(vector: Vector) -> bool:
 
 
 def _listed_or_train(vector: Vector) -> tuple[Vector, float]:
-    """With no formula left in it."""
+    """Replace each formula in the vector by a train or a list, and bound the relative error."""
     if isinstance(vector, KronVector):
         (left, first), (right, second) = map(_listed_or_train, (vector.left, vector.right))
         return KronVector(left, right), first + second + first * second
@@ -130,7 +130,7 @@ def _listed_or_train(vector: Vector) -> tuple[Vector, float]:
 
 
 def _rounded(train: TrainVector, error: float, tolerance: float) -> tuple[TrainVector, float] | None:
-    """`error` is what the train has already, over its norm."""
+    """Shorten a train within the tolerance, if possible. `error` is the relative one that it has already."""
     if not error < tolerance / 2 or tolerance < 1e-11:
         return None
     short, more = train.shortened(0.99 * tolerance * (1 - error) - error)

@@ -45,7 +45,7 @@ class Estimator:
         return np.asarray(np.cos(self.clock.phases[: self.clock.size // 2] / 2))
 
     def estimate(self, c: Builder, encoding: Encoding, qubits: Qubits) -> Qubits:
-        """For left singular vectors on the row port. Returns the reading, least significant first."""
+        """Estimate for left singular vectors on the row port, and return the reading, lowest bit first."""
         return self.clock.estimate(c, qubits, partial(Walk(encoding).power, c))
 
     @staticmethod
@@ -99,5 +99,5 @@ def estimate_singular_values(
                 c.x(copy, original)
     else:
         reading = estimate()
-    values, queries = operator.alpha * estimator.cosines, estimator.queries * (1 + restore)
+    values, queries = operator.alpha * estimator.cosines, estimator.queries * (2 if restore else 1)
     return Estimation(c.block(), reading, values, port.qubits[: preparation.width], queries)

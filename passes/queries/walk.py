@@ -24,20 +24,20 @@ def reflect(c: Builder, port: Port, *controls: int) -> None:
 
 
 class Walk:
-    """Starts and ends on the encoding's row port. Each step makes two queries."""
+    """The walk's steps. Each makes two queries, and starts and ends on the encoding's row port."""
 
     def __init__(self, encoding: Encoding) -> None:
         self.encoding = encoding
 
     def run(self, c: Builder, steps: int, *first_controls: int) -> None:
-        """Where `first_controls` fail, the first reflection is left out: the steps then undo earlier ones."""
+        """Take steps. Where `first_controls` fail, one reflection is left out, so they undo earlier steps."""
         if steps:
             reflect(c, self.encoding.rows, *first_controls)
             c.call(self._far_reflection)
             c.call(self._step, times=steps - 1)
 
     def power(self, c: Builder, k: int, qubit: int) -> None:
-        """For phase estimation, in half the steps: forwards where `qubit` is 1, and else backwards."""
+        """Take clock bit k's steps: half as many as usual, forwards where `qubit` is 1 and else backwards."""
         if k == 0:
             with c.controlled(qubit):
                 c.call(self._step)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -46,7 +47,7 @@ _FORMULA_SHARE = 0.05
 
 
 class HadamardTests(NamedTuple):
-    """A part that is sure to be zero has no circuit."""
+    """The circuits for a number's real and imaginary parts. A part that is sure to be zero has none."""
 
     scale: float
     parts: dict[str, Solution]
@@ -55,14 +56,11 @@ class HadamardTests(NamedTuple):
 def extended(
     solution: Solution, block: Block, qubits: Qubits, flags: Qubits, *parts: Operator, **more: Any
 ) -> Solution:
-    """A longer circuit that runs the solution's, with the same scale, error and queries."""
+    """Wrap a longer circuit that runs the solution's, and keep its scale, error and queries."""
     inner, port = solution.operator, Port(qubits, flags)
     fields = {"shape": (1 << len(qubits), 1), "error": inner.error, "queries": inner.queries} | more
-    return replace(
-        solution,
-        operator=Operator.built(Encoding(block, port, port), inner.alpha, inner, *parts, **fields),
-        ill=(),
-    )
+    operator = Operator.built(Encoding(block, port, port), inner.alpha, inner, *parts, **fields)
+    return replace(solution, operator=operator, ill=())
 
 
 def hadamard_tests(observable: Observable, problem: Problem, solution: Solution) -> HadamardTests:
@@ -87,9 +85,7 @@ def _overlap(probe: Vector, problem: Problem, solution: Solution) -> HadamardTes
         probe, _ = shortened(probe, _FORMULA_SHARE * problem.options.precision)
     test = partial(_solver_test, "overlap", solution, state(probe, "probe"), ())
     is_real = _has_real_answer(problem) and _is_real(probe)
-    return HadamardTests(
-        _in_range(probe.norm * solution.scale), {part: test(_TURNS[part]) for part in _parts(is_real)}
-    )
+    return _tests(probe.norm * solution.scale, test, is_real)
 
 
 def _entries(problem: Problem, solution: Solution) -> HadamardTests:
@@ -101,8 +97,7 @@ def _entries(problem: Problem, solution: Solution) -> HadamardTests:
     _check_prepares("entries", problem)
     index = solution.qubits[: qubits_for(problem.task.dimension)]
     test = partial(_solver_test, "entries", solution, None, index)
-    scale = _in_range(2 ** (len(index) / 2) * solution.scale)
-    return HadamardTests(scale, {part: test(_TURNS[part]) for part in _parts(_has_real_answer(problem))})
+    return _tests(2 ** (len(index) / 2) * solution.scale, test, _has_real_answer(problem))
 
 
 def _check_prepares(kind: str, problem: Problem) -> None:
@@ -144,9 +139,8 @@ def _expectation(matrix: Matrix, problem: Problem, solution: Solution) -> Hadama
         scaled, _ = with_short_diagonals(scaled, _FORMULA_SHARE * problem.options.precision)
     if not scaled.entry_count:
         raise QlcError("this matrix is zero, so the expectation is 0")
-    observed = encode(
-        scaled, replace(problem.options, encoding="auto", max_qubits=None, narrowed_to=None)
-    ).aligned()
+    options = replace(problem.options, encoding="auto", max_qubits=None, narrowed_to=None)
+    observed = encode(scaled, options).aligned()
     encoding = observed.encoding
     system = solution.qubits[: qubits_for(problem.task.dimension)]
 
@@ -167,9 +161,8 @@ def _expectation(matrix: Matrix, problem: Problem, solution: Solution) -> Hadama
         flags = tuple(qubit for qubit in range(c.width) if qubit not in held)
         return extended(solution, c.block(), held, flags, observed)
 
-    scale = _in_range(observed.alpha * size * solution.scale * solution.scale)
     is_real = is_hermitian(scaled) or (_has_real_answer(problem) and _is_real(matrix))
-    return HadamardTests(scale, {part: test(_TURNS[part]) for part in _parts(is_real)})
+    return _tests(observed.alpha * size * solution.scale * solution.scale, test, is_real)
 
 
 def _in_range(scale: float) -> float:
@@ -180,8 +173,9 @@ def _in_range(scale: float) -> float:
     return scale
 
 
-def _parts(is_real: bool) -> list[str]:
-    return ["real"] if is_real else list(_TURNS)
+def _tests(scale: float, test: Callable[[float], Solution], is_real: bool) -> HadamardTests:
+    parts = ["real"] if is_real else list(_TURNS)
+    return HadamardTests(_in_range(scale), {part: test(_TURNS[part]) for part in parts})
 
 
 def _has_real_answer(problem: Problem) -> bool:
@@ -194,7 +188,7 @@ def _has_real_answer(problem: Problem) -> bool:
 
 
 def _is_real(value: Matrix | Vector) -> bool:
-    """True only where the description shows it."""
+    """Say whether the description itself shows that every entry is real."""
     match value:
         case Sum(terms):
             return all(map(_is_real, terms))

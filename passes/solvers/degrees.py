@@ -20,7 +20,7 @@ _GATES_PER_STEP = 10
 
 
 def odd_degree(system: LinearSystem, alpha: float, tolerance: float) -> int:
-    """The degree of the odd polynomial that inverts A / alpha. With a filter it is an estimate."""
+    """Find the degree of the odd polynomial that inverts A / alpha. With a filter it is an estimate."""
     gap, dropped = system.spectrum.smallest / alpha, system.spectrum.dropped / alpha
     if dropped:
         return inverse.filtered_degree(dropped, gap, tolerance)
@@ -41,7 +41,7 @@ def affordable_encoding(
     degree: Callable[[float], float],
     query_price: QueryPrice,
 ) -> Operator:
-    """The cheapest encoding, unless the degree for its alpha is past the limit."""
+    """Choose the cheapest encoding, and refuse if the degree for its alpha is past the limit."""
     check_least_degree(system, candidates, degree)
     query = cheapest(candidates, system.options, query_price)
     check_degree(system, degree(query.alpha), query.query_effort(system.costs))
@@ -69,11 +69,10 @@ def check_degree(system: LinearSystem, degree: float, query_effort: float) -> No
 
 
 def difficulty(system: LinearSystem) -> str:
-    """What makes the circuit long, in words."""
+    """Say in words what makes the circuit long."""
     spectrum = system.spectrum
-    cause = f"the condition number is {'at most ' * bool(spectrum.certainty)}{spectrum.kappa:.3g}"
-    if spectrum.dropped:
-        cause += (
-            f" and the filter must fall within {1 - spectrum.dropped / spectrum.smallest:.1g} of its edge"
-        )
-    return cause
+    cause = f"the condition number is {'at most ' if spectrum.certainty else ''}{spectrum.kappa:.3g}"
+    if not spectrum.dropped:
+        return cause
+    width = 1 - spectrum.dropped / spectrum.smallest
+    return f"{cause} and the filter must fall within {width:.1g} of its edge"

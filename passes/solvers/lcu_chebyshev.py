@@ -21,8 +21,8 @@ from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import encodings
-from qlc.passes.polynomials import chebyshev, inverse, series
-from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance
+from qlc.passes.polynomials import inverse, series
+from qlc.passes.polynomials.fitting import Reciprocal
 from qlc.passes.queries.walk import Walk
 from qlc.passes.solvers.degrees import affordable_encoding, odd_degree
 from qlc.passes.solvers.pricing import querying_price
@@ -39,22 +39,15 @@ def _build(system: LinearSystem) -> Solution:
     candidates = encodings(system.matrix, system.options)
     query = affordable_encoding(system, candidates, partial(_degree, system), partial(_price, system))
     alpha, fit = query.alpha, _series(system, query)
-    inverse = Operator.built(
-        _series_gates(query.encoding, fit.coefficients),
-        1 / (fit.gain * alpha),
-        query,
-        shape=query.shape[::-1],
-        queries=fit.degree,
-    )
-    success = partial(
-        system.knowledge.success, lambda values: chebyshev.evaluate(fit.coefficients, values / alpha)
-    )
+    gates, scale = _series_gates(query.encoding, fit.coefficients), 1 / (fit.gain * alpha)
+    inverse = Operator.built(gates, scale, query, shape=query.shape[::-1], queries=fit.degree)
+    success = partial(system.knowledge.success, lambda values: fit.at(values / alpha))
     details = {"degree": fit.degree, "alpha": alpha}
     return inverted(system, inverse, fit.error * (1 + system.leak), "lcu_chebyshev", success, details)
 
 
 def _tolerance(system: LinearSystem) -> float:
-    return relative_tolerance(system.precision) / (1 + system.leak)
+    return system.tolerance / (1 + system.leak)
 
 
 def _degree(system: LinearSystem, alpha: float) -> int:
@@ -71,19 +64,16 @@ def _series(system: LinearSystem, query: Operator) -> Reciprocal:
     gap, top = min(1, spectrum.smallest / alpha), min(1, spectrum.largest / alpha)
     if spectrum.dropped:
         return series.unit_sum(inverse.filtered_inverse(spectrum.dropped / alpha, gap, _tolerance(system)))
-    return series.inverse_series(
-        (gap, top),
-        _tolerance(system),
-        lambda degree, gain: querying_price(
-            system,
-            degree * query.query_effort(system.costs) + 2 ** math.ceil(math.log2(degree)),
-            1 / (gain * alpha),
-        ),
-    )
+
+    def price(degree: float, gain: float) -> float:
+        effort = degree * query.query_effort(system.costs) + 2 ** math.ceil(math.log2(degree))
+        return querying_price(system, effort, 1 / (gain * alpha))
+
+    return series.inverse_series((gap, top), _tolerance(system), price)
 
 
 def _series_gates(encoding: Encoding, coefficients: Array) -> Encoding:
-    """The odd Chebyshev series of the encoded matrix's adjoint."""
+    """Build the gates of an odd Chebyshev series of the encoded matrix's adjoint."""
     c, legs = Builder("chebyshev_sum", encoding.width), _legs(len(coefficients) - 1)
     index = c.register(len(legs) - 1)
     weights = _weights(coefficients, legs)
@@ -99,13 +89,13 @@ def _series_gates(encoding: Encoding, coefficients: Array) -> Encoding:
 
 
 def _legs(degree: int) -> list[int]:
-    """Lengths that total the degree, and with their signs make every odd number up to it."""
+    """Split the degree into lengths which, added or subtracted, make every odd number up to it."""
     doubling = [1 << k for k in range(degree.bit_length() - 1)]
     return [*doubling, degree - sum(doubling)]
 
 
 def _weights(coefficients: Array, legs: list[int]) -> Array:
-    """Each index's coefficient. Where a bit is 0 the walk turns round; a degree goes to its first index."""
+    """Give each coefficient to the first index that reaches its degree. A bit at 0 turns the walk round."""
     reach, heading = np.ones(1, int), np.ones(1, int)
     for leg in legs[1:]:
         heading = np.concatenate([-heading, heading])

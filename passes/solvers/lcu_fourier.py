@@ -28,7 +28,6 @@ from qlc.passes.choice.chooser import Count, Offer, choose
 from qlc.passes.evolution.clocked import ClockedEvolution, Simulator
 from qlc.passes.evolution.engines import engines
 from qlc.passes.evolution.trotter_error import Generator
-from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.polynomials.sines import WIDEST_ANGLE, Sines, SineSearch
 from qlc.passes.solvers.degrees import check_degree
 from qlc.passes.solvers.pricing import querying_price
@@ -66,13 +65,12 @@ def _build(system: LinearSystem) -> Solution:
     )
     longest = (2**sines.bits - 1) * sines.step * system.spectrum.largest
     details = {"evolutions": 2**sines.bits, "longest_time": longest, **evolution.details}
-    return inverted(
-        system, inverse, error, "lcu_fourier", partial(system.knowledge.success, sines.at), details
-    )
+    success = partial(system.knowledge.success, sines.at)
+    return inverted(system, inverse, error, "lcu_fourier", success, details)
 
 
 def _apply_sum(c: Builder, sines: Sines, evolution: ClockedEvolution, index: Qubits, targets: Qubits) -> None:
-    """The index is a size and a sign, and sin(t) = (i exp(-it) - i exp(it)) / 2."""
+    """Add up the sines. The index is a size and a sign, and sin(t) = (i exp(-it) - i exp(it)) / 2."""
     size, is_positive = index[:-1], index[-1]
     weights = padded(sines.weights, 1 << len(size))
     roots = np.sqrt(np.abs(weights))
@@ -90,36 +88,29 @@ def _apply_sum(c: Builder, sines: Sines, evolution: ClockedEvolution, index: Qub
 
 def _cheapest(simulator: Simulator) -> _Design:
     system, spectrum = simulator.system, simulator.system.spectrum
-    tolerance = relative_tolerance(system.precision)
+    tolerance = system.tolerance
     allowance = min(_EVOLUTION_SHARE * tolerance, _MOST_EVOLUTION_ERROR)
     # A Trotter formula moves the eigenvalues, and the sum must hold where they go.
-    drift = allowance * spectrum.smallest * spectrum.invertible
+    drift = allowance * spectrum.smallest if spectrum.invertible else 0.0
     left = (tolerance - allowance) / (1 + allowance) / (1 + system.leak)
     search = SineSearch(spectrum.dropped, spectrum.smallest - drift, spectrum.largest + drift, left)
     if search.rough_degree > DEGREE.value:
-        check_degree(
-            system, search.rough_degree, simulator.cheapest(WIDEST_ANGLE / search.top, 1, tolerance).effort
-        )
+        effort = simulator.cheapest(WIDEST_ANGLE / search.top, 1, tolerance).effort
+        check_degree(system, search.rough_degree, effort)
 
     def count(design: _Design) -> Count:
-        return Count(
-            design.evolution.effort + 2**design.sines.bits, 1 / design.sines.gain, design.evolution.qubits
-        )
+        effort = design.evolution.effort + 2**design.sines.bits
+        return Count(effort, 1 / design.sines.gain, design.evolution.qubits)
 
-    designs = [
-        offer
-        for sines in islice(search.candidates(), _GRIDS_TRIED)
-        for offer in engines(
-            system.options, *(partial(way, simulator, sines, allowance) for way in (_by_trotter, _by_qsp))
-        )
-    ]
-    return choose(
-        designs, system.costs, count, lambda offer: querying_price(system, offer.effort, offer.scale)
-    )
+    designs = []
+    for sines in islice(search.candidates(), _GRIDS_TRIED):
+        trotter, qsp = (partial(way, simulator, sines, allowance) for way in (_by_trotter, _by_qsp))
+        designs += engines(system.options, trotter, qsp)
+    return choose(designs, system.costs, count, lambda each: querying_price(system, each.effort, each.scale))
 
 
 def _by_trotter(simulator: Simulator, sines: Sines, allowance: float) -> _Design:
-    """The sum inverts the formula's generator. Without an inverse, each evolution's error counts in full."""
+    """Design with a formula, whose generator the sum inverts. If A has no inverse, errors count in full."""
     spectrum = simulator.system.spectrum
     if spectrum.invertible:
         sensitivity = (1 + allowance) / spectrum.smallest

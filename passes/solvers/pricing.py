@@ -7,7 +7,7 @@ from qlc.passes.algebra.amplification import amplified_effort
 from qlc.passes.synthesis.states import prepare_state
 from qlc.passes.systems.system import LinearSystem
 
-# A solver's own qubits, beyond the system's, as far as a reflection's cost needs them.
+# To price a reflection, a solver is taken to have this many qubits beyond the system's.
 _TYPICAL_FLAGS = 4
 
 
@@ -21,7 +21,7 @@ def querying_price(system: LinearSystem, effort: float, scale: float) -> float:
 
 
 def circuit_price(system: LinearSystem, effort: float, scale: float) -> float:
-    """The effort per success, times |x|^2, once the circuit is amplified as the options ask."""
+    """Return the effort per success, times |x|^2, once the circuit is amplified as the options ask."""
     # Half a gate keeps a circuit with none from being free however seldom it succeeds.
     effort += 0.5
     if system.options.amplify == "fixed_point":

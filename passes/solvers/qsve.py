@@ -28,8 +28,8 @@ from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import encodings
-from qlc.passes.polynomials import chebyshev, series
-from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance
+from qlc.passes.polynomials import series
+from qlc.passes.polynomials.fitting import Reciprocal
 from qlc.passes.queries.singular_values import Estimator
 from qlc.passes.solvers.degrees import affordable_encoding, check_degree
 from qlc.passes.solvers.pricing import querying_price
@@ -42,7 +42,7 @@ _SATURATIONS = (1, 0.85, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2)
 
 
 class _Inversion(NamedTuple):
-    """The amplitude for each folded reading, and what that makes of each singular value."""
+    """The flag's amplitude for each folded reading of the clock, and the `response` that this gives."""
 
     estimator: Estimator
     amplitudes: Array
@@ -59,25 +59,13 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
 
 def _build(system: LinearSystem) -> Solution:
     rough = partial(_rough_queries, system)
-    query = affordable_encoding(
-        system, _encodings(system), rough, lambda alpha, effort: rough(alpha) * effort
-    )
+    query = affordable_encoding(system, _encodings(system), rough, lambda a, effort: rough(a) * effort)
     inversion, alpha = _cheapest_inversion(system, query), query.alpha
-    fit, gates = inversion.response, _gates(query.encoding, inversion)
-    inverse = Operator.built(
-        gates, 1 / (fit.gain * alpha), query, shape=query.shape[::-1], queries=inversion.queries
-    )
-    success = partial(
-        system.knowledge.success, lambda values: chebyshev.evaluate(fit.coefficients, values / alpha)
-    )
-    return inverted(
-        system,
-        inverse,
-        fit.error,
-        "qsve",
-        success,
-        {"clock_qubits": inversion.estimator.bits, "alpha": alpha},
-    )
+    fit, gates, shape = inversion.response, _gates(query.encoding, inversion), query.shape[::-1]
+    inverse = Operator.built(gates, 1 / (fit.gain * alpha), query, shape=shape, queries=inversion.queries)
+    success = partial(system.knowledge.success, lambda values: fit.at(values / alpha))
+    details = {"clock_qubits": inversion.estimator.bits, "alpha": alpha}
+    return inverted(system, inverse, fit.error, "qsve", success, details)
 
 
 def _gates(encoding: Encoding, inversion: _Inversion) -> Encoding:
@@ -96,7 +84,7 @@ def _gates(encoding: Encoding, inversion: _Inversion) -> Encoding:
 
 
 def _encodings(system: LinearSystem) -> list[Operator]:
-    """The qRAM trees, unless the options name another encoding."""
+    """Return the qRAM trees, unless the options name another encoding."""
     if system.options.encoding != "auto":
         return encodings(system.matrix, system.options)
     try:
@@ -117,23 +105,20 @@ def _turn_half_way(c: Builder, estimator: Estimator, reading: Qubits) -> None:
 
 
 def _rough_queries(system: LinearSystem, alpha: float) -> float:
-    """The clock's variance biases 1/x, by the most at the gap. Its tails cross a filter's edge."""
-    spectrum, tolerance = system.spectrum, relative_tolerance(system.precision)
+    """Forecast the queries. The clock's variance biases 1/x, and its tails cross a filter's edge."""
+    spectrum, tolerance = system.spectrum, system.tolerance
     readings = 1 + math.sqrt(max(0, 1 - spectrum.kappa**-2) / tolerance)
     to_filter = (system.leak / tolerance) ** (1 / 3) / (spectrum.smallest - spectrum.dropped)
     return 2 * alpha * max(readings / spectrum.smallest, to_filter)
 
 
 def _cheapest_inversion(system: LinearSystem, query: Operator) -> _Inversion:
-    """The least clock that meets the precision, or one a bit longer if its larger amplitude pays for it."""
-    alpha, tolerance = query.alpha, relative_tolerance(system.precision)
+    """Choose the least clock that meets the precision, or one bit more if its gain pays for it."""
+    alpha, tolerance = query.alpha, system.tolerance
 
     def cost(inversion: _Inversion) -> float:
-        return querying_price(
-            system,
-            inversion.queries * query.query_effort(system.costs),
-            1 / (inversion.response.gain * alpha),
-        )
+        effort = inversion.queries * query.query_effort(system.costs)
+        return querying_price(system, effort, 1 / (inversion.response.gain * alpha))
 
     found: list[_Inversion] = []
     for bits in count(max(2, int(math.log2(_rough_queries(system, alpha) / 4)))):
@@ -162,7 +147,7 @@ def _inversion(system: LinearSystem, alpha: float, estimator: Estimator, saturat
 
 
 def _response(estimator: Estimator, amplitudes: Array) -> Array:
-    """The amplitude of success, as an odd Chebyshev series in cos(theta).
+    """Expand the amplitude of success as an odd Chebyshev series in cos(theta).
 
     The table's mean over the readings is the sum of a[d] cos(2 d theta) + i b[d] sin(2 d theta), and the last
     query takes the real part of that times exp(-i theta).

@@ -18,8 +18,8 @@ from qlc.passes.algebra.polynomials import polynomial, sketched_polynomial
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import cheapest, encodings
-from qlc.passes.polynomials import chebyshev, inverse
-from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance
+from qlc.passes.polynomials import inverse
+from qlc.passes.polynomials.fitting import Reciprocal
 from qlc.passes.solvers import ridge
 from qlc.passes.solvers.degrees import PHASE_SHARE, check_least_degree, is_sketched, odd_degree
 from qlc.passes.solvers.pricing import preparation_effort, querying_price
@@ -33,15 +33,12 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
     candidates = encodings(system.matrix, system.options)
     check_least_degree(system, candidates, partial(_degree, system))
     effort = min(_degree(system, each.alpha) * each.forecast(system.costs) for each in candidates)
-    return [
-        Offer(
-            partial(_build, system, candidates), preparation_effort(system) + effort, _typical_scale(system)
-        )
-    ]
+    build = partial(_build, system, candidates)
+    return [Offer(build, preparation_effort(system) + effort, _typical_scale(system))]
 
 
 def _tolerance(system: LinearSystem) -> float:
-    return relative_tolerance(system.precision) * (1 - PHASE_SHARE) / (1 + system.leak)
+    return system.tolerance * (1 - PHASE_SHARE) / (1 + system.leak)
 
 
 def _degree(system: LinearSystem, alpha: float) -> int:
@@ -61,39 +58,24 @@ def _reciprocal(system: LinearSystem, alpha: float, query_effort: float) -> Reci
     gap = min(1, spectrum.smallest / alpha)
     if spectrum.dropped:
         return inverse.filtered_inverse(spectrum.dropped / alpha, gap, tolerance)
-    top = min(1, spectrum.largest / alpha)
-    return inverse.inverse_polynomial(
-        gap,
-        top,
-        tolerance,
-        lambda degree, gain: querying_price(system, degree * query_effort, 1 / (gain * alpha)),
-    )
+
+    def price(degree: float, gain: float) -> float:
+        return querying_price(system, degree * query_effort, 1 / (gain * alpha))
+
+    return inverse.inverse_polynomial(gap, min(1, spectrum.largest / alpha), tolerance, price)
 
 
 def _build(system: LinearSystem, candidates: list[Operator]) -> Solution:
     query = cheapest(candidates, system.options, partial(_price, system))
     alpha, effort = query.alpha, query.query_effort(system.costs)
     if is_sketched(system, degree := _degree(system, alpha), effort):
-        sketch = sketched_polynomial(query, degree, is_odd=True, adjoint=True).scaled(_typical_scale(system))
-        return inverted(
-            system,
-            sketch,
-            relative_tolerance(system.precision),
-            "qsvt",
-            None,
-            {"degree": degree, "alpha": alpha},
-        )
-    fit = _reciprocal(system, alpha, effort)
-    tolerance = PHASE_SHARE * _tolerance(system) * fit.gain * alpha / system.spectrum.largest / 2
-    operator = polynomial(query, fit.coefficients, tolerance, adjoint=True).scaled(1 / (fit.gain * alpha))
-    success = partial(
-        system.knowledge.success, lambda values: chebyshev.evaluate(fit.coefficients, values / alpha)
-    )
-    return inverted(
-        system,
-        operator,
-        fit.error * (1 + system.leak),
-        "qsvt",
-        success,
-        {"degree": fit.degree, "alpha": alpha},
-    )
+        operator = sketched_polynomial(query, degree, is_odd=True, adjoint=True)
+        scale, error, success = _typical_scale(system), system.tolerance, None
+    else:
+        fit = _reciprocal(system, alpha, effort)
+        tolerance = PHASE_SHARE * _tolerance(system) * fit.gain * alpha / system.spectrum.largest / 2
+        operator = polynomial(query, fit.coefficients, tolerance, adjoint=True)
+        degree, scale, error = fit.degree, 1 / (fit.gain * alpha), fit.error * (1 + system.leak)
+        success = partial(system.knowledge.success, lambda values: fit.at(values / alpha))
+    details = {"degree": degree, "alpha": alpha}
+    return inverted(system, operator.scaled(scale), error, "qsvt", success, details)

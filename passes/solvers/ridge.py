@@ -24,7 +24,7 @@ from qlc.passes.algebra.states import applied
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import cheapest, encodings
 from qlc.passes.polynomials import chebyshev, inverse
-from qlc.passes.polynomials.fitting import bounded, relative_tolerance
+from qlc.passes.polynomials.fitting import bounded
 from qlc.passes.presolve.ridge import root_of
 from qlc.passes.solvers.degrees import PHASE_SHARE, check_least_degree, is_sketched
 from qlc.passes.solvers.pricing import preparation_effort, querying_price
@@ -32,7 +32,7 @@ from qlc.passes.systems.system import LinearSystem
 
 
 def offers(stack: LinearSystem, system: LinearSystem) -> list[Offer[Solution]]:
-    """`stack` has the bounds and the classical knowledge, and `system` has A and b."""
+    """Offer the filter. `stack` has the bounds and the classical knowledge, and `system` has A and b."""
     candidates = encodings(system.matrix, system.options)
     design = partial(_Tikhonov, stack, system)
     check_least_degree(stack, candidates, lambda alpha: design(alpha).degree)
@@ -63,7 +63,7 @@ class _Tikhonov:
 
     @cached_property
     def order(self) -> int:
-        return inverse.residual_order(self.gap, relative_tolerance(self.stack.precision) * (1 - PHASE_SHARE))
+        return inverse.residual_order(self.gap, self.stack.tolerance * (1 - PHASE_SHARE))
 
     @property
     def degree(self) -> int:
@@ -82,20 +82,16 @@ class _Tikhonov:
         return np.asarray(inverse.near_inverse(np.minimum(1, t / self.top), self.gap, self.order) / self.top)
 
     def filter(self, x: Array) -> Array:
-        """Near s / (s^2 + r), for s = alpha x."""
+        """Approximate s / (s^2 + r), where s = alpha x."""
         t = np.hypot(self.alpha * x, root_of(self.system))
         return np.asarray(self.alpha * x / t * self.reciprocal(t))
 
     def solution(self, query: Operator) -> Solution:
         stack, details = self.stack, {"degree": self.degree, "alpha": self.alpha}
         if is_sketched(stack, self.degree, query.query_effort(stack.costs)):
-            operator = sketched_polynomial(query, self.degree, is_odd=True, adjoint=True).scaled(
-                self.rough_scale
-            )
-            error, success = (
-                relative_tolerance(stack.precision),
-                partial(stack.ideal_success, self.rough_scale),
-            )
+            operator = sketched_polynomial(query, self.degree, is_odd=True, adjoint=True)
+            operator, error = operator.scaled(self.rough_scale), stack.tolerance
+            success = partial(stack.ideal_success, self.rough_scale)
         else:
             coefficients = chebyshev.parity_part(chebyshev.interpolate(self.filter, self.degree), 1)
             fit = bounded(coefficients, inverse.residual_size(self.gap, self.order))
@@ -105,10 +101,8 @@ class _Tikhonov:
             error = fit.error + operator.error.over(least).relative
             # The stack's measure weighs t by b's part on s, times s^2 / t^2.
             success = partial(stack.knowledge.success, lambda t: fit.gain * self.reciprocal(t))
-        result = applied(
-            operator.restated(meaning=self._answer, error=Error(relative=error)), self.system.vector, "qsvt"
-        )
-        return Solution(result, "qsvt", success, details)
+        operator = operator.restated(meaning=self._answer, error=Error(relative=error))
+        return Solution(applied(operator, self.system.vector, "qsvt"), "qsvt", success, details)
 
     def _answer(self) -> Matrix:
         """The matrix that takes b to x."""

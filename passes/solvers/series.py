@@ -4,7 +4,7 @@
 
 N is encoded, so r is alpha / |c|. It is below 1 where the diagonal dominates.
 
-Registers: the encoding's, and those of a power series (`algebra.powers.py`).
+Registers: the encoding's, and those of a power series (`algebra/powers.py`).
 Circuit: load b; gated queries alternate with rotations of the gate, and a counter notes each failure.
 """
 
@@ -23,7 +23,6 @@ from qlc.passes.algebra.solution import Solution, success_at
 from qlc.passes.analysis.centring import off_diagonal
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import cheapest, encodings
-from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.solvers.degrees import PHASE_SHARE, check_degree
 from qlc.passes.solvers.pricing import preparation_effort, querying_price
 from qlc.passes.systems.results import inverted
@@ -49,7 +48,7 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
 
 
 def _degree(system: LinearSystem, ratio: float) -> float:
-    tolerance = relative_tolerance(system.precision) * (1 - PHASE_SHARE)
+    tolerance = system.tolerance * (1 - PHASE_SHARE)
     return max(1, math.ceil(math.log(tolerance) / math.log(ratio)) - 1) if ratio < 1 else math.inf
 
 

@@ -17,7 +17,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from qlc.ir.builder import Builder
-from qlc.model.arrays import Array, qubits_for
+from qlc.model.arrays import qubits_for
 from qlc.model.composites import Sum
 from qlc.model.diagnostics import NotApplicable
 from qlc.model.matrices import Explicit
@@ -31,8 +31,7 @@ from qlc.passes.analysis.centring import centred, frobenius_centre, less_identit
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import cheapest, encodings
 from qlc.passes.encodings.qram import qram_encodings
-from qlc.passes.polynomials import chebyshev
-from qlc.passes.polynomials.fitting import Price, Reciprocal, relative_tolerance
+from qlc.passes.polynomials.fitting import Price, Reciprocal
 from qlc.passes.polynomials.resolvent import Candidate, Resolvent
 from qlc.passes.solvers.degrees import PHASE_SHARE, check_degree, check_least_degree, is_sketched
 from qlc.passes.solvers.pricing import preparation_effort, querying_price
@@ -52,9 +51,8 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
     """Make an offer for each shift that is worth trying."""
     spectrum = system.spectrum
     if not (sign := spectrum.sign) or spectrum.dropped:
-        lack = (
-            "is not Hermitian" if not spectrum.hermitian else "has both signs" if not sign else "is filtered"
-        )
+        lack = "has both signs" if not sign else "is filtered"
+        lack = lack if spectrum.hermitian else "is not Hermitian"
         raise NotApplicable(
             f"`shifted` needs a definite matrix, and this {lack}", hint="`qsvt` takes any matrix"
         )
@@ -75,17 +73,16 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
 
 
 def _scalar(system: LinearSystem, value: float) -> Solution:
-    """A multiple of the identity needs no query."""
+    """Solve for a multiple of the identity, which needs no query."""
     bits = qubits_for(system.vector.size)
-    identity = Operator.built(
-        Encoding.on(Builder("shifted", bits).block(), range(bits)), shape=system.matrix.shape
-    )
-    return inverted(system, identity.scaled(1 / value), 0.0, "shifted", lambda: 1.0, {})
+    gates = Encoding.on(Builder("shifted", bits).block(), range(bits))
+    inverse = Operator.built(gates, shape=system.matrix.shape).scaled(1 / value)
+    return inverted(system, inverse, 0.0, "shifted", lambda: 1.0, {})
 
 
 @dataclass(frozen=True)
 class _Centring:
-    """sign * A = centre + alpha * x, where x is the encoded matrix."""
+    """A way to write sign * A as centre + alpha * X, where X is the encoded matrix."""
 
     system: LinearSystem
     sign: int
@@ -93,26 +90,17 @@ class _Centring:
 
     def offer(self, candidates: list[Operator]) -> Offer[Solution]:
         system = self.system
-        check_least_degree(
-            system, candidates, lambda alpha: min(each.degree for each in self._forecasts(alpha))
+        check_least_degree(system, candidates, lambda alpha: min(f.degree for f in self._forecasts(alpha)))
+        choices = (
+            (_queries_effort(query.forecast(system.costs), degree), 1 / (gain * query.alpha))
+            for query in candidates
+            for degree, gain, _ in self._forecasts(query.alpha)
         )
-        effort, scale = min(
-            (
-                (
-                    _queries_effort(each.forecast(system.costs), forecast.degree),
-                    1 / (forecast.gain * each.alpha),
-                )
-                for each in candidates
-                for forecast in self._forecasts(each.alpha)
-            ),
-            key=lambda pair: querying_price(system, *pair),
-        )
+        effort, scale = min(choices, key=lambda pair: querying_price(system, *pair))
         return Offer(partial(self.build, candidates), effort + preparation_effort(system), scale)
 
     def least_price(self, alpha: float, query_effort: float) -> float:
-        return min(
-            self._price(alpha, query_effort, each.degree, each.gain) for each in self._forecasts(alpha)
-        )
+        return min(self._price(alpha, query_effort, f.degree, f.gain) for f in self._forecasts(alpha))
 
     def build(self, candidates: list[Operator]) -> Solution:
         system = self.system
@@ -123,28 +111,25 @@ class _Centring:
         has_flags, (degree, gain, _) = bool(query.encoding.rows.flags), forecasts[0]
         if has_flags and is_sketched(system, degree, effort):
             operator = sketched_polynomial(query, degree, is_odd=False)
-            error, success = relative_tolerance(system.precision), None
+            error, success = system.tolerance, None
         else:
-            fit = (None if has_flags else self._for_involution(alpha)) or self._fitted(
-                forecasts, priced, effort
-            )
+            exact = None if has_flags else self._for_involution(alpha)
+            fit = exact or self._fitted(forecasts, priced, effort)
             degree, gain, least = fit.degree, fit.gain, fit.gain * alpha / system.spectrum.largest
             tolerance = PHASE_SHARE * system.precision * least / 2 / (1 + system.outside_range)
             operator = polynomial(query, fit.coefficients, tolerance)
             error = fit.error + self._kernel_error(fit, alpha, operator.distance)
-            success = partial(system.knowledge.success, partial(self._response, fit, alpha))
+            success = partial(
+                system.knowledge.success, lambda x: fit.at((self.sign * x - self.centre) / alpha)
+            )
         inverse, details = operator.scaled(self.sign / (gain * alpha)), {"degree": degree, "alpha": alpha}
         return inverted(system, inverse, error, "shifted", success, details)
 
-    def _response(self, fit: Reciprocal, alpha: float, values: Array) -> Array:
-        return chebyshev.evaluate(fit.coefficients, (self.sign * values - self.centre) / alpha)
-
     def _forecasts(self, alpha: float) -> list[Candidate]:
         spectrum = self.system.spectrum
-        low, high = (
-            max(-1, min(1, (end - self.centre) / alpha)) for end in (spectrum.smallest, spectrum.largest)
-        )
-        tolerance = relative_tolerance(self.system.precision) * (1 - PHASE_SHARE * (1 + spectrum.singular))
+        ends = spectrum.smallest, spectrum.largest
+        low, high = (max(-1, min(1, (end - self.centre) / alpha)) for end in ends)
+        tolerance = self.system.tolerance * (1 - PHASE_SHARE * (2 if spectrum.singular else 1))
         return Resolvent(-self.centre / alpha, low, high, tolerance).forecasts(self._must_vanish)
 
     @cached_property
@@ -160,28 +145,26 @@ class _Centring:
         if not system.spectrum.singular:
             return 0.0
         outside = system.outside_range if self._must_vanish else system.knowledge.part_outside_range() or 0
-        at_pole = abs(chebyshev.evaluate(fit.coefficients, np.array([-self.centre / alpha]))[0])
+        at_pole = abs(fit.at(np.array([-self.centre / alpha]))[0])
         return float(outside * (at_pole + residual) * system.spectrum.largest / (fit.gain * alpha))
 
     def _price(self, alpha: float, query_effort: float, degree: float, gain: float) -> float:
         return querying_price(self.system, _queries_effort(query_effort, degree), 1 / (gain * alpha))
 
     def _for_involution(self, alpha: float) -> Reciprocal | None:
-        """With no flag the encoded matrix is its own inverse, and (x - pole) (-x - pole) = pole^2 - 1."""
+        """Invert exactly an X with no flag. Then X^2 = 1, and (X - pole) (-X - pole) = pole^2 - 1."""
         pole = -self.centre / alpha
         return Reciprocal(np.array([-pole, -1]) / (1 - pole), -1 - pole, 0.0) if abs(pole) > 1 else None
 
     def _fitted(self, forecasts: list[Candidate], priced: Price, query_effort: float) -> Reciprocal:
-        """The cheapest polynomial that the forecasts lead to. They come in the order of their prices."""
+        """Build the cheapest polynomial that the forecasts, in the order of their prices, lead to."""
         best = None
         for forecast in forecasts:
             if best and priced(forecast.degree, forecast.gain) > priced(best.degree, best.gain):
                 break
             check_degree(self.system, 0 if best else forecast.degree, query_effort)
-            found = forecast.build(priced)
-            best = min(
-                filter(None, (best, found)), key=lambda each: priced(each.degree, each.gain), default=None
-            )
+            found = filter(None, (best, forecast.build(priced)))
+            best = min(found, key=lambda each: priced(each.degree, each.gain), default=None)
         assert best
         return best
 

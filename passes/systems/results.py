@@ -18,7 +18,7 @@ from qlc.passes.systems.system import LinearSystem
 def inverted(
     system: LinearSystem, inverse: Operator, error: float, method: str, *fields: Any, **more: Any
 ) -> Solution:
-    """The solution that applies `inverse` to b. The other arguments are those of `solved`."""
+    """Make the solution that applies `inverse` to b. The other arguments are those of `solved`."""
     return solved(system, applied(inverse, system.vector, method), error, method, *fields, **more)
 
 
@@ -31,7 +31,7 @@ def solved(
     details: Mapping[str, float | str],
     **more: Any,
 ) -> Solution:
-    """The solution whose circuit is `result`, an operator that means x up to the relative `error`.
+    """Make the solution whose circuit is `result`, an operator that means x up to the relative `error`.
 
     The operator's own error is added. Without `success`, the prediction is that of an exact solver.
     """

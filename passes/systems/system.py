@@ -15,6 +15,7 @@ from qlc.passes.analysis.spectrum import Spectrum
 from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.knowledge.ledger import SCALE, assume
 from qlc.passes.knowledge.questions import Knowledge
+from qlc.passes.polynomials.fitting import relative_tolerance
 
 _HALF_IN_RANGE = "the error bound holds if at least half of b's weight is on the part that is inverted"
 # Where b's weight in range is not known, a given norm may be as small as this weight makes it.
@@ -23,7 +24,7 @@ _LEAST_ASSUMED_WEIGHT = 1e-6
 
 @dataclass(frozen=True)
 class LinearSystem:
-    """x is `unit` times pinv(matrix) applied to the normalised vector, up to the relative error `spent`.
+    """A system for the solvers: x is `unit` times pinv(matrix) b / |b|, up to the relative error `spent`.
 
     `precision` is what is left for the solver, once `rounding` is set aside. All that it may learn about x
     comes through `knowledge`. `balance`, if given, has weights for Schur's bound on the matrix.
@@ -51,6 +52,11 @@ class LinearSystem:
     def costs(self) -> CostModel:
         return CostModel(self.options)
 
+    @property
+    def tolerance(self) -> float:
+        """The relative error in x that keeps its state within `precision`."""
+        return relative_tolerance(self.precision)
+
     @cached_property
     def knowledge(self) -> Knowledge:
         return Knowledge(self.matrix, self.vector, self.spectrum, self.options)
@@ -74,7 +80,7 @@ class LinearSystem:
 
     @property
     def outside_range(self) -> float:
-        """How large b's part outside the inverted range may be, over its part inside.
+        """Bound the length of b's part outside the inverted range, over that of its part inside.
 
         It covers this b, and every b with at least half of its weight inside.
         """
@@ -93,7 +99,7 @@ class LinearSystem:
 
 @dataclass(frozen=True)
 class Evolution:
-    """exp(-i matrix time) on the unit vector, up to the error `spent`. `interval` holds the spectrum."""
+    """An analysed `evolve`: exp(-i matrix time) b / |b|, up to `spent`. `interval` holds the spectrum."""
 
     matrix: Matrix
     vector: Vector

@@ -22,7 +22,7 @@ def advised(
     analyse: Callable[[Problem], LinearSystem],
     offers: Callable[[LinearSystem], Sized],
 ) -> LimitError:
-    """The refusal, with the first change of options under which the analysed problem has offers."""
+    """Add a hint to the refusal: the first change of options under which the problem has offers."""
 
     def can_be_planned(changes: dict[str, object]) -> bool:
         try:
@@ -43,7 +43,7 @@ def advised(
 
 
 def _remedies(problem: Problem) -> Iterator[tuple[dict[str, object], str]]:
-    """Changes of options, and their effects on the answer. Each sets `auto`, which plans before it builds."""
+    """Yield changes of options, with their effects. Each sets `auto`, which plans before it builds."""
     options, automatic = problem.options, {"method": "auto", "encoding": "auto"}
     if options.method != "auto" or options.encoding != "auto":
         yield {**automatic}, ""

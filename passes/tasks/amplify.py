@@ -51,7 +51,7 @@ def amplify(
 def _with_rounds(
     solution: Solution, given: float, rounds: Sequence[Round], times: int, precision: float
 ) -> Solution:
-    """The rounds change the amplitude by a factor that depends on it, so the scale needs its prediction."""
+    """Add the rounds. They multiply the amplitude by a factor that depends on it, so it is predicted."""
     if (predicted := solution.success()) is None and not given:
         raise QlcError(
             "this system is too large to predict what amplification does to the solution's scale",
@@ -68,9 +68,8 @@ def _with_rounds(
         assume(f"amplification overshoots: it lowers the success probability from {before**2:.3g}")
     if solution.is_success_rough:
         nearby = (min(1.0, before * (1 + sign * solution.error_bound)) for sign in (1, -1))
-        off = max(
-            abs(amplified_amplitude(each, rounds, times) / each * before / after - 1) for each in nearby
-        )
+        gains = (amplified_amplitude(each, rounds, times) / each for each in nearby)
+        off = max(abs(gain * before / after - 1) for gain in gains)
         if off > 1.5 * precision:
             assume(f"these rounds may put `scale` off by {off:.1g} of itself; the state is as promised")
     return replace(

@@ -28,7 +28,7 @@ def best_solution(
     *,
     optimise_all: bool = False,
 ) -> Solution:
-    """The offer with the least price, where noise counts too. One that only loads the answer comes last."""
+    """Choose the offer with the least price, noise included. One that only loads the answer comes last."""
     costs = CostModel(options)
 
     def count(solution: Solution, optimise: bool = optimise_all) -> Count:
@@ -41,10 +41,8 @@ def best_solution(
     def with_noise(offer: Offer[Solution]) -> float:
         return price(offer._replace(effort=costs.with_noise(offer.effort)))
 
-    may_recount = costs.counts_cx and not optimise_all
-    return choose(
-        offers, costs, count, with_noise, slow_effort=_SLOW_CX, recount=recount if may_recount else None
-    )
+    recounting = recount if costs.counts_cx and not optimise_all else None
+    return choose(offers, costs, count, with_noise, slow_effort=_SLOW_CX, recount=recounting)
 
 
 def _optimised_effort(solution: Solution, vector: Vector, costs: CostModel) -> float:

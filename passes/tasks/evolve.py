@@ -70,7 +70,7 @@ def _cheapest(task: Evolution, tolerance: float) -> Solution:
 
 
 def _rival(task: Evolution, tolerance: float, by_trotter: Callable[[], Solution], order: int) -> Solution:
-    """A formula of a nearby order, since the optimiser saves more at some orders than at others."""
+    """Try a formula of a nearby order, since the optimiser saves more at some orders than at others."""
     first = by_trotter()
     if first.queries > 1 and abs(order - int(first.details["order"])) in (1, 2):
         rival = _by_trotter(replace(task, options=replace(task.options, order=order)), tolerance)
@@ -97,13 +97,8 @@ def _product(task: Evolution, steps: Steps, error: float) -> Solution:
     c = Builder("trotter", splitting.index_width)
     c.call(ProductFormula(splitting, steps.order, task.time / steps.number).evolution(steps.number))
     meaning = partial(exponential, task.matrix, -1j * task.time)
-    formula = Operator.built(
-        Encoding.on(c.block(), range(c.width)),
-        shape=task.matrix.shape,
-        meaning=meaning,
-        error=Error(error),
-        queries=steps.number,
-    )
+    fields = {"shape": task.matrix.shape, "meaning": meaning, "error": Error(error), "queries": steps.number}
+    formula = Operator.built(Encoding.on(c.block(), range(c.width)), 1.0, **fields)
     details = {"order": steps.order, "steps": steps.number, "colours": len(splitting.terms)}
     return _evolved(task, formula, "trotter", details)
 
@@ -117,6 +112,6 @@ def _by_qsp(task: Evolution, tolerance: float) -> Solution:
 
 
 def _evolved(task: Evolution, operator: Operator, method: str, details: Mapping[str, float]) -> Solution:
-    """An evolution keeps a vector's length, so its absolute error is a relative one too."""
+    """Apply the evolution to b. It keeps a vector's length, so its absolute error is relative too."""
     result = applied(operator, task.vector, "evolve").restated(error=operator.error.over(1.0))
     return Solution(result, method, lambda: operator.alpha**-2, details)

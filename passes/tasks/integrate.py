@@ -47,11 +47,12 @@ _ASSUMED_SHARE = 1e-3
 _MOST_GROWTH = 690
 # A query takes at least about this many CX gates a qubit, and a mixture of Hamiltonians has this scale.
 _LEAST_QUERY_CX, _MIXTURE_SCALE = 10, 2.0
+# The matrix may move by this share of its size, to restore a structure that rounding had hidden.
 _NEGLIGIBLE_CHANGE = 1e-15
 
 
 class _Contribution(NamedTuple):
-    """`flow` acts on `vector`, which is the source times the time or else u(0)."""
+    """One part of u(t): `flow` applied to `vector`, which is u(0) or the source times the time."""
 
     vector: Vector
     flow: Flow
@@ -62,7 +63,7 @@ class _Contribution(NamedTuple):
 
 
 def analyse(problem: Problem) -> Integrate:
-    """The task in units where the time is 1."""
+    """Restate the task in units where the time is 1."""
     task, method = problem.task, problem.options.method
     assert isinstance(task, Integrate)
     if method not in ("auto", *INTEGRATORS):
@@ -108,19 +109,14 @@ def _integrated(task: Integrate, options: Options, tolerance: float) -> Solution
             f"u may change by a factor of exp({growth:.3g}), beyond the range of floating-point numbers"
         )
     flow = Flow(task.matrix, growth, is_hermitian(task.matrix), False, tolerance, options)
-    given = (task.vector, False), (task.source, True)
-    parts = [
-        _Contribution(vector, replace(flow, is_source=is_source))
-        for vector, is_source in given
-        if vector and vector.norm
-    ]
+    given = (task.vector, flow), (task.source, replace(flow, is_source=True))
+    parts = [_Contribution(vector, own) for vector, own in given if vector and vector.norm]
     ceiling = sum(part.ceiling for part in parts)
     if not 1e-300 < ceiling < 1e300:
         raise QlcError("the solution's size is beyond the range of floating-point numbers")
     vectors = [shortened(part.vector, _VECTOR_SHARE * tolerance * _ASSUMED_SHARE)[0] for part in parts]
-    near = replace(
-        task, vector=vectors[0] if task.vector.norm else task.vector, source=task.source and vectors[-1]
-    )
+    start = vectors[0] if task.vector.norm else task.vector
+    near = replace(task, vector=start, source=task.source and vectors[-1])
     share, is_assumed = _least_share(near, ceiling, slowest - growth, _FINEST_TOLERANCE / tolerance)
     allowed, matrix, change = tolerance * share, task.matrix, 0.0
     if not is_listable(matrix):
@@ -137,18 +133,19 @@ def _integrated(task: Integrate, options: Options, tolerance: float) -> Solution
     least, details = share * ceiling / operator.alpha, {"growth": growth + change}
     if is_assumed:
         assume(f"the error bound holds where a run succeeds with probability {least**2:.1g} or more")
+        details["covers_success_from"] = least**2
     return Solution(
         operator,
         "+".join(dict.fromkeys(each.method for each in solutions)),
         lambda: success_at(final_norm_for(near, SCALE), operator.alpha),
-        details | ({"covers_success_from": least**2} if is_assumed else {}),
+        details,
         least_amplitude=least,
         least_success=None if is_assumed else min(1.0, least * (1 - operator.error.relative)) ** 2,
     )
 
 
 def _rates(task: Integrate) -> Interval:
-    """The size of any solution changes at a rate between these."""
+    """Bound the rate at which the size of any solution can change, from below and from above."""
     matrix, form = task.matrix, grid_form(task.matrix)
     if form and (form.is_constant or not is_listable(matrix)):
         low, high = sorted(form.sign * end for end in (form.frozen(0).lowest, form.frozen(1).highest))
@@ -158,7 +155,7 @@ def _rates(task: Integrate) -> Interval:
 
 
 def _least_share(task: Integrate, ceiling: float, log_worst: float, finest: float) -> tuple[float, bool]:
-    """A share of its ceiling that |u(t)| reaches, and whether that is only assumed.
+    """Find a share of its ceiling that |u(t)| reaches, and say whether that is only assumed.
 
     It sets the number of steps, so a classical norm may choose it, in steps of four.
     """
@@ -176,7 +173,7 @@ def _least_share(task: Integrate, ceiling: float, log_worst: float, finest: floa
 
 
 def _best(flow: Flow, vector: Vector, vector_error: float) -> Solution:
-    """The flow of one vector, whose error is still absolute."""
+    """Choose the best method for the flow of one vector. The solution's error is still absolute."""
 
     def build(method: str, way: Callable[[Flow], Operator]) -> Solution:
         result = applied(way(flow), vector, "integrate")

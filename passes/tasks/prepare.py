@@ -23,16 +23,12 @@ from qlc.passes.presolve.smoothing import shortened
 _VECTOR_SHARE = 0.95
 # An input may be near A's kernel, and a relative error has no bound there.
 _LEAST_COVERED_AMPLITUDE = 1e-3
-_COVERED_INPUTS = (
-    f"the error bound holds for inputs that succeed with an amplitude of {_LEAST_COVERED_AMPLITUDE}"
-)
 
 
 def analyse(problem: Problem) -> tuple[Vector, float]:
-    """A vector that is cheaper to prepare, and its relative distance from the task's."""
-    return shortened(
-        problem.task.vector, _VECTOR_SHARE * relative_tolerance(problem.options.circuit_precision)
-    )
+    """Find a vector that is cheaper to prepare, and its relative distance from the task's."""
+    tolerance = _VECTOR_SHARE * relative_tolerance(problem.options.circuit_precision)
+    return shortened(problem.task.vector, tolerance)
 
 
 def design(problem: Problem, analysed: tuple[Vector, float]) -> Solution:
@@ -42,14 +38,11 @@ def design(problem: Problem, analysed: tuple[Vector, float]) -> Solution:
         return Solution(operator, "prepare", lambda: 1.0, least_amplitude=1.0)
     with recording("prepare") as ledger:
         operator = applied(exact_encoding(matrix, options), vector, "prepare")
-        least = (
-            _least_amplitude(matrix, operator.alpha)
-            if options.machine.counts_t_gates
-            else _LEAST_COVERED_AMPLITUDE
-        )
-    return ledger.signed(
-        Solution(operator, "prepare", lambda: None, {"alpha": operator.alpha}, least_amplitude=least)
-    )
+        least = _LEAST_COVERED_AMPLITUDE
+        if options.machine.counts_t_gates:
+            least = _least_amplitude(matrix, operator.alpha)
+    details = {"alpha": operator.alpha}
+    return ledger.signed(Solution(operator, "prepare", lambda: None, details, least_amplitude=least))
 
 
 def exact_encoding(matrix: Matrix, options: Options) -> Operator:
@@ -67,5 +60,6 @@ def _least_amplitude(matrix: Matrix, alpha: float) -> float:
         record("spectrum_bounds")
         least = spectrum.smallest * size / alpha if spectrum.rank == matrix.shape[1] else 0.0
     if least < _LEAST_COVERED_AMPLITUDE:
-        assume(f"{_COVERED_INPUTS} or more")
-    return max(least, _LEAST_COVERED_AMPLITUDE)
+        least = _LEAST_COVERED_AMPLITUDE
+        assume(f"the error bound holds for inputs that succeed with an amplitude of {least} or more")
+    return least

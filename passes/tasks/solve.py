@@ -35,7 +35,7 @@ def analyse(problem: Problem) -> LinearSystem:
 
 
 def design(problem: Problem, system: LinearSystem) -> Solution:
-    """The best circuit within the limits. Where there is none, `estimate` goes on to count one past them."""
+    """Build the best circuit within the limits. If there is none, `estimate` counts one that is past them."""
     try:
         return _best(system).scaled(system.unit, system.spent)
     except LimitError as refusal:
@@ -73,7 +73,7 @@ def _methods(system: LinearSystem) -> list[str]:
 
 
 def _for_original(offer: Offer[Solution], rewrite: Rewrite, planning: Ledger) -> Offer[Solution]:
-    """An offer for a rewritten system as one for the user's. `planning` has the knowledge that it took."""
+    """Turn an offer for a rewritten system into one for the user's. `planning` has what it asked."""
 
     def build() -> Solution:
         with recording(planning.taker) as ledger:
@@ -84,19 +84,17 @@ def _for_original(offer: Offer[Solution], rewrite: Rewrite, planning: Ledger) ->
                 assume(_ONLY_LOADED)
         return ledger.signed(solution)
 
-    return offer._replace(
-        build=build, effort=offer.effort + rewrite.effort, scale=offer.scale * rewrite.stretch
-    )
+    effort, scale = offer.effort + rewrite.effort, offer.scale * rewrite.stretch
+    return offer._replace(build=build, effort=effort, scale=scale)
 
 
 def _best(system: LinearSystem) -> Solution:
     with recording("choice") as ledger:
         for use in "spectrum_bounds", *system.classical:
             record(use)
-        best = best_solution(offers(system), system.vector, system.options, partial(_price, system))
-        solution = amplify(
-            best, system.vector, system.options, lambda: system.norm, 1 / system.spectrum.largest
-        )
+        vector, options, least_norm = system.vector, system.options, 1 / system.spectrum.largest
+        best = best_solution(offers(system), vector, options, partial(_price, system))
+        solution = amplify(best, vector, options, lambda: system.norm, least_norm)
     return ledger.signed(solution)
 
 

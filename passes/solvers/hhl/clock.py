@@ -20,7 +20,7 @@ _MOST_SHIFTED_BITS, _MOST_FINELY_SEARCHED_BITS = 4, 11
 
 
 class ClockSearch:
-    """Only the bounds on the spectrum go in. Designs are kept, so a second search costs little."""
+    """Finds a clock from the bounds on the spectrum alone. It keeps its designs for a second search."""
 
     def __init__(self, bands: Bands, tolerance: float) -> None:
         self._bands, self._tolerance = bands, tolerance
@@ -30,13 +30,13 @@ class ClockSearch:
 
     @property
     def likely_readings(self) -> float:
-        """The sine window's tails make the error fall as the cube of the readings across the gap."""
+        """Forecast the clock's size. The error falls as the cube of the readings across the gap."""
         bands = self._bands
         leak = bands.spectrum.kappa * bands.outside_range if bands.spectrum.dropped else 0
         return self._span / bands.gap * math.cbrt(0.1 * (1 + leak) / self._tolerance)
 
     def cheapest(self, cost: RunEffort) -> Filter | None:
-        """By CX gates per success. None if no clock within the limit will do."""
+        """Find the filter with the least effort per success, or None if no clock within the limit will do."""
         best, least, most_gain = None, math.inf, self._bands.spectrum.smallest
         for bits in range(max(1, int(math.log2(self.likely_readings)) - 2), CLOCK_BITS.value + 1):
             hopeful = [each for each in self._clocks(bits) if cost(bits, each[1]) / most_gain**2 < least]
@@ -50,7 +50,7 @@ class ClockSearch:
         return best
 
     def _clocks(self, bits: int) -> Iterator[tuple[Clock, float]]:
-        """The middle of the interval falls between two readings, or for a short clock also on one."""
+        """Yield clocks and base times. The interval's middle lies between readings, or on one if few."""
         middle, size = sum(self._bands.interval) / 2, 1 << bits
         for fill in _FILLS if bits <= _MOST_FINELY_SEARCHED_BITS else _FILLS[3::2]:
             time = 2 * math.pi * fill / self._span

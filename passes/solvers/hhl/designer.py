@@ -24,7 +24,6 @@ from qlc.passes.evolution.clocked import ClockedEvolution, Simulator
 from qlc.passes.evolution.engines import engines
 from qlc.passes.evolution.trotter_error import Generator
 from qlc.passes.knowledge.ledger import SCALE, record
-from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.solvers.degrees import difficulty
 from qlc.passes.solvers.hhl.clock import ClockSearch, RunEffort
 from qlc.passes.solvers.hhl.filters import Bands, Filter
@@ -60,7 +59,7 @@ def build(system: LinearSystem) -> Solution:
 
 
 def exact_offer(system: LinearSystem) -> Offer[Solution]:
-    """Where the matrix evolves exactly, a clock bit costs one evolution however long that is."""
+    """Make an offer for a matrix that evolves exactly, so that each clock bit costs one evolution."""
     designer = _Designer(system)
     splitting = designer.simulator.models[0].splitting
     if not splitting.commutes:
@@ -73,29 +72,25 @@ def exact_offer(system: LinearSystem) -> Offer[Solution]:
 
 
 class _Designer:
-    """The evolution runs for negative times, so that the clock turns forwards with the eigenvalue."""
+    """Designs a filter with its evolution. Times are negative, so the clock turns with the eigenvalue."""
 
     def __init__(self, system: LinearSystem) -> None:
         self.system, self.simulator = system, Simulator(system)
-        self.tolerance = _SHARE * relative_tolerance(system.precision)
+        self.tolerance = _SHARE * system.tolerance
         self.bands = Bands(system.spectrum, system.outside_range)
         self.judge, self.preparation = TrotterJudge(self.simulator), prepare_state(system.vector)
 
     def by_trotter(self) -> Design:
         splitting = self.simulator.models[0].splitting
         if splitting.commutes:
-            search = ClockSearch(self.bands, self.tolerance)
-            return self._trotter(
-                self._filter(search, lambda bits, _: bits * (splitting.directed_sweep_cx + 1))
-            )
+            search, sweep = ClockSearch(self.bands, self.tolerance), splitting.directed_sweep_cx + 1
+            return self._trotter(self._filter(search, lambda bits, _: bits * sweep))
         first = self._trotter(self._filter(self._search, lambda bits, time: 1e9 * (2**bits - 1) * time))
-        rivals = (
-            rival for rival in dict.fromkeys(self._rivals(first)) if rival and rival is not first.filter
-        )
+        rivals = (each for each in dict.fromkeys(self._rivals(first)) if each and each is not first.filter)
         return min([first, *map(self._trotter, rivals)], key=lambda each: per_success(self.count(each)))
 
     def _rivals(self, first: Design) -> Iterator[Filter | None]:
-        """Steps come whole, so where there are few the shortest evolution may not be the cheapest."""
+        """Yield other filters to try. With few steps, the shortest evolution may not be the cheapest."""
         steps = first.evolution.queries / (first.filter.clock.size - 1)
         if steps > _FEW_STEPS:
             return
@@ -116,9 +111,8 @@ class _Designer:
         usual = self.system.spectrum.smallest, (1 - _FILTER_SHARE) * self.tolerance
         chosen = self._filter(self._search, lambda bits, time: evolution(bits, time, *usual).effort)
         found = evolution(chosen.clock.bits, chosen.time, chosen.gain, self.tolerance - chosen.error)
-        return Design(
-            chosen, found, chosen.error + 2 * found.error * self.simulator.amplification / chosen.gain
-        )
+        error = chosen.error + 2 * found.error * self.simulator.amplification / chosen.gain
+        return Design(chosen, found, error)
 
     def count(self, design: Design) -> Count:
         effort = self.run_effort(design.filter.clock.bits, design.evolution.effort)
@@ -128,7 +122,7 @@ class _Designer:
         chosen, evolution, error = design
         c = Builder("hhl")
         register, clock = c.register(self.simulator.width), c.register(chosen.clock.bits)
-        well, ill = c.qubit(), c.register(bool(self.system.spectrum.dropped))
+        well, ill = c.qubit(), c.register(1 if self.system.spectrum.dropped else 0)
         ancillas, index = c.register(evolution.ancillas), self.simulator.index(register)
         with c.within() as act:
             c.call(sine_window(len(clock)), clock)
@@ -138,14 +132,9 @@ class _Designer:
             _rotate_flags(c, chosen, reading, well, ill)
         if self.simulator.is_dilated:
             c.x(register[0])
-        shape, details = self.system.matrix.shape[::-1], {"clock_bits": len(clock), **evolution.details}
-        inverse = Operator.built(
-            Encoding.on(c.block(), index),
-            1 / chosen.gain,
-            *evolution.queried,
-            shape=shape,
-            queries=2 * evolution.queries,
-        )
+        gates, details = Encoding.on(c.block(), index), {"clock_bits": len(clock), **evolution.details}
+        shape, queries = self.system.matrix.shape[::-1], 2 * evolution.queries
+        inverse = Operator.built(gates, 1 / chosen.gain, *evolution.queried, shape=shape, queries=queries)
         return inverted(self.system, inverse, error, "hhl", partial(self._success, design), details, ill=ill)
 
     @cached_property
@@ -153,17 +142,17 @@ class _Designer:
         return ClockSearch(self.bands, _FILTER_SHARE * self.tolerance)
 
     def _filter(self, search: ClockSearch, evolution_effort: RunEffort) -> Filter:
-        is_in_reach = search.likely_readings < 2.0**CLOCK_BITS.value
-        found = is_in_reach and search.cheapest(
-            lambda bits, time: self.run_effort(bits, evolution_effort(bits, time))
-        )
+        def effort(bits: int, time: float) -> float:
+            return self.run_effort(bits, evolution_effort(bits, time))
+
+        found = search.cheapest(effort) if search.likely_readings < 2.0**CLOCK_BITS.value else None
         if not found:
             raise self._refusal(max(search.likely_readings, 2.0 ** (CLOCK_BITS.value + 1)))
         return found
 
     def _trotter(self, chosen: Filter) -> Design:
         def excess(generator: Generator) -> float:
-            """The filter's own error does not fall with the step."""
+            """Compare the formula's error with its allowance. The filter's own error is left out of both."""
             spare = max(self.tolerance - chosen.error, self.tolerance / 1000)
             allowed = spare if generator.model.is_computed else min(spare, _MOST_UNSEEN_ERROR)
             return (self.judge.error(chosen, generator) - chosen.error) / allowed
@@ -174,7 +163,7 @@ class _Designer:
         )
 
     def run_effort(self, bits: int, evolution_effort: float) -> float:
-        """The window and the Fourier transform come twice, as the evolution does."""
+        """Count a run's gates. The window and the Fourier transform come twice, as the evolution does."""
         return float(cost(self.preparation).cx + 2 * (evolution_effort + bits**2 - 1) + 2**bits)
 
     def _success(self, design: Design) -> float | None:
@@ -199,7 +188,7 @@ class _Designer:
 
 
 def _rotate_flags(c: Builder, chosen: Filter, reading: Qubits, well: int, ill: Qubits) -> None:
-    """Both flags at 0 is the primer's "well", `ill` at 1 is its "ill", and what remains is "nothing"."""
+    """Turn the flags. Both at 0 is the paper's "well", `ill` at 1 its "ill", and the rest "nothing"."""
     room = np.sqrt(1 - chosen.ill**2)
     for flag in ill:
         multiplex(c, "y", 2 * np.arcsin(chosen.ill), reading, flag, zero_target=True)

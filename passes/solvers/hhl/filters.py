@@ -2,7 +2,7 @@
 
 Success multiplies an eigenvector by the mean of `well` over the clock's readings, which should be
 gain / eigenvalue. `well` starts as 1 / eigenvalue, tapered off smoothly beyond the bands where eigenvalues
-may lie. Near their edges a linear programme then undoes the clock's blur, so that a shorter clock will do.
+may lie. Near their edges a linear programme then undoes the clock's spread, so that a shorter clock will do.
 """
 
 from __future__ import annotations
@@ -32,20 +32,20 @@ _BARYCENTRIC = np.array([(-1) ** k * math.comb(_NODES - 1, k) for k in range(_NO
 
 
 class Band(NamedTuple):
-    """Eigenvalues to invert, or with a `penalty` to filter out."""
+    """An interval of eigenvalues to invert. If it has a `penalty`, they are to be filtered out instead."""
 
     low: float
     high: float
     penalty: float = 0.0
 
     def rows(self, values: Array) -> tuple[Array, float]:
-        """The error at these eigenvalues is weights * response / gain - target."""
+        """Return weights and a target, such that the error here is weights * response / gain - target."""
         return (np.full(len(values), self.penalty), 0.0) if self.penalty else (values, 1.0)
 
 
 @dataclass(frozen=True)
 class Bands:
-    """Where eigenvalues may lie, and the most that b has on the dropped ones for each unit on the rest."""
+    """Where eigenvalues may lie. `outside_range` bounds b's part on the dropped ones, over the rest."""
 
     spectrum: Spectrum
     outside_range: float
@@ -76,7 +76,7 @@ class Bands:
 
 @dataclass(frozen=True, eq=False)
 class Filter:
-    """An eigenvalue turns the clock by `time` times itself."""
+    """The flags' amplitudes for each reading of a clock, which an eigenvalue turns by `time` times itself."""
 
     bands: Bands
     clock: Clock
@@ -86,14 +86,13 @@ class Filter:
     gain: float
 
     def response(self, values: Array) -> Array:
-        """Interpolated, which at this many samples is exact to rounding and takes no pass over the clock."""
+        """Give the amplitude of success for each eigenvalue. Interpolating is exact to rounding here."""
         places = (self.time * values - self.clock.origin) * len(self._samples) / (2 * np.pi)
         nodes = np.floor(places).astype(int)[:, None] + np.arange(_NODES) - (_NODES // 2 - 1)
         apart = places[:, None] - nodes
         weights = _BARYCENTRIC / np.where(apart == 0, 1e-100, apart)
-        return np.asarray(
-            (weights * self._samples[nodes % len(self._samples)]).sum(axis=1) / weights.sum(axis=1)
-        )
+        samples = self._samples[nodes % len(self._samples)]
+        return np.asarray((weights * samples).sum(axis=1) / weights.sum(axis=1))
 
     @cached_property
     def error(self) -> float:
@@ -101,13 +100,13 @@ class Filter:
         return self.error_within(0.0)
 
     def error_within(self, widening: float) -> float:
-        """The same, if the inverted eigenvalues may lie this much further out."""
+        """Find the largest relative error if the inverted eigenvalues may lie this much further out."""
         kept = max(map(self._band_error, self.bands.kept(widening)))
         return kept + sum(map(self._band_error, self.bands.dropped()))
 
     @cached_property
     def steepness(self) -> float:
-        """Bounds the change of the response, as an operator, for a unit change of the matrix."""
+        """A bound on how much the response, as an operator, changes for a unit change of the matrix."""
         return self.time * float(np.abs(self.clock.harmonics(self.well)) @ np.arange(self.clock.size))
 
     @property
@@ -122,12 +121,11 @@ class Filter:
         return self.clock.sampled_response(self.well, _CHECKED_PER_READING)
 
     def _band_error(self, band: Band) -> float:
-        """On a grid, allowing for the curvature between its points, and more closely near the ends."""
+        """Bound a band's error from a grid and the curvature between its points, more closely at the ends."""
         spacing = 2 * np.pi / len(self._samples) / self.time
         origin, reach = self.clock.origin / self.time, min(band.high - band.low, 2 * spacing)
-        grid = np.arange(
-            math.ceil((band.low - origin) / spacing), math.floor((band.high - origin) / spacing) + 1
-        )
+        low, high = ((end - origin) / spacing for end in (band.low, band.high))
+        grid = np.arange(math.ceil(low), math.floor(high) + 1)
         ends = np.linspace(band.low, band.low + reach, 9), np.linspace(band.high - reach, band.high, 9)
         runs = [(origin + spacing * grid, self._samples[grid % len(self._samples)])]
         worst = 0.0
@@ -144,13 +142,12 @@ def design(bands: Bands, clock: Clock, time: float, tolerance: float) -> Filter 
     if clock.size > 8 * _FREED and tapered.error > _BEYOND_REPAIR * tolerance:
         return None
     found = map(_finished, (_fitted(tapered, tolerance), tapered))
-    passing = (each for each in found if each and each.error <= tolerance)
-    best = next(passing, None)
+    best = next((each for each in found if each and each.error <= tolerance), None)
     return None if best and bands.spectrum.dropped and best.misflagging > _WORST_MISFLAGGING else best
 
 
 def _tapered(bands: Bands, clock: Clock, time: float) -> Filter:
-    """A reading has a standard deviation of half a step, for which x / (x^2 + variance) makes up."""
+    """Make a first filter. A reading deviates by half a step, and x / (x^2 + variance) makes up for it."""
     (low, high), dropped, least = bands.interval, bands.spectrum.dropped, bands.spectrum.smallest
     turn, values = 2 * np.pi / time, clock.phases / time
     spare = (turn - (high - low)) / (2 if dropped else 1)
@@ -187,9 +184,8 @@ def _fitted(start: Filter, tolerance: float) -> Filter:
         # Zero itself is put right exactly afterwards, so it needs only to be near.
         weights = weights if band.high > band.low or target else np.full(len(values), 30 * start.gain)
         changes = weights[:, None] * clock.weights(time * values, freed)
-        rows.append(
-            np.column_stack([weights * response - target * start.gain, changes]) / start.gain / allowed
-        )
+        own = weights * response - target * start.gain
+        rows.append(np.column_stack([own, changes]) / start.gain / allowed)
     errors, scale = np.concatenate(rows), np.eye(1 + len(freed))[0]
     amplitudes = np.column_stack([start.well[freed], np.eye(len(freed))]) / room[freed, None]
     fixed = np.abs(np.delete(start.well / np.maximum(room, 1e-9), freed)).max(initial=0)
@@ -203,7 +199,7 @@ def _fitted(start: Filter, tolerance: float) -> Filter:
 
 
 def _watched(start: Filter, band: Band, step: float) -> tuple[Array, Array]:
-    """Points of a band near its edges, and the response there."""
+    """Sample a band near its edges, and return the points with the response there."""
     width = band.high - band.low
     reach = min(width / 2, _WATCHED * step)
     offsets = np.linspace(0, reach, max(9, math.ceil(_FITTED_PER_READING * reach / step)) if width else 1)
@@ -212,7 +208,7 @@ def _watched(start: Filter, band: Band, step: float) -> tuple[Array, Array]:
 
 
 def _finished(found: Filter) -> Filter | None:
-    """With no response at all on a null space, and scaled to fill the range of an amplitude."""
+    """Remove any response on a null space, and scale the filter to fill the range of an amplitude."""
     well, spectrum = found.well, found.bands.spectrum
     if not found.gain > 1e-3 * spectrum.smallest:
         return None

@@ -25,7 +25,7 @@ _MOST_COMPARED_TERMS = 256
 
 
 def offers(system: LinearSystem) -> list[Offer[Solution]]:
-    """Under `auto`, only where the matrix evolves exactly: elsewhere it is slow to plan, and far behind."""
+    """Make an offer. Under `auto` the matrix must evolve exactly, or else `hhl` is slow to plan and loses."""
     is_named = system.options.method != "auto"
     if not is_named and not _may_win(system):
         return []

@@ -17,7 +17,7 @@ class TrotterJudge:
         self._simulator, self._system = simulator, simulator.system
 
     def error(self, chosen: Filter, generator: Generator) -> float:
-        """Relative to x: computed for a small matrix, and bounded for a large one."""
+        """Find the error relative to x. It is computed for a small matrix, and bounded for a large one."""
         if (operator := self.operator(chosen, generator)) is None:
             return self._bound(chosen, generator.distance)
         left, values, right = self._system.knowledge.decomposition_for("trotter_error")
@@ -29,7 +29,7 @@ class TrotterJudge:
         return error + leak * self._system.spectrum.largest * self._system.outside_range
 
     def operator(self, chosen: Filter, generator: Generator) -> Array | None:
-        """What a successful run applies to b, if the matrix is small."""
+        """Compute the matrix that a successful run applies to b, or None if A is too large."""
         if generator.eigensystem is None:
             return None
         values, vectors = generator.eigensystem

@@ -27,7 +27,7 @@ from qlc.passes.systems.system import LinearSystem
 def reflecting(
     system: LinearSystem, operator: Operator, phases: Phases, guesses: Guesses, keeps_guess: bool
 ) -> tuple[Encoding, Qubits]:
-    """The gates that make the state, and the guesses' register.
+    """Return the gates that make the state, and the guesses' register.
 
     With `keeps_guess` the guesses are left to be measured, and otherwise their amplitudes are added.
     """
@@ -70,7 +70,7 @@ def reflecting(
         c.h(sign)
         act()
         # A lone rotation about b also turns every other state. All those turns commute, and are undone here.
-        c.rz(-2 * (angles[0] + lone * math.fsum(angles[2::2])), sign)
+        c.rz(-2 * (angles[0] + (math.fsum(angles[2::2]) if lone else 0)), sign)
         turn_rows(angles[1])
         alternate(c, encoding, phases.degree - 1, between, adjoint=True, omitted=phases.omitted)
     if not keeps_guess:
@@ -79,7 +79,7 @@ def reflecting(
 
 
 def _guess_blocks(guesses: Guesses, alpha: float) -> tuple[Block, Block]:
-    """One prepares the guesses' register. The other turns `extra` from 0 to G's rows, given that register."""
+    """Make a block that prepares the guesses' register, and one that then turns `extra` to G's rows."""
     spread, tilt = Builder("guesses"), Builder("tilt")
     bits = (len(guesses.values) - 1).bit_length()
     load_vector(spread, np.sqrt(guesses.weights), spread.register(bits))

@@ -25,7 +25,7 @@ _SURVEY_SPACING = 1.5
 
 
 class Guesses(NamedTuple):
-    """The `weights` total 1."""
+    """Guesses at |x|, and the weights of their superposition, which total 1."""
 
     values: Array
     weights: Array
@@ -55,7 +55,7 @@ def samples(low: float, high: float) -> Array:
 
 
 def guess_sets(low: float, high: float) -> Iterator[Guesses]:
-    """For each size of the register, the guesses with the best least amplitude over these norms."""
+    """Yield, for each size of the register, the guesses whose least amplitude on these norms is best."""
     yield Guesses.single(math.sqrt(low * high))
     norms, count = samples(low, high)[::4], 2
     while count <= min(_MOST_GUESSES, 1.5 * math.log(high / low)):
@@ -65,7 +65,7 @@ def guess_sets(low: float, high: float) -> Iterator[Guesses]:
 
 
 def survey(low: float, high: float) -> Guesses:
-    """Evenly weighted guesses to be measured, with the largest first."""
+    """Make evenly weighted guesses, the largest first, for `norm = measure` to read from the counts."""
     count = min(_MOST_GUESSES, 1 << max(1, math.ceil(math.log(high / low) / _SURVEY_SPACING)).bit_length())
     top = max(high, low * math.e)
     return Guesses(_spaced(low, top, count, 0.0, 1.0).values[::-1], np.full(count, 1 / count))

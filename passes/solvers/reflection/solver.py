@@ -27,7 +27,6 @@ from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import cheapest, encodings
 from qlc.passes.knowledge.ledger import SCALE, UNCHECKED_NORM, record
 from qlc.passes.polynomials import chebyshev, inverse
-from qlc.passes.polynomials.fitting import relative_tolerance
 from qlc.passes.polynomials.phases import Phases, ceiling, find_phases
 from qlc.passes.solvers.degrees import PHASE_SHARE, check_least_degree, is_sketched
 from qlc.passes.solvers.pricing import preparation_effort, typical_width
@@ -61,7 +60,7 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
         key=lambda pair: pair[0].price(pair[1].alpha, pair[1].forecast(system.costs)),
     )
     check_least_degree(system, candidates, lambda alpha: 2 * design.order(alpha))
-    # A survey is to see every norm, so its cost is that of a run.
+    # A survey must see every norm, so it is priced by one run and not by a success.
     scale = 1 / system.unit if design.is_survey else design.norm / abs(design.amplified(design.amplitude))
     effort = design.effort(best.alpha, best.forecast(system.costs))
     return [Offer(partial(design.build, candidates), effort, scale, is_amplified=True)]
@@ -81,7 +80,7 @@ def _check(system: LinearSystem) -> None:
 
 
 def _can_be_automatic(system: LinearSystem) -> bool:
-    """Its counts do not tell the size of x, so that must be known, and no observable may rest on it."""
+    """Say whether `auto` may choose this. Counts do not tell |x|, so nothing may rest on them."""
     return system.options.norm != "unknown" or (not system.is_observed and system.knowledge.has_norm)
 
 
@@ -95,17 +94,15 @@ def _designs(system: LinearSystem) -> Iterator[_Design]:
         for factor in _GUESS_FACTORS:
             yield _Design(system, Guesses.single(factor * norm), 0, covered, (norm, norm))
     else:
+        most_rounds = _MOST_ROUNDS if options.amplify == "auto" else 0
         for guesses in guess_sets(*possible):
-            designs = [
-                _Design(system, guesses, rounds, possible, possible)
-                for rounds in range(1 + _MOST_ROUNDS * (options.amplify == "auto"))
-            ]
+            designs = [_Design(system, guesses, k, possible, possible) for k in range(1 + most_rounds)]
             yield min(designs, key=lambda design: (2 * design.rounds + 1) / design.least_success)
 
 
 @dataclass(frozen=True)
 class _Design:
-    """The error is bounded for norms in `covered`, and the cost is that of the worst norm in `expected`."""
+    """Guesses and rounds. The error is bounded for norms in `covered`, and the price is for `expected`."""
 
     system: LinearSystem
     guesses: Guesses
@@ -143,18 +140,18 @@ class _Design:
 
     @property
     def amplitude(self) -> float:
-        """Before any round, with a perfect reflection."""
+        """The amplitude of success before any round, if the reflection were perfect."""
         return float(self.successful.amplitudes(np.array([self.norm]))[0])
 
     def amplified(self, amplitude: float) -> complex:
         return amplified_amplitude(min(1.0, amplitude), [GROVER], self.rounds)
 
     def gap(self, alpha: float) -> float:
-        """G's nonzero singular values are no smaller than A's, and its alpha is largest at the least t."""
+        """Bound G's gap. Its singular values are at least A's, and its alpha is largest at the least t."""
         return self.system.spectrum.smallest / math.hypot(alpha, 1 / self.guesses.values.min())
 
     def order(self, alpha: float) -> int:
-        tolerance = relative_tolerance(self.system.precision) * (1 - PHASE_SHARE) / self.error_gain
+        tolerance = self.system.tolerance * (1 - PHASE_SHARE) / self.error_gain
         return inverse.residual_order(self.gap(alpha), tolerance)
 
     def effort(self, alpha: float, query_effort: float) -> float:
@@ -166,10 +163,9 @@ class _Design:
 
     @cached_property
     def _cx_between_queries(self) -> float:
-        """For two queries: the reflection about b, the guesses' rotation, and a control on both phases."""
-        about_b = (
-            2 * preparation_effort(self.system) + rotation_cost(qubits_for(self.system.vector.size) + 1).cx
-        )
+        """What two queries add: a reflection about b, the guesses' rotation, and two controls."""
+        bits = qubits_for(self.system.vector.size)
+        about_b = 2 * preparation_effort(self.system) + rotation_cost(bits + 1).cx
         return about_b + 2 * (len(self.guesses.values) - 1) + 2 * (rotation_cost(4).cx - rotation_cost(3).cx)
 
     def build(self, candidates: list[Operator]) -> Solution:
@@ -190,17 +186,14 @@ class _Design:
             phases = find_phases(coefficients, PHASE_SHARE * system.precision * least / 2)
             rippled = self._rippled_amplitude(coefficients, query.alpha, ripple * self.error_gain)
         gates, guess = reflecting(system, query, phases, self.guesses, self.is_survey)
-        fields = {
-            "shape": (query.shape[1], 1),
-            "queries": 2 * order - 1,
-            "is_sketch": query.is_sketch or phases.omitted > 0,
-        }
-        once = Operator.built(gates, self.norm / (height * self.amplitude), query, **fields)
-        error, before = (
-            ripple * self.error_gain + phases.residual / least,
-            min(1.0, rippled or height * self.amplitude),
-        )
+        fields = {"shape": (query.shape[1], 1), "is_sketch": query.is_sketch or phases.omitted > 0}
+        scale = self.norm / (height * self.amplitude)
+        once = Operator.built(gates, scale, query, queries=2 * order - 1, **fields)
+        error = ripple * self.error_gain + phases.residual / least
+        before = min(1.0, rippled or height * self.amplitude)
         details = {"degree": 2 * order, "alpha": query.alpha, "guesses": len(self.guesses.values)}
+        is_size_known = self.true_norm or self.is_survey
+        norms = (self.guesses.values * system.unit).tolist()
         record(SCALE)
         return solved(
             system,
@@ -211,17 +204,13 @@ class _Design:
             details | ({"amplification_rounds": self.rounds} if self.rounds else {}),
             is_amplified=True,
             is_success_rough=rippled is None,
-            warnings=()
-            if self.true_norm or self.is_survey
-            else (UNCHECKED_NORM if system.norm else _UNKNOWN_SIZE,),
+            warnings=() if is_size_known else (UNCHECKED_NORM if system.norm else _UNKNOWN_SIZE,),
             least_amplitude=(1 - error) * min(height * math.sqrt(self.least_success), least * 3**self.rounds),
-            survey=Survey(guess, (self.guesses.values * system.unit).tolist(), height)
-            if self.is_survey
-            else None,
+            survey=Survey(guess, norms, height) if self.is_survey else None,
         )
 
     def _rippled_amplitude(self, coefficients: Array, alpha: float, error: float) -> float | None:
-        """The same reflections, on the diagonal matrix of b's spectral measure."""
+        """Predict the real amplitude, by the same reflections on b's spectral measure."""
         is_ideal = error <= _MOST_IDEALISED_ERROR and not self.system.options.forces_rounds
         if is_ideal or (measure := self.system.knowledge.weights_for(SCALE)) is None:
             return None
@@ -229,9 +218,6 @@ class _Design:
         for guess, weight in zip(*self.successful, strict=True):
             widened = np.column_stack([np.diag(np.abs(measure.values)), -np.sqrt(measure.weights) / guess])
             _, values, basis = np.linalg.svd(widened / math.hypot(alpha, 1 / guess))
-            total += (
-                weight
-                * (chebyshev.evaluate(coefficients, np.append(values, 0)) * basis[:, -1])
-                @ basis[:, :-1]
-            )
+            reflected = chebyshev.evaluate(coefficients, np.append(values, 0)) * basis[:, -1]
+            total += weight * reflected @ basis[:, :-1]
         return float(np.linalg.norm(total))

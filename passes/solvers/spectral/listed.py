@@ -24,7 +24,7 @@ MOST_BITS = 16
 
 
 def check_diagonalised(stencil: Stencil) -> None:
-    """Between walls it must look the same both ways, and reach only the next point."""
+    """Refuse a stencil that, between walls, is not symmetric or reaches past the next point."""
     for offsets, value in stencil.terms.items():
         for k, (axis, step) in enumerate(zip(stencil.axes, offsets, strict=True)):
             mirrored = stencil.terms.get((*offsets[:k], -step, *offsets[k + 1 :]))
@@ -38,6 +38,7 @@ def check_diagonalised(stencil: Stencil) -> None:
 def listed_gain(
     stencil: Stencil, waves: Sequence[Wave], least: float, tolerance: float, absolute_error: float
 ) -> Operator | None:
+    """Make the gain least / symbol from a table of every mode, or None if the table is too large."""
     symbol, occurs = _symbol(stencil.on_axes(stencil.moving), waves)
     is_kept = np.abs(symbol) > least / 2
     gain = np.where(is_kept, least / np.where(is_kept, symbol, 1), 0)
@@ -49,7 +50,7 @@ def listed_gain(
     fit = partial(smooth_terms, widths=[wave.bits for wave in waves], is_listed=True)
     sizes = fit(lambda _: (math.pi - 2 * angle, np.where(occurs, 2 * allowed, np.inf)))
     # On a flag at 0, a rotation about z is a phase.
-    turn = Taylor.of(-2 * np.angle(gain) * is_complex)
+    turn = Taylor.of(-2 * np.angle(gain) if is_complex else np.zeros(gain.shape))
     phases = fit(lambda _: (turn, np.where(occurs & is_kept, 2 * tolerance, np.inf)))
     if sizes is None or phases is None:
         return None
@@ -63,21 +64,22 @@ def listed_gain(
 
 
 def _symbol(stencil: Stencil, waves: Sequence[Wave]) -> tuple[Array, Array]:
-    """For each value of the registers, and whether that is a mode. Its distance from the sum of the
-    coefficients is added up, which keeps the digits of a small symbol."""
+    """List the symbol for each value of the registers, and say which of those values are modes.
+
+    Its distance from the sum of the coefficients is added up, which keeps the digits of a small symbol.
+    """
     numbers = [along(k, len(waves), np.arange(1 << wave.bits) + wave.offset) for k, wave in enumerate(waves)]
     occurs = np.ones([1 << wave.bits for wave in waves], bool)
     for k, (modes, *_) in zip(numbers, waves, strict=True):
         occurs &= (k >= modes.first) & (k < modes.first + modes.axis.size)
     values = list(stencil.terms.values())
-    symbol = np.full(
-        occurs.shape, complex(math.fsum(v.real for v in values), math.fsum(v.imag for v in values))
-    )
+    total = complex(math.fsum(v.real for v in values), math.fsum(v.imag for v in values))
+    symbol = np.full(occurs.shape, total)
     for offsets, value in stencil.terms.items():
         change: Array | float = 0.0
         for k, step, (modes, *_) in zip(numbers, offsets, waves, strict=True):
             half = np.pi * (k * step % modes.period) / modes.period
-            more = -2 * np.sin(half) ** 2 - 1j * np.sin(2 * half) * (modes.axis.wrap == "cyclic")
+            more = -2 * np.sin(half) ** 2 - (1j * np.sin(2 * half) if modes.axis.wrap == "cyclic" else 0j)
             change = change + more + change * more
         symbol += value * change
     return symbol, occurs

@@ -12,6 +12,7 @@ Circuit: load b; transform; rotate the flags by the gain; transform back.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -22,7 +23,6 @@ from qlc.model.arrays import is_power_of_two, padded, qubits_for
 from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.stencils import Stencil
-from qlc.passes.algebra.encoding import Encoding
 from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.analysis.grid_form import GridForm, Modes, grid_form
@@ -77,14 +77,12 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
 
 
 def _diffusive(stencil: Stencil) -> tuple[Stencil, list[int]]:
-    """Alternating the signs along an axis turns its highest mode into the lowest. Returns those axes too."""
-    chosen = [
-        k
-        for k, (size, wrap) in enumerate(stencil.axes)
-        if (wrap == "none" or (wrap == "cyclic" and size % 2 == 0))
-        and (stencil.terms.get(tuple(int(k == j) for j in range(len(stencil.axes))), 0) * stencil.centre).real
-        > 0
-    ]
+    """Alternate the signs along each axis whose highest mode should be the lowest, and list those axes."""
+    chosen = []
+    for k, (size, wrap) in enumerate(stencil.axes):
+        hop = stencil.terms.get(tuple(int(k == j) for j in range(len(stencil.axes))), 0)
+        if (wrap == "none" or (wrap == "cyclic" and size % 2 == 0)) and (hop * stencil.centre).real > 0:
+            chosen.append(k)
     return stencil.alternated(chosen) if chosen else stencil, chosen
 
 
@@ -94,13 +92,17 @@ def _may_table(modes: Modes) -> bool:
 
 @dataclass(frozen=True)
 class _Design:
-    """One that `is_tabled` lists every mode's gain, and transforms a short axis by a plain unitary."""
+    """A way to solve. One that `is_tabled` lists each mode's gain, and transforms a short axis densely."""
 
     system: LinearSystem
     stencil: Stencil
     alternating: list[int]
     form: GridForm | None
     is_tabled: bool
+
+    @property
+    def sign(self) -> int:
+        return self.form.sign if self.form else 1
 
     @cached_property
     def tolerance(self) -> float:
@@ -109,9 +111,8 @@ class _Design:
 
     @cached_property
     def coverage(self) -> Coverage:
-        return Coverage.of(
-            self.tolerance, 1 / self.system.spectrum.kappa / math.hypot(1, self.system.outside_range)
-        )
+        worst_amplitude = 1 / self.system.spectrum.kappa / math.hypot(1, self.system.outside_range)
+        return Coverage.of(self.tolerance, worst_amplitude)
 
     @cached_property
     def grid(self) -> RingGrid:
@@ -127,16 +128,16 @@ class _Design:
         rings = sum(ring.bits for ring, _ in grid.moving if not (self.is_tabled and ring.is_periodic))
         transforms = 2 * (grid.transform_cx + 0.9 * sum(map(unitary_cx, dense))) + _RING_CX * rings
         smooth = (_LEAST_TABLE_CX * -math.log2(self.tolerance)) ** (1 + (len(moving) - 1) / 2)
-        table = min(math.prod(grid.sizes[k] for k in moving) / 2, smooth * (1 + self.is_tabled))
+        table = min(math.prod(grid.sizes[k] for k in moving) / 2, 2 * smooth if self.is_tabled else smooth)
         ends = cost(prepare_on_grid(self.system.vector, grid.sizes)).cx + cost(split_index(grid.sizes)).cx
         return float(transforms + table + ends)
 
     def build(self) -> Solution:
-        system, coverage, gain = self.system, self.coverage, self._on_sizes(self._gain())
-        sign = self.form.sign if self.form else 1
-        inverse = self.grid.around(gain, self._first_gates()).scaled(sign / system.spectrum.smallest)
-        absolute_error = ABSOLUTE_SHARE * self.tolerance if gain.error.relative or self.grid.error else 0.0
-        solution = inverted(system, inverse, absolute_error, "spectral", None, {}, is_success_rough=True)
+        system, coverage = self.system, self.coverage
+        gain = self.grid.on_sizes(self._gain(), self._wave_sizes, "inverse_symbol")
+        inverse = self.grid.around(gain, self._first_gates()).scaled(self.sign / system.spectrum.smallest)
+        absolute = ABSOLUTE_SHARE * self.tolerance if gain.error.relative or self.grid.error else 0.0
+        solution = inverted(system, inverse, absolute, "spectral", None, {}, is_success_rough=True)
         if coverage.is_complete:
             return solution
         least, known = system.knowledge.least_norm(), system.knowledge.predicted_norm()
@@ -152,7 +153,7 @@ class _Design:
         return not is_power_of_two(ring.modes.period) or unitary_cx(bits) < ring.transform_cx + around
 
     def _first_gates(self) -> Block:
-        """The alternating signs, and the transforms of the short axes."""
+        """Make the block of the alternating signs and the short axes' transforms."""
         c = Builder("modes", len(self.grid.index))
         for k in self.alternating:
             c.z(self.grid.registers[k][0])
@@ -177,14 +178,13 @@ class _Design:
         return not (self.is_tabled and ring.is_periodic)
 
     def _gain(self) -> Operator:
-        least, absolute_error = self.system.spectrum.smallest, self.coverage.absolute_error / 2
+        least, absolute = self.system.spectrum.smallest, self.coverage.absolute_error / 2
         tolerance = self.tolerance * (1 - ABSOLUTE_SHARE)
         if self.is_tabled:
-            sign = self.form.sign if self.form else 1
-            found = listed_gain(self.stencil.scaled(sign), self._waves(), least, tolerance, absolute_error)
+            found = listed_gain(self.stencil.scaled(self.sign), self._waves(), least, tolerance, absolute)
         else:
             assert self.form
-            found = cheapest_gain(Symbol(self._waves(), self.form.mass, least, 1, tolerance, absolute_error))
+            found = cheapest_gain(Symbol(self._waves(), self.form.mass, least, 1, tolerance, absolute))
         if found is None:
             raise LimitError(
                 "`spectral` would need too large a table for this stencil's gains",
@@ -192,16 +192,8 @@ class _Design:
             )
         return found
 
-    def _on_sizes(self, gain: Operator) -> Operator:
-        c = Builder("inverse_symbol", self.grid.bits)
-        held: list[int] = []
-        with c.within() as act:
-            for k in self.stencil.moving:
-                ring, qubits = self.grid.rings[k], self.grid.registers[k]
-                wave: Qubits = ring.wave_qubits(qubits) if ring else qubits
-                held += ring.fold(c, wave) if ring and self._is_folded(ring) else wave
-            act()
-            c.call(gain.block, gain.encoding.places(c, gain.encoding.columns, tuple(held)))
-        return Operator.built(
-            Encoding.on(c.block(), range(self.grid.bits)), gain.alpha, gain, error=gain.error
-        )
+    def _wave_sizes(self, c: Builder) -> Iterator[Qubits]:
+        for k in self.stencil.moving:
+            ring, qubits = self.grid.rings[k], self.grid.registers[k]
+            wave = ring.wave_qubits(qubits) if ring else qubits
+            yield ring.fold(c, wave) if ring and self._is_folded(ring) else wave

@@ -28,7 +28,7 @@ class Boost(NamedTuple):
 
     @property
     def runs(self) -> int:
-        """Of everything before it."""
+        """How many times the boost runs everything before it."""
         return int((2 * self.times + 1) ** self.depth)
 
     def applied(self, block: Block, flags: Qubits) -> Block:
@@ -37,7 +37,7 @@ class Boost(NamedTuple):
         return block
 
     def factor(self, amplitude: float) -> complex:
-        """What a good part of this size is multiplied by."""
+        """Return the factor by which the boost multiplies a good part of this amplitude."""
         factor, amplitude = 1 + 0j, max(amplitude, 1e-100)
         for _ in range(self.depth):
             before = min(1.0, amplitude * abs(factor))
@@ -51,7 +51,7 @@ FOR_KNOWN_VECTOR = (NO_BOOST, *(Boost(GROVER, times, 1) for times in (1, 2, 3, 4
 
 
 def total_gain(boosts: Sequence[Boost], good: Array) -> complex:
-    """good[j] is the probability of not having failed by the end of stage j, without any amplification."""
+    """Multiply the boosts' factors. good[j] is the unamplified chance of no failure up to stage j."""
     gain = 1 + 0j
     for boost, probability in zip(boosts, good.tolist(), strict=True):
         gain *= boost.factor(abs(gain) * math.sqrt(probability))
@@ -59,7 +59,7 @@ def total_gain(boosts: Sequence[Boost], good: Array) -> complex:
 
 
 def total_queries(boosts: Sequence[Boost], queries: Sequence[int]) -> int:
-    """`queries` has each stage's, and then those of what follows the last."""
+    """Count a run's queries. `queries` has each stage's, and then those of what follows the last."""
     total = 0
     for boost, own in zip((*boosts, NO_BOOST), queries, strict=True):
         total = (total + own) * boost.runs
@@ -80,7 +80,7 @@ class BoostSearch:
         return min(map(self._descended, starts), key=self._price)
 
     def _descended(self, boosts: list[Boost]) -> list[Boost]:
-        """Changing two stages at once lets a round move."""
+        """Improve the boosts while a change helps. Changing two stages at once lets a round move."""
         while True:
             nearby = [
                 [*boosts[:stage], *pair, *boosts[stage + len(pair) :]]
@@ -101,7 +101,7 @@ class BoostSearch:
 
 
 def _growth(boost: Boost, probability: Array) -> Array:
-    """The factor on a probability, for Grover's rounds or a single other one."""
+    """Return the factor on a probability, for Grover's rounds or for a single other round."""
     if boost.phases == GROVER:
         return np.asarray(np.sin((2 * boost.times + 1) * np.arcsin(np.sqrt(probability))) ** 2 / probability)
     kick = 2 - 2 * math.cos(boost.phases[0])

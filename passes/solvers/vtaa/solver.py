@@ -48,7 +48,7 @@ _ROUGH_OVERHEAD = 3
 
 
 class _BoostPlan(NamedTuple):
-    """`gain` is what the boosts multiply the result by."""
+    """The boost after each stage, and the `gain` by which they multiply the result."""
 
     boosts: Sequence[Boost]
     gain: complex = 1
@@ -66,19 +66,15 @@ def _build(system: LinearSystem) -> Solution:
     allowed = PHASE_SHARE * stages.tolerance / 4 / len(stages.edges)
     stops = [find_phases(stop, allowed) for stop in stages.stops]
     inverses = [find_phases(each.coefficients, allowed * least_amplitude) for each in stages.inverses]
-    residual = (
-        2 * sum(each.residual for each in stops) + max(each.residual for each in inverses) / least_amplitude
-    )
-
+    inverse_residual = max(each.residual for each in inverses) / least_amplitude
+    residual = 2 * sum(each.residual for each in stops) + inverse_residual
     stop_queries = [each.degree for each in stops]
     queries = [each.degree + 1 + stop for each, stop in zip(inverses, [*stop_queries, 0], strict=True)]
     queries.append(1 + sum(stop_queries))
     plan = _schedule(stages, queries)
-    gates, shape = _gates(system, query.encoding, stops, inverses, plan.boosts), query.shape[::-1]
-    shape, count = (
-        shape if system.is_subroutine else (shape[0], 1),
-        schedule.total_queries(plan.boosts, queries),
-    )
+    gates = _gates(system, query.encoding, stops, inverses, plan.boosts)
+    shape = query.shape[1], query.shape[0] if system.is_subroutine else 1
+    count = schedule.total_queries(plan.boosts, queries)
     staged = Operator.built(gates, 1.0, query, shape=shape, queries=count)
     result = closed(staged.scaled(1 / (stages.gain * query.alpha * plan.gain)), system.is_subroutine)
 
@@ -87,11 +83,7 @@ def _build(system: LinearSystem) -> Solution:
         return found and min(1.0, found * abs(plan.gain) ** 2)
 
     runs = " ".join(str(boost.runs) for boost in plan.boosts)
-    details: dict[str, float | str] = {
-        "stages": len(inverses),
-        "runs_per_stage": runs,
-        "alpha": query.alpha,
-    }
+    details: dict[str, float | str] = {"stages": len(inverses), "runs_per_stage": runs, "alpha": query.alpha}
     error = (stages.error + residual) * (1 + system.leak)
     return solved(system, result, error, "vtaa", success, details, warnings=plan.warnings)
 
@@ -106,7 +98,7 @@ def _encoding(system: LinearSystem) -> Operator:
 
 
 def _schedule(stages: Stages, queries: list[int]) -> _BoostPlan:
-    """b's weights tell the solution's norm, so they shape the circuit only under `norm = auto`."""
+    """Plan the boosts. b's weights tell |x|, so they shape the circuit only under `norm = auto`."""
     system, plain = stages.system, [schedule.NO_BOOST] * len(stages.edges)
     if system.options.amplify in ("none", 0):
         return _BoostPlan(plain)
@@ -144,7 +136,7 @@ def _gates(
     inverses: list[Phases],
     boosts: Sequence[Boost],
 ) -> Encoding:
-    """running[j] is 1 where a branch ran on past stage j, and `failed` where its inversion failed."""
+    """Build the stages. running[j] is 1 where a branch ran past stage j, and `failed` if inversion failed."""
     failed = encoding.width
     running = tuple(range(failed + 1, failed + 1 + len(stops)))
     c = Builder("vtaa_input", failed + 1)
@@ -181,7 +173,7 @@ def _apply(c: Builder, block: Block, signal: int, *controls: int) -> None:
 
 
 def _signal_block(name: str, encoding: Encoding, phases: Phases) -> Block:
-    """From the row port and back, with a signal qubit that stays 0 with the polynomial as its amplitude.
+    """Go from the row port and back, leaving a signal qubit at 0 with the polynomial as its amplitude.
 
     That holds anywhere in a singular value's plane, not only on the port, if the first and last phases are
     equal. The plane is then reflected about the port. An odd polynomial takes one more query, to come back.

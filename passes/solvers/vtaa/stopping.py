@@ -11,7 +11,7 @@ import numpy as np
 
 from qlc.model.arrays import Array
 from qlc.passes.polynomials import chebyshev, inverse
-from qlc.passes.polynomials.fitting import Reciprocal, relative_tolerance
+from qlc.passes.polynomials.fitting import Reciprocal
 from qlc.passes.polynomials.steps import step_polynomial
 from qlc.passes.solvers.degrees import PHASE_SHARE, odd_degree
 from qlc.passes.systems.system import LinearSystem
@@ -25,7 +25,7 @@ _MOST_RIPPLE = 0.02
 
 @dataclass(frozen=True)
 class Stages:
-    """Values are in units of `alpha`. Stage j inverts down to edges[j], and hardly stops anything smaller.
+    """Stage j inverts down to edges[j], and hardly stops anything smaller. Values are in units of `alpha`.
 
     The relative error is then at most that of an inverse, plus the chance of stopping early.
     """
@@ -42,11 +42,11 @@ class Stages:
 
     @property
     def tolerance(self) -> float:
-        return relative_tolerance(self.system.precision) * (1 - PHASE_SHARE) / (1 + self.system.leak)
+        return self.system.tolerance * (1 - PHASE_SHARE) / (1 + self.system.leak)
 
     @property
     def longest_degree(self) -> int:
-        """An estimate, known before any polynomial is."""
+        """An estimate of the last inverse's degree, known before any polynomial is."""
         return odd_degree(self.system, self.alpha, self._inverse_tolerance)
 
     @cached_property
@@ -56,7 +56,7 @@ class Stages:
 
     @cached_property
     def inverses(self) -> list[Reciprocal]:
-        """They share one gain, so that the stages' parts add up to x."""
+        """Each stage's inverse polynomial. They share one gain, so that the stages' parts add up to x."""
         tolerance, dropped = self._inverse_tolerance, self.system.spectrum.dropped / self.alpha
         found = [inverse.closed_form(edge, tolerance) for edge in self.edges[: -1 if dropped else None]]
         found += [inverse.filtered_inverse(dropped, self.edges[-1], tolerance)] if dropped else []
@@ -84,12 +84,12 @@ class Stages:
         return np.asarray(sum(stopped * amplitude for stopped, _, amplitude in self._outcomes(values)))
 
     def _outcomes(self, values: Array) -> Iterator[tuple[Array, Array, Array]]:
-        """For each stage: the chance of stopping there, that of running on, and the inverse's amplitude."""
+        """Yield for each stage the chances of stopping and of running on, and the inverse's amplitude."""
         running = np.ones(len(values))
         for stop, polynomial in zip([*self.stops, np.ones(1)], self.inverses, strict=True):
             stopped = running * chebyshev.evaluate(stop, values) ** 2
             running = running - stopped
-            yield stopped, running, chebyshev.evaluate(polynomial.coefficients, values)
+            yield stopped, running, polynomial.at(values)
 
     @property
     def _ripple(self) -> float:
