@@ -27,7 +27,7 @@ from qlc.passes.algebra.meanings import of_eigenvalues, of_singular_values
 from qlc.passes.algebra.operator import Error, Operator
 from qlc.passes.algebra.polynomials import fitted_polynomial, slope
 from qlc.passes.analysis.bounds import is_hermitian
-from qlc.passes.analysis.census import Certainty
+from qlc.passes.analysis.census import Certainty, Interval
 from qlc.passes.analysis.centring import centred
 from qlc.passes.analysis.eigenvalues import MOST_EIGENVALUES, distinct_eigenvalues
 from qlc.passes.analysis.spectrum import Spectrum, UnboundedSpectrum, analyse, eigenvalue_interval
@@ -38,7 +38,6 @@ from qlc.passes.polynomials import chebyshev
 from qlc.passes.polynomials.functions import (
     MOST_FITTED_DEGREE,
     Function,
-    Interval,
     WeightedPolynomial,
     approximation,
     fit_error,

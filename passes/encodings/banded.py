@@ -22,7 +22,7 @@ from qlc.ir.circuit import Block, Qubits, reading
 from qlc.ir.resources import Resources
 from qlc.model.arrays import is_power_of_two
 from qlc.model.stencils import Axis, Offsets, Stencil
-from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra import Encoding, Operator, Port
 from qlc.passes.algebra.lcu import (
     PlacedTerms,
     WeightedAction,
@@ -31,7 +31,6 @@ from qlc.passes.algebra.lcu import (
     lopsided_alpha,
     lopsided_combination,
 )
-from qlc.passes.algebra.operator import Operator
 from qlc.passes.encodings.leaves import leaf
 from qlc.passes.synthesis.arithmetic import (
     add_constant,

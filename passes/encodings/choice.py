@@ -19,7 +19,7 @@ from qlc.model.options import Options
 from qlc.model.paulis import PauliSum
 from qlc.model.smooth.operators import Diagonal
 from qlc.model.stencils import Stencil
-from qlc.passes.algebra.combinators import add, kron, multiply
+from qlc.passes.algebra import add, kron, multiply
 from qlc.passes.algebra.operator import EXACT, Operator, known, unstated
 from qlc.passes.analysis.bounds import least_schur_bound
 from qlc.passes.analysis.composition import as_composites

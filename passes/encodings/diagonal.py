@@ -17,8 +17,7 @@ from qlc.model.arrays import Array
 from qlc.model.smooth.fields import grid_of, listings, sampler, value_range
 from qlc.model.smooth.operators import Diagonal
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra import Encoding, Error, Operator
 from qlc.passes.synthesis.arithmetic import grid_widths, split_index
 from qlc.passes.synthesis.multiplexors import multiplex_terms
 from qlc.passes.synthesis.smooth_angles import SMOOTH_PEAK, arcsine, smooth_terms

@@ -7,8 +7,7 @@ from functools import partial
 
 from qlc.ir.resources import Resources
 from qlc.model.matrices import Matrix
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Operator, known
+from qlc.passes.algebra import Encoding, Operator, known
 from qlc.passes.synthesis.style import style
 from qlc.passes.synthesis.trees import tree_cx
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from qlc.model.diagnostics import NotApplicable, QlcError
 from qlc.model.matrices import Explicit, Matrix, Shape
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Operator
 
 
 @dataclass(frozen=True, eq=False)

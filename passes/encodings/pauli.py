@@ -21,9 +21,8 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.ir.resources import Resources
 from qlc.model.paulis import Pauli, PauliSum, anticommuting_groups, group_norm
-from qlc.passes.algebra.encoding import Port
+from qlc.passes.algebra import Operator, Port
 from qlc.passes.algebra.lcu import PlacedTerms, WeightedAction, combination, index_styles
-from qlc.passes.algebra.operator import Operator
 from qlc.passes.encodings.leaves import leaf, tree_resources
 
 _TO_Z = {"x": gates.H, "y": gates.rx(math.pi / 2), "z": gates.IDENTITY}

@@ -21,8 +21,7 @@ from qlc.ir.resources import Resources
 from qlc.model.arrays import Array, norm, qubits_for
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.matrices import Explicit
-from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Encoding, Operator, Port
 from qlc.passes.analysis.bounds import schur_bound
 from qlc.passes.encodings.leaves import leaf, tree_resources
 from qlc.passes.synthesis.logic import Action, flip_flag, select
@@ -76,7 +75,7 @@ def _frobenius_pair(matrix: Explicit) -> Encoding:
 
 
 def _gated_pair(table: Array, norms: Block, rows: Qubits, columns: Qubits) -> Block:
-    """Where it is off, the table loads a copy of the index, and the copy clears the original."""
+    """Build the gated query. Where it is off, the table copies the index and then clears the original."""
     c = Builder("gated_qram", len(rows + columns))
     enabled = c.qubit()
     both = np.concatenate([np.eye(*table.shape), table])

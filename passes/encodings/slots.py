@@ -23,8 +23,7 @@ from qlc.ir.resources import Resources
 from qlc.model.arrays import Array, padded, qubits_for
 from qlc.model.matrices import Explicit
 from qlc.model.vectors import DenseVector, Vector
-from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Encoding, Operator, Port
 from qlc.passes.analysis.bounds import least_schur_bound, schur_tilts
 from qlc.passes.encodings.leaves import leaf, tree_resources
 from qlc.passes.encodings.slot_assignment import SlotAssignment, Wiring

@@ -12,8 +12,7 @@ from qlc.ir.circuit import BlankTable, Block, Qubits
 from qlc.ir.resources import Resources
 from qlc.model.arrays import qubits_for
 from qlc.model.options import Machine
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Encoding, Operator
 
 _PIECE_CX = 256
 

@@ -33,7 +33,7 @@ from qlc.model.arrays import qubits_for
 from qlc.model.composites import Kron
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.paulis import Pauli, PauliSum
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Operator
 from qlc.passes.choice.chooser import Count, choose
 from qlc.passes.colouring.splitting import splittings
 from qlc.passes.evolution.engines import Steps, cheapest_steps, engines

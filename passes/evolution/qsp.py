@@ -23,9 +23,8 @@ from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import figure
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
-from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra import Encoding, Error, Operator, Port
 from qlc.passes.algebra.meanings import of_eigenvalues
-from qlc.passes.algebra.operator import Error, Operator
 from qlc.passes.algebra.signal import alternate, projector_phase
 from qlc.passes.analysis.centring import centred
 from qlc.passes.choice.cost_model import CostModel

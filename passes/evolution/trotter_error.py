@@ -127,7 +127,7 @@ class Generator:
 
     @cached_property
     def distance_bound(self) -> float:
-        """On phases up to r, the logarithm stretches distances by at most 1 / (2 - sinh(r) / r)."""
+        """Bound `distance` from the step's. Up to a phase r, log stretches by 1 / (2 - sinh(r) / r)."""
         if not (error := self.model.step_bound(self.order, self.step)):
             return 0.0
         reach = self.model.reach * abs(self.step) + 2 * error

@@ -16,9 +16,7 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
 from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Error, Operator
-from qlc.passes.algebra.polynomials import polynomial
+from qlc.passes.algebra import Encoding, Error, Operator, polynomial
 from qlc.passes.analysis.grid_form import GridForm
 from qlc.passes.grids.gains import best_operator
 from qlc.passes.grids.ring_grid import RingGrid

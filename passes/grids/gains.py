@@ -15,7 +15,7 @@ from qlc.model.arrays import Array
 from qlc.model.options import Options
 from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.algebra.operator import Error, Operator, known
+from qlc.passes.algebra import Error, Operator, known
 from qlc.passes.choice.chooser import Count, Offer, choose
 from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.grids.polynomial_gains import polynomial_gain

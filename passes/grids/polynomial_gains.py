@@ -16,9 +16,7 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, reading
 from qlc.model.arrays import Array
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Error, Operator
-from qlc.passes.algebra.polynomials import fitted_polynomial
+from qlc.passes.algebra import Encoding, Error, Operator, fitted_polynomial
 from qlc.passes.grids.shells import Rotation, Shells, WaveCells
 from qlc.passes.grids.symbols import MOST_TABLED_BITS, Symbol, gain_operator
 from qlc.passes.polynomials.functions import approximation

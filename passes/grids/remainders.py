@@ -19,9 +19,7 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, reading
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.vectors import UniformVector
-from qlc.passes.algebra.combinators import add
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Encoding, Operator, add
 from qlc.passes.analysis.grid_form import GridForm
 from qlc.passes.grids.coefficients import Coefficient
 from qlc.passes.grids.directions import axis_controls, gradient, half_step
@@ -149,7 +147,7 @@ def remainder_norms(form: GridForm, mean: GridForm) -> tuple[float, float, float
 
 
 def _built(coefficient: Coefficient, norm: float, what: str) -> tuple[Block, float]:
-    """The table and its alpha. A larger alpha makes the angle smoother, and the solver dearer."""
+    """Build a coefficient's table, with its alpha. A larger alpha is smoother, but dearer to solve."""
     for alpha in norm / SMOOTH_PEAK, norm / _SMOOTHEST_PEAK:
         factors = tuple(factor / alpha for factor in coefficient.factors)
         if block := replace(coefficient, factors=factors, tolerance=coefficient.tolerance / alpha).block():

@@ -9,8 +9,7 @@ from functools import cached_property, partial
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Encoding, Operator
 from qlc.passes.grids.rings import Ring
 from qlc.passes.knowledge.ledger import GRID_TRANSFORM
 from qlc.passes.synthesis.arithmetic import grid_registers, grid_widths, split_index

@@ -30,7 +30,7 @@ _MOST_SIMULATED_BITS, _CLEAN = 19, 1e-12
 
 @dataclass(frozen=True)
 class Ring:
-    """`tolerance` is for the transform's error, which is zero unless the length is large and awkward."""
+    """An axis with its mirror image. Its transform errs, within `tolerance`, only at an awkward length."""
 
     modes: Modes
     tolerance: float

@@ -11,8 +11,7 @@ from qlc.ir.circuit import Block
 from qlc.model.arrays import Array
 from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra import Encoding, Error, Operator
 from qlc.passes.grids.shells import Shells, Wave, WaveCells
 from qlc.passes.synthesis.smooth_angles import arcsine
 

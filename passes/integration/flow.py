@@ -10,8 +10,8 @@ import numpy as np
 from qlc.model.arrays import Array
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
+from qlc.passes.algebra import Error, Operator
 from qlc.passes.algebra.meanings import exponential
-from qlc.passes.algebra.operator import Error, Operator
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
-from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra import Error, Operator
 from qlc.passes.analysis.grid_form import grid_form
 from qlc.passes.grids.directions import waves_of
 from qlc.passes.grids.gains import best_operator, flagged

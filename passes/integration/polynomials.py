@@ -20,18 +20,16 @@ from qlc.model.diagnostics.limits import DEGREE, LimitError, figure
 from qlc.model.matrices import Matrix
 from qlc.model.paulis import Pauli, PauliSum
 from qlc.model.stencils import identity
-from qlc.passes.algebra.combinators import add, kron
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Error, Operator
-from qlc.passes.algebra.polynomials import fitted_polynomial
+from qlc.passes.algebra import Encoding, Error, Operator, add, fitted_polynomial, kron
 from qlc.passes.analysis.bounds import bounds
+from qlc.passes.analysis.census import Interval
 from qlc.passes.analysis.centring import centred
 from qlc.passes.analysis.spectrum import eigenvalue_interval
 from qlc.passes.encodings.choice import encode
 from qlc.passes.encodings.pauli import pauli_encodings
 from qlc.passes.evolution.qsp import Hamiltonian
 from qlc.passes.integration.flow import Flow
-from qlc.passes.polynomials.functions import Interval, approximation, fit_error
+from qlc.passes.polynomials.functions import approximation, fit_error
 from qlc.passes.synthesis.multiplexors import apply_phases
 from qlc.passes.synthesis.states import load_vector
 

@@ -15,7 +15,7 @@ import numpy as np
 from qlc.model import algebra
 from qlc.model.arrays import Array
 from qlc.model.diagnostics import NotApplicable
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Operator
 from qlc.passes.algebra.powers import MOST_TERMS, power_series
 from qlc.passes.analysis.centring import off_diagonal
 from qlc.passes.encodings.choice import encode

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Solution
 
 # The uses that the reports and the choosers look for.
 SCALE, SOLUTION, GRID_TRANSFORM = "scale", "solution", "grid_transform"

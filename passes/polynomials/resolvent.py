@@ -98,11 +98,12 @@ class Resolvent:
         return _interpolating(function, 2 * order - 1, gain, inverse.residual_size(gap, order))
 
     def _fit(self, shortest: Candidate) -> Candidate:
-        """At 0.01, fits cost least near the degree 4.2 / (gap in arccos x), with 0.8 of the best gain."""
+        """Use a linear programme. At 0.01 it costs least near the degree 4.2 / (gap in arccos x)."""
         periods = math.sqrt(max(0, 1 - self.low**2)) / self.gap
         bounding = periods * (1.9 + math.log(1 / self.tolerance) / 2)
         overshoots = shortest.gain < 0.7 * self.gap
         start = max(shortest.degree + 1, math.ceil(bounding)) if overshoots else max(shortest.degree, 1)
+        # A fit of that degree has about 0.8 of the best gain.
         gain = max(shortest.gain * 1.01, 0.8 * self.gap)
         band = self.low, max(self.high, self.low + _NARROWEST * self.gap)
 

@@ -16,9 +16,7 @@ from qlc.model.composites import Sum
 from qlc.model.matrices import Matrix
 from qlc.model.stencils import identity
 from qlc.model.vectors import InputVector
-from qlc.passes.algebra.combinators import multiply
-from qlc.passes.algebra.operator import EXACT, Operator
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import EXACT, Operator, Solution, multiply
 from qlc.passes.analysis.census import Certainty, Interval
 from qlc.passes.analysis.grid_form import GridForm, grid_form
 from qlc.passes.analysis.spectrum import Spectrum

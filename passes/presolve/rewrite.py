@@ -11,10 +11,7 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.model.arrays import Array, padded, qubits_for
 from qlc.model.matrices import Explicit
-from qlc.passes.algebra.combinators import multiply
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Operator
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Encoding, Operator, Solution, multiply
 from qlc.passes.analysis.bounds import bounds
 from qlc.passes.analysis.centring import off_diagonal
 from qlc.passes.knowledge.ledger import SCALE

@@ -14,8 +14,7 @@ from qlc.model.arrays import Array
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import DEGREE
 from qlc.model.vectors import Vector
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Encoding, Operator
 from qlc.passes.queries.walk import Walk
 from qlc.passes.synthesis.phase_estimation import Clock
 from qlc.passes.synthesis.states import prepare_state

@@ -12,7 +12,7 @@ from functools import cached_property
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, reading
-from qlc.passes.algebra.encoding import Encoding, Port
+from qlc.passes.algebra import Encoding, Port
 from qlc.passes.algebra.signal import alternate
 
 

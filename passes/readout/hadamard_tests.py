@@ -30,10 +30,7 @@ from qlc.model.smooth.operators import Diagonal, Diffusion
 from qlc.model.smooth.trains import TrainVector
 from qlc.model.stencils import Stencil
 from qlc.model.vectors import DenseVector, InputVector, KronVector, UniformVector, Vector
-from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.operator import Operator
-from qlc.passes.algebra.solution import Solution
-from qlc.passes.algebra.states import state
+from qlc.passes.algebra import Encoding, Operator, Port, Solution, state
 from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.routes import is_listable
 from qlc.passes.analysis.structure import simplified

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from qlc.model.diagnostics.limits import DEGREE, LimitError, figure
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Operator
 from qlc.passes.encodings.choice import QueryPrice, cheapest
 from qlc.passes.polynomials import inverse
 from qlc.passes.polynomials.phases import SKETCHED_DEGREE

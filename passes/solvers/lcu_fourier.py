@@ -21,9 +21,7 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import padded
 from qlc.model.diagnostics.limits import DEGREE
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Operator
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Encoding, Operator, Solution
 from qlc.passes.choice.chooser import Count, Offer, choose
 from qlc.passes.evolution.clocked import ClockedEvolution, Simulator
 from qlc.passes.evolution.engines import engines

@@ -23,9 +23,7 @@ from qlc.ir.builder import Builder
 from qlc.ir.circuit import Qubits
 from qlc.model.arrays import Array
 from qlc.model.diagnostics import NotApplicable
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Operator
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Encoding, Operator, Solution
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import encodings
 from qlc.passes.polynomials import series

@@ -13,9 +13,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from qlc.passes.algebra.operator import Operator
-from qlc.passes.algebra.polynomials import polynomial, sketched_polynomial
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Operator, Solution, polynomial, sketched_polynomial
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import cheapest, encodings
 from qlc.passes.polynomials import inverse

@@ -16,11 +16,8 @@ import numpy as np
 
 from qlc.model.arrays import Array
 from qlc.model.matrices import Matrix
+from qlc.passes.algebra import Error, Operator, Solution, applied, polynomial, sketched_polynomial
 from qlc.passes.algebra.meanings import of_singular_values
-from qlc.passes.algebra.operator import Error, Operator
-from qlc.passes.algebra.polynomials import polynomial, sketched_polynomial
-from qlc.passes.algebra.solution import Solution
-from qlc.passes.algebra.states import applied
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import cheapest, encodings
 from qlc.passes.polynomials import chebyshev, inverse

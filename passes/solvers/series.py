@@ -17,9 +17,8 @@ from functools import partial
 import numpy as np
 
 from qlc.model.diagnostics import NotApplicable
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Operator, Solution, success_at
 from qlc.passes.algebra.powers import MOST_TERMS, power_series, series_effort
-from qlc.passes.algebra.solution import Solution, success_at
 from qlc.passes.analysis.centring import off_diagonal
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import cheapest, encodings

@@ -23,10 +23,7 @@ from qlc.model.diagnostics import NotApplicable
 from qlc.model.matrices import Explicit
 from qlc.model.paulis import PauliSum
 from qlc.model.stencils import Stencil
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Operator
-from qlc.passes.algebra.polynomials import polynomial, sketched_polynomial
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Encoding, Operator, Solution, polynomial, sketched_polynomial
 from qlc.passes.analysis.centring import centred, frobenius_centre, less_identity
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import cheapest, encodings

@@ -8,10 +8,8 @@ from typing import Any
 
 from qlc.model.composites import Product
 from qlc.model.matrices import Matrix
+from qlc.passes.algebra import Error, Operator, Solution, applied, state
 from qlc.passes.algebra.meanings import pseudo_inverse
-from qlc.passes.algebra.operator import Error, Operator
-from qlc.passes.algebra.solution import Solution
-from qlc.passes.algebra.states import applied, state
 from qlc.passes.systems.system import LinearSystem
 
 

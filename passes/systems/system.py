@@ -10,7 +10,7 @@ from qlc.model.arrays import Array
 from qlc.model.matrices import Matrix
 from qlc.model.options import Options
 from qlc.model.vectors import InputVector, Vector
-from qlc.passes.algebra.solution import success_at
+from qlc.passes.algebra import success_at
 from qlc.passes.analysis.spectrum import Spectrum
 from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.knowledge.ledger import SCALE, assume

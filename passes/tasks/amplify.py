@@ -9,6 +9,7 @@ from dataclasses import replace
 from qlc.model.diagnostics import QlcError
 from qlc.model.options import Options
 from qlc.model.vectors import InputVector, Vector
+from qlc.passes.algebra import Solution
 from qlc.passes.algebra.amplification import (
     GROVER,
     Round,
@@ -17,7 +18,6 @@ from qlc.passes.algebra.amplification import (
     amplified_effort,
     fixed_point_rounds,
 )
-from qlc.passes.algebra.solution import Solution
 from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.knowledge.ledger import SCALE, UNCHECKED_NORM, assume, record
 

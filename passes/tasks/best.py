@@ -8,7 +8,7 @@ from qlc.ir.costs import cost, total_width
 from qlc.ir.lowering import lower
 from qlc.model.options import Options
 from qlc.model.vectors import InputVector, Vector
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Solution
 from qlc.passes.choice.chooser import Count, Offer, Price, choose, per_success
 from qlc.passes.choice.cost_model import CostModel
 from qlc.passes.knowledge.ledger import SOLUTION

@@ -11,11 +11,8 @@ from qlc.ir.builder import Builder
 from qlc.ir.costs import cost
 from qlc.model.diagnostics import NotApplicable, QlcError
 from qlc.model.problem import Evolve, Problem
-from qlc.passes.algebra.encoding import Encoding
+from qlc.passes.algebra import Encoding, Error, Operator, Solution, applied
 from qlc.passes.algebra.meanings import exponential
-from qlc.passes.algebra.operator import Error, Operator
-from qlc.passes.algebra.solution import Solution
-from qlc.passes.algebra.states import applied
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.colouring.splitting import Splitting, bond_splittings, splittings
 from qlc.passes.evolution.engines import Steps, cheapest_steps, engines

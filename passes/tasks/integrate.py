@@ -16,10 +16,7 @@ from qlc.model.options import Options
 from qlc.model.problem import Integrate, Problem
 from qlc.model.solvers import INTEGRATORS
 from qlc.model.vectors import Vector
-from qlc.passes.algebra.combinators import add
-from qlc.passes.algebra.operator import Error, Operator
-from qlc.passes.algebra.solution import Solution, success_at
-from qlc.passes.algebra.states import applied
+from qlc.passes.algebra import Error, Operator, Solution, add, applied, success_at
 from qlc.passes.analysis.bounds import is_hermitian
 from qlc.passes.analysis.census import Interval
 from qlc.passes.analysis.grid_form import grid_form

@@ -9,9 +9,7 @@ from qlc.model.matrices import Matrix
 from qlc.model.options import Options
 from qlc.model.problem import Problem
 from qlc.model.vectors import Vector
-from qlc.passes.algebra.operator import Error, Operator
-from qlc.passes.algebra.solution import Solution
-from qlc.passes.algebra.states import applied, state
+from qlc.passes.algebra import Error, Operator, Solution, applied, state
 from qlc.passes.analysis import spectrum as spectra
 from qlc.passes.analysis.structure import simplified
 from qlc.passes.encodings.choice import encode

@@ -11,7 +11,7 @@ from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.problem import Problem, Solve
 from qlc.model.solvers import SOLVERS
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Solution
 from qlc.passes.choice.chooser import Offer, per_success
 from qlc.passes.knowledge.ledger import GRID_TRANSFORM, SCALE, SOLUTION, Ledger, assume, record, recording
 from qlc.passes.presolve.offers import rewrites

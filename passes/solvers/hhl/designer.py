@@ -16,9 +16,7 @@ from qlc.ir.costs import cost
 from qlc.model.arrays import Array, norm
 from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import CLOCK_BITS, LimitError, figure
-from qlc.passes.algebra.encoding import Encoding
-from qlc.passes.algebra.operator import Operator
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Encoding, Operator, Solution
 from qlc.passes.choice.chooser import Count, Offer, choose, per_success
 from qlc.passes.evolution.clocked import ClockedEvolution, Simulator
 from qlc.passes.evolution.engines import engines

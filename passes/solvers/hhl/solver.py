@@ -15,7 +15,7 @@ from itertools import combinations
 
 from qlc.model.matrices import Explicit
 from qlc.model.paulis import PauliSum
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Solution
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.systems.system import LinearSystem
 

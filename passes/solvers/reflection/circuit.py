@@ -13,10 +13,8 @@ import numpy as np
 
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, reading
-from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Encoding, Operator, Port, load
 from qlc.passes.algebra.signal import alternate, has_lone_rotations, projector_phase
-from qlc.passes.algebra.states import load
 from qlc.passes.polynomials.phases import Phases
 from qlc.passes.solvers.reflection.guesses import Guesses
 from qlc.passes.synthesis.multiplexors import multiplex

@@ -19,10 +19,9 @@ import numpy as np
 from qlc.ir.costs import phase_cost, rotation_cost
 from qlc.model.arrays import Array, qubits_for
 from qlc.model.diagnostics import NotApplicable
+from qlc.passes.algebra import Operator, closed
 from qlc.passes.algebra.amplification import GROVER, amplified, amplified_amplitude
-from qlc.passes.algebra.operator import Operator
 from qlc.passes.algebra.solution import Solution, Survey
-from qlc.passes.algebra.states import closed
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import cheapest, encodings
 from qlc.passes.knowledge.ledger import SCALE, UNCHECKED_NORM, record

@@ -14,7 +14,7 @@ from qlc.model.diagnostics import NotApplicable
 from qlc.model.smooth.pieces import along
 from qlc.model.smooth.taylor import Taylor
 from qlc.model.stencils import Stencil
-from qlc.passes.algebra.operator import Error, Operator
+from qlc.passes.algebra import Error, Operator
 from qlc.passes.grids.shells import Wave
 from qlc.passes.grids.symbols import angle_for, gain_operator
 from qlc.passes.synthesis.multiplexors import multiplex_terms

@@ -23,8 +23,7 @@ from qlc.model.arrays import is_power_of_two, padded, qubits_for
 from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import LimitError
 from qlc.model.stencils import Stencil
-from qlc.passes.algebra.operator import Operator
-from qlc.passes.algebra.solution import Solution
+from qlc.passes.algebra import Operator, Solution
 from qlc.passes.analysis.grid_form import GridForm, Modes, grid_form
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.grids.coverage import ABSOLUTE_SHARE, Coverage

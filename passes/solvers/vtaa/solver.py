@@ -25,11 +25,8 @@ import numpy as np
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, reading
 from qlc.model.arrays import Array
-from qlc.passes.algebra.encoding import Encoding, Port
-from qlc.passes.algebra.operator import Operator
+from qlc.passes.algebra import Encoding, Operator, Port, Solution, closed, load
 from qlc.passes.algebra.signal import alternate, projector_phase
-from qlc.passes.algebra.solution import Solution
-from qlc.passes.algebra.states import closed, load
 from qlc.passes.choice.chooser import Offer
 from qlc.passes.encodings.choice import encodings
 from qlc.passes.knowledge.ledger import SCALE, record
