@@ -32,7 +32,7 @@ class Synthesis:
 
     @property
     def least_amplitude(self) -> float:
-        """The amplitude of success, or a lower bound. It turns the gates' errors into relative ones."""
+        """The amplitude of success or a lower bound on it, by which the gates' errors become relative."""
         if (predicted := self.solution.success()) is not None:
             return math.sqrt(predicted)
         return max(math.sqrt(self.least_success or 0), self._amplitude_for_any_vector)
@@ -47,7 +47,10 @@ class Synthesis:
 
     @property
     def expected_amplitude(self) -> float | None:
-        """The amplitude of success, as predicted or as the option `norm` implies. No promise rests on it."""
+        """The amplitude of success, as predicted or as the option `norm` implies.
+
+        It is used to plan shots and ladders. No error bound rests on it.
+        """
         if self.is_subroutine and self.system:
             return None
         if (predicted := self.solution.success()) is not None:
@@ -58,7 +61,10 @@ class Synthesis:
 
     @property
     def assured_amplitude(self) -> float:
-        """The amplitude that shapes Clifford+T gates. It depends on x only where the scale does."""
+        """The amplitude of success by which the tolerance of Clifford+T rotations is set.
+
+        It is a bound for any vector, unless the scale already rests on classical knowledge of x.
+        """
         has_classical_scale = SCALE in self.solution.classical
         if self.solution.least_amplitude or (self.system and not has_classical_scale):
             return self._amplitude_for_any_vector
@@ -68,7 +74,7 @@ class Synthesis:
 
     @property
     def rotation_tolerance(self) -> float:
-        """The error in operator norm that a Clifford+T target is sure to have for its rotations."""
+        """The error, in operator norm, that a Clifford+T target may spend on all its rotations together."""
         return ROTATION_SHARE * self.problem.options.precision * self.assured_amplitude / 2
 
     @property
@@ -83,7 +89,7 @@ class Synthesis:
 
 @dataclass(frozen=True)
 class Compiled:
-    """A circuit on its device. If it `is_estimated`, some part has only the size of the real gates."""
+    """A circuit on its device. If it `is_estimated`, some part is a stand-in that can only be counted."""
 
     synthesis: Synthesis
     routine: Routine
@@ -93,7 +99,7 @@ class Compiled:
 
     @property
     def solution_qubits(self) -> tuple[int, ...]:
-        """The qubits of the text on which the solution ends."""
+        """The qubits of the emitted program on which the solution ends."""
         return tuple(self.placed.layout[qubit] for qubit in self.synthesis.solution.qubits)
 
     @cached_property

@@ -20,7 +20,10 @@ _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Without `arguments` this is the whole process, and tunes it."""
+    """Run a command and return its exit status.
+
+    Without `arguments` it reads the command line, and tunes the garbage collector and BLAS for the process.
+    """
     if arguments is not None:
         return _guarded(arguments)
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

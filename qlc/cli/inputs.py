@@ -1,4 +1,4 @@
-"""From flags to problems, programs and settings."""
+"""Reading the problems, programs and settings that the flags name."""
 
 from __future__ import annotations
 
@@ -48,14 +48,14 @@ def _data_problem(flags: Flags, constants: Mapping[str, object]) -> Problem:
 
 
 def _program_on_standard_input(flags: Flags) -> bytes:
-    """Kept, since a sweep reads the problem once for each value."""
+    """Read the program from standard input, and keep it, because a sweep needs it once for each value."""
     if "piped_program" not in flags:
         flags.piped_program = _standard_input(SOURCE_BYTES)
     return bytes(flags.piped_program)
 
 
 def read_text(path: str, kind: str) -> Source:
-    """A shell may have saved it as UTF-16."""
+    """Read a text file, or standard input for `-`. It may be UTF-16, and `kind` names it in errors."""
     if path.lower().endswith(".qlc"):
         hint = "`qlc run` takes a problem by itself; `qlc verify` takes it after the OpenQASM file"
         raise QlcError(f"`{path}` is a qlc problem, but the {kind} is expected here", hint=hint)
@@ -91,7 +91,7 @@ def assignments(texts: list[str], flag: str) -> dict[str, str]:
 
 
 def swept_constants(flags: Flags) -> dict[str, list[str]]:
-    """The values of each `--set`, which commas separate outside brackets and quotes."""
+    """Return the values of each `--set`. Commas separate them, except inside brackets and quotes."""
     return {name: _split_values(name, text) for name, text in assignments(flags.set, "--set").items()}
 
 
@@ -106,7 +106,10 @@ def set_constants(flags: Flags) -> dict[str, str]:
 def _split_values(name: str, text: str) -> list[str]:
     values, depth = [""], 0
     for token in re.findall(r""""[^"]*"|'[^']*'|.""", text, re.DOTALL):
-        depth += (token in ("(", "[", "{")) - (token in (")", "]", "}"))
+        if token in ("(", "[", "{"):
+            depth += 1
+        elif token in (")", "]", "}"):
+            depth -= 1
         if token == "," and not depth:
             values.append("")
         else:
@@ -121,7 +124,7 @@ def task_options(flags: Flags) -> dict[str, str]:
 
 
 def backend_options(flags: Flags) -> dict[str, Any]:
-    """A value is JSON if it reads as JSON, and otherwise a word."""
+    """Parse each `--backend-option`. A value is read as JSON if it can be, and is otherwise kept as text."""
     options: dict[str, Any] = assignments(flags.backend_option, "--backend-option")
     for name, text in options.items():
         try:

@@ -1,4 +1,4 @@
-"""Ctrl-C, also where a library swallows its exception or turns it into another.
+"""Handling Ctrl-C, even where a library swallows its exception or turns it into another.
 
 While Numba compiles, LLVM calls back into Python. An exception in such a call is printed and dropped, and the
 compilation then goes on, or fails with an error of its own.
@@ -21,7 +21,7 @@ _RETRY_SECONDS = 0.02
 
 @contextmanager
 def interruptible() -> Iterator[None]:
-    """After Ctrl-C, the body ends with `KeyboardInterrupt` and nothing else."""
+    """Make sure that Ctrl-C ends the `with` block with `KeyboardInterrupt`, and with no other exception."""
     is_main = threading.current_thread() is threading.main_thread()
     if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         yield

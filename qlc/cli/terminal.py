@@ -14,7 +14,7 @@ _QUIET_SECONDS = 1.0
 
 
 class _Spinner:
-    """Appears once the work has lasted a second, so that short commands never import rich."""
+    """A line that shows progress. It appears only after a second, so short commands never import rich."""
 
     shown: _Spinner | None = None
 
@@ -68,7 +68,7 @@ def showing_progress() -> Iterator[None]:
 
 
 def end_progress() -> None:
-    """Clear the line, before results are printed."""
+    """Remove the line that shows progress, so that results can be printed."""
     if _Spinner.shown:
         _Spinner.shown.stop()
         _Spinner.shown = None

@@ -25,7 +25,7 @@ _MOST_OPENED = 200_000
 
 
 class Box(NamedTuple):
-    """A call, or with no `name` the gates between two calls."""
+    """One box of the drawing: a call, or if `name` is empty, the gates between two calls."""
 
     name: str
     qubits: frozenset[int]
@@ -33,6 +33,8 @@ class Box(NamedTuple):
 
 
 class Stretch(NamedTuple):
+    """A sequence of boxes that repeats `times` times, and is drawn once."""
+
     boxes: Sequence[Box]
     times: int
 
@@ -53,7 +55,7 @@ def diagram(block: Block, data: Sequence[int], heading: str, depth: int) -> Any:
 
 
 def boxes_of(block: Block, depth: int) -> list[Box]:
-    """With `depth` = 1 each call is a box, and each further level opens the calls that are not repeated."""
+    """List a block's boxes. At depth 1 each call is a box, and each further level opens unrepeated calls."""
     operations = list(_flattened(block.operations))
     pieces = [(each, tuple(range(block.width))) for each in operations]
     for _ in range(depth - 1):
@@ -81,7 +83,10 @@ def _flattened(operations: Iterable[Operation]) -> Iterator[Operation]:
 
 
 def _opened(operation: Operation, wires: tuple[int, ...]) -> list[tuple[Operation, tuple[int, ...]]]:
-    """Work qubits have no wire, which -1 stands for. A block of plain gates stays shut, to keep its name."""
+    """Replace a call by the operations inside it, each with the wires that its qubits lie on.
+
+    A work qubit has no wire, and gets -1. A block of plain gates stays shut, so that it keeps its name.
+    """
     if type(operation) is not Call or operation.times > 1:
         return [(operation, wires)]
     body = operation.block.operations
@@ -105,11 +110,12 @@ def _qubits(operation: Operation) -> Iterable[int]:
 
 
 def _label(call: Call) -> str:
-    return call.block.name + "\N{DAGGER}" * call.inverse + f", {count(call.times)} times" * (call.times > 1)
+    name = call.block.name + "\N{DAGGER}" if call.inverse else call.block.name
+    return f"{name}, {count(call.times)} times" if call.times > 1 else name
 
 
 def _stretches(boxes: list[Box]) -> Iterator[Stretch]:
-    """At each place, the period whose repeats cover most."""
+    """Group the boxes into repeating stretches. Each takes the period whose repeats cover the most boxes."""
     start = 0
     while start < len(boxes):
         best = Stretch(boxes[start : start + 1], 1)
@@ -154,7 +160,9 @@ def _drawn(stretches: list[Stretch], width: int, data: Sequence[int], heading: s
             place += 1
     panel.text(-0.9, width - 0.2, "CX", ha="right", va="top", size=8, color="0.35")
     panel.set(xlim=(-0.8, length - 0.2), ylim=(width + 0.3, -1.3), xticks=[])
-    panel.set_yticks(range(width), [f"{qubit}{' (data)' * (qubit in data)}" for qubit in range(width)])
+    panel.set_yticks(
+        range(width), [f"{qubit} (data)" if qubit in data else str(qubit) for qubit in range(width)]
+    )
     panel.tick_params(length=0)
     panel.spines[:].set_visible(False)
     figure.suptitle(heading, parse_math=False, size=10)

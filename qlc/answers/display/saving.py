@@ -28,7 +28,10 @@ def check_vector_file(path: str, size: int) -> None:
 
 
 def vector_bytes(path: str, x: Entries, size: int, names: Sequence[str] = ()) -> bytes:
-    """A .csv file has one value a line, after its name, or after its index if the vector is huge."""
+    """Encode x as a .npy or a .csv file, by the path's ending.
+
+    A .csv file has one value a line. It follows the entry's name if it has one, or its index if x is huge.
+    """
     if _extension(path) == "npy":
         buffer = io.BytesIO()
         np.save(buffer, x.dense(size))

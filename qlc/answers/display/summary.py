@@ -15,7 +15,7 @@ _COLUMNS = 80
 
 @dataclass
 class Summary:
-    """A table's first row is its heading."""
+    """A title, labelled facts, tables and notes to print. A table's first row is its heading."""
 
     title: str
     facts: list[tuple[str, str]] = field(default_factory=list)
@@ -54,26 +54,26 @@ def number(value: complex, digits: int = 6) -> str:
 
 
 def count(amount: float) -> str:
-    """Whole while it is short."""
+    """Write a count in full with commas, or to three digits once it reaches 10^12."""
     if amount < 1e12:
         return f"{round(amount):,}"
     return f"{amount:.3g}" if amount < 1e300 else "over 1e300"
 
 
 def _wrapped(start: str, text: str) -> Iterator[str]:
-    """Lines end between clauses, or within one that is too long for a line."""
+    """Wrap text that follows `start`. Lines end between clauses, unless a clause is too long for one."""
     room, line = _COLUMNS - len(start), ""
     for clause in re.split(r"(?<=[,;:.]) ", text):
         for piece in [clause] if len(clause) <= room else clause.split(" "):
             if line and len(line) + 1 + len(piece) > room:
                 yield start + line
                 start, line = " " * len(start), ""
-            line += " " * bool(line) + piece
+            line = f"{line} {piece}" if line else piece
     yield start + line
 
 
 def _fitted(table: list[Row]) -> Iterator[list[str]]:
-    """The columns that do not fit go in a further table, which repeats the first."""
+    """Yield a table's lines. Columns that do not fit go in a further table, with the first again."""
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     shown = len(widths)
     while shown > 2 and sum(widths[:shown]) + 2 * shown > _COLUMNS:

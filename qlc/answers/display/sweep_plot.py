@@ -31,7 +31,7 @@ class Mark(NamedTuple):
 def sweep_figure(
     title: str, constant: str, places: Mapping[str, float], marks: Sequence[Mark], unit: str
 ) -> Any:
-    """`places` has the position of each value on the horizontal axis."""
+    """Plot the marks' costs above their qubits. `places` has each value's place on the horizontal axis."""
     drawn = Figure(figsize=(8, 6), layout="constrained")
     above, below = drawn.subplots(2, sharex=True, height_ratios=[2.5, 1])
     lines = defaultdict(list)
@@ -46,7 +46,7 @@ def sweep_figure(
         )
         below.plot(at, [mark.qubits for mark in line], "o-", color=colour)
     above.set_yscale("log" if all(mark.gates for mark in marks) else "symlog")
-    above.set_ylabel(unit + " per success (dotted: per run)" * any(lines))
+    above.set_ylabel(f"{unit} per success (dotted: per run)" if any(lines) else unit)
     above.legend()
     if 0 < min(places.values()) <= max(places.values()) / _WIDE_RANGE:
         below.set_xscale("log")
@@ -61,5 +61,5 @@ def sweep_figure(
 
 
 def _literal(text: str) -> str:
-    """Matplotlib reads text between dollar signs as a formula."""
+    """Escape text for Matplotlib, which reads anything between dollar signs as a formula."""
     return printable(text).replace("$", r"\$")

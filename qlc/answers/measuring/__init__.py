@@ -1,1 +1,1 @@
-"""From counts to numbers with standard errors."""
+"""Running circuits on devices, and turning their counts into numbers with standard errors."""

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from qlc.answers.display.summary import Row, Summary, count, number
+from qlc.answers.measuring.guesses import entry_size, norm_from_guesses
 from qlc.answers.measuring.ladders import all_observed
 from qlc.answers.measuring.postselection import tally_of
 from qlc.answers.measuring.statistics import Estimate, Interval, Tally, observables_table
-from qlc.answers.measuring.survey import share_of, surveyed
 from qlc.answers.reports.report import has_classical_scale
 from qlc.answers.reports.saved_report import checked_report
 from qlc.answers.reports.warnings import CLASSICAL_SCALE
@@ -34,8 +34,9 @@ _NO_SUCCESS = f"no shot succeeded: take more, or {_ADVICE}"
 
 @dataclass(frozen=True, repr=False)
 class Decoded:
-    """`magnitudes` has |x| by index. In a huge system, the indices that never came up are left out.
+    """What a device's counts say about x and the observables.
 
+    `magnitudes` has |x| by index. In a huge system, the indices that never came up are left out.
     `intervals` has a 95% interval for each observable that `readout = amplitude` measured.
     """
 
@@ -150,10 +151,10 @@ def _decoded(
     values, intervals, misfits = all_observed(report, main, tests)
     norm = main.root_of_share(main.successes, scale)
     size_of = partial(main.root_of_share, scale=scale)
-    if guesses := report.get("guesses"):
+    if has_guesses := bool(report.get("guesses")):
         both = tally_of(counts, _with_guess(report), bit_order, shots, "the counts")
-        main, norm = surveyed(both, report)
-        size_of = partial(share_of, norm, successes=main.successes)
+        main, norm = norm_from_guesses(both, report)
+        size_of = partial(entry_size, norm, successes=main.successes)
         warnings = [CLASSICAL_SCALE] if values else []
         if not main.successes:
             warnings.append(_NO_SUCCESS)
@@ -172,7 +173,7 @@ def _decoded(
         warnings,
         report.get("names", ()),
         report.get("unknown", "x"),
-        bool(guesses) or not has_classical_scale(report),
+        has_guesses or not has_classical_scale(report),
         report.get("task") == "solve" and not report.get("subroutine"),
         intervals,
     )
@@ -189,6 +190,7 @@ def _with_guess(report: Report) -> SolutionPlace:
 
 
 def _implausible_counts(main: Tally, report: Report) -> list[str]:
+    """Warn if no shot succeeded, or if the share that did is far from the report's prediction."""
     predicted, (share, error, _) = report.get("success_probability"), main.share(main.successes)
     spread = max(error.real, math.sqrt((predicted or 0) / (main.shots or 1)))
     if predicted and abs(share - predicted) > _SUSPICIOUS * spread + 0.05 * predicted:

@@ -16,13 +16,14 @@ from typing import Any
 import numpy as np
 
 from qlc.answers.measuring.plain_results import from_counts, from_shots
-from qlc.answers.measuring.readings import REGISTER, Readings, counted
+from qlc.answers.measuring.readings import REGISTER, Readings, count_shots
 from qlc.model.arrays import Array
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.limits import FILE_BYTES
 
 
 def readings_of(given: Any, subject: str) -> Readings:
+    """Read a result in any known format. `subject` names it in errors, as in "the counts"."""
     try:
         for read in _READERS:
             if (found := read(given)) is not None:
@@ -41,7 +42,7 @@ def readings_of(given: Any, subject: str) -> Readings:
 
 
 class _Several(Exception):
-    pass
+    """A result does not hold exactly one circuit's counts. The argument says how many it holds."""
 
 
 def _only(results: Iterable[Any]) -> Any:
@@ -59,13 +60,13 @@ def _register(registers: Mapping[str, Any]) -> Any:
 
 
 def _braket(given: Any) -> Readings | None:
-    """`GateModelQuantumTaskResult`, and the results.json of a task."""
+    """Read Braket's `GateModelQuantumTaskResult`, or the results.json of a task."""
     if hasattr(given, "measurement_counts"):
         return Readings(dict(given.measurement_counts), "braket", [*map(int, given.measured_qubits)])
     if not isinstance(given, Mapping):
         return None
     if given.get("measurements"):
-        return Readings(counted(given["measurements"]), "braket", given.get("measuredQubits"))
+        return Readings(count_shots(given["measurements"]), "braket", given.get("measuredQubits"))
     if shares := given.get("measurementProbabilities"):
         metadata = given.get("taskMetadata") or {}
         shots = metadata.get("numSuccessfulShots") or metadata.get("shots")
@@ -74,7 +75,7 @@ def _braket(given: Any) -> Readings | None:
 
 
 def _qiskit(given: Any) -> Readings | None:
-    """A Sampler's result or any part of it, a backend's `Result`, and these as JSON."""
+    """Read a Sampler's result or any part of it, a backend's `Result`, or one of these as JSON."""
     if isinstance(given, Mapping) and "__type__" in given:
         value = given["__value__"]
         if given["__type__"] == "Result":
@@ -85,12 +86,14 @@ def _qiskit(given: Any) -> Readings | None:
             return _qiskit(inner)
         bits = np.unpackbits(_saved_array(value["array"]["__value__"]), axis=-1)
         rows = _only(bits.reshape(-1, *bits.shape[-2:]))[:, -value["num_bits"] :]
-        return Readings(counted(rows), "qiskit")
+        return Readings(count_shots(rows), "qiskit")
     if isinstance(given, Mapping) and isinstance(given.get("results"), list):
         data = _only(given["results"])["data"]
         if "counts" in data:
             return Readings(dict(data["counts"]), "qiskit")
-        return Readings(counted(data["memory"] if "memory" in data else _register(data)["samples"]), "qiskit")
+        return Readings(
+            count_shots(data["memory"] if "memory" in data else _register(data)["samples"]), "qiskit"
+        )
     kinds = {kind.__name__ for kind in type(given).__mro__ if kind.__module__.startswith("qiskit")}
     if "PrimitiveResult" in kinds:
         return _qiskit(_only(given))
@@ -103,21 +106,21 @@ def _qiskit(given: Any) -> Readings | None:
 
 
 def _saved_array(text: str) -> Array:
-    """Qiskit's encoder saves a compressed .npy file."""
+    """Unpack an array that Qiskit's JSON encoder saved, as a compressed .npy file in base 64."""
     packed = zlib.decompressobj().decompress(base64.b64decode(text), FILE_BYTES.value + 1)
     FILE_BYTES.check(len(packed), "once decompressed, the shots take over")
     return np.asarray(np.load(io.BytesIO(packed), allow_pickle=False))
 
 
 def _pytket(given: Any) -> Readings | None:
-    """`BackendResult`, and its `to_dict()`."""
+    """Read pytket's `BackendResult`, or the result of its `to_dict()`."""
     saved = given.to_dict() if hasattr(given, "c_bits") else given
     if not (isinstance(saved, Mapping) and "bits" in saved):
         return None
     columns = sorted(range(len(saved["bits"])), key=lambda k: saved["bits"][k])
 
     def unpacked(outcomes: Mapping[str, Any]) -> Counter[str]:
-        return counted(np.unpackbits(np.array(outcomes["array"], np.uint8), axis=1)[:, columns])
+        return count_shots(np.unpackbits(np.array(outcomes["array"], np.uint8), axis=1)[:, columns])
 
     if "shots" in saved:
         return Readings(unpacked(saved["shots"]), "braket")
@@ -125,7 +128,7 @@ def _pytket(given: Any) -> Readings | None:
 
 
 def _cirq(given: Any) -> Readings | None:
-    """`cirq.Result`, and `cirq.to_json` of it. Cirq's reader names the bits c_0, c_1 and so on."""
+    """Read a `cirq.Result`, or `cirq.to_json` of one. Cirq's reader names the bits c_0, c_1 and so on."""
     if (records := _field(given, "records")) is None:
         return None
     columns = []
@@ -135,7 +138,7 @@ def _cirq(given: Any) -> Readings | None:
             bits = np.unpackbits(np.frombuffer(bytes.fromhex(record["packed_digits"]), np.uint8))
             record = bits[: np.prod(record["shape"])].reshape(record["shape"])
         columns.append(record[:, -1])
-    return Readings(counted(np.hstack(columns)), "braket")
+    return Readings(count_shots(np.hstack(columns)), "braket")
 
 
 _READERS: tuple[Callable[[Any], Readings | None], ...] = (

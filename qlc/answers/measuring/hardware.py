@@ -53,7 +53,7 @@ def run_on(
 def _on_braket(
     device: Any, compiled: Sequence[Compiled], shots: int, options: Mapping[str, Any]
 ) -> list[Counts]:
-    """Every task is submitted before the first result is awaited, so they share one wait in the queue."""
+    """Run circuits on a Braket device. All the tasks are submitted first, so that they queue together."""
     from braket.ir.openqasm import Program
 
     if compiled[0].placed.device.is_fault_tolerant:

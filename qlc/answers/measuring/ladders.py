@@ -1,4 +1,4 @@
-"""An observable from the counts of its ladder, under `readout = amplitude`.
+"""Estimating an observable from the counts of its ladder, under `readout = amplitude`.
 
 After k rounds the mark reads 0 with the chance sin^2((2k + 1) t). The estimate is the mean over the
 posterior of t, from a flat prior, so a second value of t that fits the counts widens the error.
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qlc.answers.measuring.statistics import Estimate, Interval, Tally, observed
+from qlc.answers.measuring.statistics import Estimate, Interval, Tally, observed_by_shots
 from qlc.answers.schemas.report import ObservableEntry, Report
 from qlc.model.arrays import Array
 from qlc.model.diagnostics import QlcError
@@ -34,15 +34,18 @@ _SUSPICIOUS = 7
 
 
 class Rung(NamedTuple):
-    """`runs` of the solver in each of `shots`, of which `hits` read 0."""
+    """The counts of one circuit of a ladder, which runs the solver `runs` times. `hits` shots read 0."""
 
     runs: int
     hits: float
     shots: float
 
 
-class Climbed(NamedTuple):
-    """`interval` also allows for the solver's error. The counts of a ladder that `fits` follow one angle."""
+class LadderEstimate(NamedTuple):
+    """What a ladder's counts say about its observable.
+
+    `interval` also allows for the solver's error. `fits` is false if no single angle explains the counts.
+    """
 
     estimate: Estimate
     interval: Interval
@@ -50,7 +53,7 @@ class Climbed(NamedTuple):
 
 
 class Observed(NamedTuple):
-    """Only observables with a ladder have `intervals`, and `misfits` are complaints about their counts."""
+    """The measured observables. Those with a ladder have `intervals`, and may have warnings in `misfits`."""
 
     estimates: dict[str, Estimate]
     intervals: dict[str, Interval]
@@ -58,9 +61,9 @@ class Observed(NamedTuple):
 
 
 def all_observed(report: Report, main: Tally, tests: Mapping[str, Tally]) -> Observed:
-    """By either readout, in the report's order."""
-    ladders = _climbed(report, main, tests)
-    found = observed(report, main, tests) | {name: each.estimate for name, each in ladders.items()}
+    """Estimate every observable that the tallies cover, by plain shots or by its ladder, in report order."""
+    ladders = _ladder_estimates(report, main, tests)
+    found = observed_by_shots(report, main, tests) | {name: each.estimate for name, each in ladders.items()}
     return Observed(
         {name: found[name] for name in report.get("observables", {}) if name in found},
         {name: each.interval for name, each in ladders.items() if main.shots},
@@ -72,8 +75,8 @@ def all_observed(report: Report, main: Tally, tests: Mapping[str, Tally]) -> Obs
     )
 
 
-def _climbed(report: Report, main: Tally, tests: Mapping[str, Tally]) -> dict[str, Climbed]:
-    """Each observable that has a ladder, from whichever rungs were run."""
+def _ladder_estimates(report: Report, main: Tally, tests: Mapping[str, Tally]) -> dict[str, LadderEstimate]:
+    """Estimate each observable that has a ladder, from whichever of its rungs were run."""
     found = {}
     for name, entry in report.get("observables", {}).items():
         if entry.get("readout") != "amplitude":
@@ -84,12 +87,12 @@ def _climbed(report: Report, main: Tally, tests: Mapping[str, Tally]) -> dict[st
                 parts[circuit["part"]].append(_rung(circuit["rounds"], tally))
         if all(parts.values()):
             power = 1 if entry["kind"] in ("norm", "overlap") else 2
-            slack = entry["solver_error"] * _longest(report, main) ** power
+            slack = entry["solver_error"] * _largest_norm(report, main) ** power
             real, *rest = (
-                _part(entry, sorted(parts[part]), slack, is_exact=main.shots is None)
+                _estimate_part(entry, sorted(parts[part]), slack, is_exact=main.shots is None)
                 for part in sorted(parts, reverse=True)
             )
-            found[name] = _joined(real, rest[0]) if rest else real
+            found[name] = _as_complex(real, rest[0]) if rest else real
     return found
 
 
@@ -99,15 +102,18 @@ def _rung(rounds: int, tally: Tally) -> Rung:
     return Rung(2 * rounds + 1, weight * hits, weight * tally.successes)
 
 
-def _longest(report: Report, main: Tally) -> float:
-    """The length of x as predicted, or else the most that the main circuit's counts allow."""
+def _largest_norm(report: Report, main: Tally) -> float:
+    """Return the predicted norm of x, or else the largest that the main circuit's counts allow."""
     if predicted := report.get("success_probability"):
         return float(report["scale"] * math.sqrt(predicted))
     length, error, _ = main.root_of_share(main.successes, report["scale"])
     return float(length + 3 * error)
 
 
-def _part(entry: ObservableEntry, rungs: Sequence[Rung], slack: float, is_exact: bool) -> Climbed:
+def _estimate_part(
+    entry: ObservableEntry, rungs: Sequence[Rung], slack: float, is_exact: bool
+) -> LadderEstimate:
+    """Estimate the real or the imaginary part of an observable. `slack` widens its interval at each end."""
     angles, step, logs = _likely_angles(rungs)
     weights, best = np.exp(logs) / np.exp(logs).sum(), float(angles[logs.argmax()])
     value_at, scale = _VALUES[entry["kind"]], entry["scale"]
@@ -120,11 +126,11 @@ def _part(entry: ObservableEntry, rungs: Sequence[Rung], slack: float, is_exact:
     excess = _deviance(rungs, best) * (_CHECKING_SHOTS / _EXACT_SHOTS if is_exact else 1) - len(rungs)
     fits = excess < _SUSPICIOUS * math.sqrt(2 * len(rungs) + 2)
     interval = Interval(float(ends[0] - slack), float(ends[1] + slack))
-    return Climbed(Estimate(scale * mean, scale * error), interval, fits)
+    return LadderEstimate(Estimate(scale * mean, scale * error), interval, fits)
 
 
 def _likely_angles(rungs: Sequence[Rung]) -> tuple[Array, float, Array]:
-    """The centres of the cells that matter, their width, and their log-likelihood, whose top is 0.
+    """Return the likely angles of a grid, the grid's step, and their log-likelihoods less the largest.
 
     Each rung sharpens the likelihood, and the cells that survive are split until they resolve it.
     """
@@ -161,11 +167,13 @@ def _log_square(values: Array) -> Array:
 
 
 def _deviance(rungs: Sequence[Rung], angle: float) -> float:
-    """Twice the log-likelihood that is lost by giving every rung one angle. It is near chi-squared."""
+    """Return twice the log-likelihood lost by giving all the rungs one angle. It is nearly chi-squared."""
     free = sum(n * math.log(n / shots) for _, hits, shots in rungs for n in (hits, shots - hits) if n > 0)
     return float(2 * (free - _log_likelihood(rungs, np.array([angle]))[0]))
 
 
-def _joined(real: Climbed, imaginary: Climbed) -> Climbed:
+def _as_complex(real: LadderEstimate, imaginary: LadderEstimate) -> LadderEstimate:
     ends = (complex(*pair) for pair in zip(real.interval, imaginary.interval, strict=True))
-    return Climbed(real.estimate.plus_i(imaginary.estimate), Interval(*ends), real.fits and imaginary.fits)
+    return LadderEstimate(
+        real.estimate.plus_i(imaginary.estimate), Interval(*ends), real.fits and imaginary.fits
+    )

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from qlc.answers.measuring.readings import REGISTER, Readings, counted, is_list
+from qlc.answers.measuring.readings import REGISTER, Readings, count_shots, is_list
 
 _COUNTS_KEYS = ("counts", "measurement_counts", "measurementCounts", "histogram", "probabilities")
 _SHOTS_KEYS = ("shots", "memory", "samples", REGISTER)
@@ -14,7 +14,7 @@ _QUBITS_KEYS = ("measured_qubits", "measuredQubits")
 
 
 def from_counts(given: Any) -> Readings | None:
-    """Counts or shares, bare or with what is known of them."""
+    """Read counts or probabilities, alone or in an object that also states their shots or bit order."""
     if not isinstance(given, Mapping):
         return None
     inner = given["data"] if isinstance(given.get("data"), Mapping) else given
@@ -38,18 +38,18 @@ def from_counts(given: Any) -> Readings | None:
 
 
 def _ionq_register(registers: Mapping[str, Any]) -> str:
-    """The program's own register, or else the one in which IonQ reports every qubit."""
+    """Name the register to read: the program's own, or else the one in which IonQ reports every qubit."""
     return REGISTER if REGISTER in registers else "output_all"
 
 
 def _ionq_readings(counts: Mapping[Any, Any], register: str, order: Any, shots: Any) -> Readings:
-    """IonQ's formats of version 2 write bit 0 first, as Braket does."""
+    """Read counts in IonQ's formats of version 2, which write bit 0 first, as Braket does."""
     order = "braket" if order in (None, "ionq") else order
     return Readings(counts, order, None, shots, register != REGISTER, "ionq")
 
 
 def from_shots(given: Any) -> Readings | None:
-    """A list of shots, bare or under a key. Only IonQ's lists fix the order of their bits."""
+    """Read a list of shots, alone or under a key. Only IonQ's lists fix the order of their bits."""
     known = given if isinstance(given, Mapping) else {"shots": given}
     name = next((key for key in _SHOTS_KEYS if is_list(known.get(key))), None)
     if name is None or any(isinstance(known.get(key), Mapping) for key in _COUNTS_KEYS):
@@ -57,7 +57,7 @@ def from_shots(given: Any) -> Readings | None:
     shots = known[name]
     if len(shots) and isinstance(shots[0], Mapping):
         register = _ionq_register(shots[0]["registers"])
-        counts = counted(shot["registers"][register] for shot in shots)
+        counts = count_shots(shot["registers"][register] for shot in shots)
         return _ionq_readings(counts, register, known.get("bit_order"), None)
     stated = {key: known[key] for key in ("bit_order", *_QUBITS_KEYS) if key in known}
-    return from_counts({**stated, "counts": counted(shots)})
+    return from_counts({**stated, "counts": count_shots(shots)})

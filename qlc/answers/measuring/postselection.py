@@ -1,4 +1,4 @@
-"""From a device's readings to the tally of its successful shots."""
+"""Picking the successful shots out of a device's readings."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _LONGEST_DECIMAL = 4000
 def tally_of(
     given: Any, circuit: SolutionPlace, bit_order: str | None, shots: int | None, subject: str
 ) -> Tally:
-    """`circuit` is the part of the report that says which bits hold the solution."""
+    """Count the successful shots in a device's result, by the index that their solution bits read."""
     readings = readings_of(given, subject)
     # Qiskit's own kind of dictionary implies its order, but a caller may have filled one in another.
     is_qiskit = hasattr(given, "int_outcomes") and bit_order is None
@@ -69,7 +69,7 @@ def _order(asked: str | None, stated: Any) -> str:
 
 
 def _as_counts(readings: Readings, shots: int | None, subject: str) -> Mapping[Any, Any]:
-    """Probabilities become counts where the shots are known."""
+    """Return the readings as counts. Probabilities are converted if the number of shots is known."""
     values, stated = readings.counts.values(), readings.shots or shots
     is_shares = all(isinstance(value, _NUMBERS) and 0 <= value <= 1 for value in values)
     if not (stated and is_shares and math.isclose(sum(values), 1, abs_tol=_SUM_TOLERANCE)):
@@ -79,7 +79,7 @@ def _as_counts(readings: Readings, shots: int | None, subject: str) -> Mapping[A
 
 
 def _reading(key: Any, width: int, order: str, subject: str) -> int:
-    """The number whose bit k is the result's bit k."""
+    """Parse a key of the counts into the integer whose bit k is the result's bit k."""
     text = key.replace(" ", "").replace("_", "") if isinstance(key, str) else ""
     if isinstance(key, int | np.integer) and not isinstance(key, bool) and 0 <= int(key) < 1 << width:
         return int(f"{key:0{width}b}"[::-1], 2) if order == "braket" else int(key)

@@ -57,7 +57,7 @@ def _submitted(backend: Any, circuits: list[Any], options: Mapping[str, Any]) ->
 
 
 def _most_shots(backend: Any) -> int | None:
-    """The most shots that one job may have. Each vendor states this in a place of its own."""
+    """Return the most shots that one job may have. Each vendor states this in a place of its own."""
     configuration = backend.configuration() if hasattr(backend, "configuration") else None
     allowed = getattr(backend.options, "validator", {}).get("shots")
     stated = (
@@ -70,7 +70,7 @@ def _most_shots(backend: Any) -> int | None:
 
 
 def _seeds(backend: Any, seed: int | None, options: Mapping[str, Any], jobs: int) -> list[dict[str, int]]:
-    """A simulator's seed for each job. With one seed for all, the jobs would repeat each other's shots."""
+    """Give each job its own seed for the simulator. With one seed, they would repeat each other's shots."""
     if options.get(_SEED) is not None or seed is None or not hasattr(backend.options, _SEED):
         seed = options.get(_SEED, getattr(backend.options, _SEED, None))
         if seed is None or jobs == 1:
@@ -81,7 +81,7 @@ def _seeds(backend: Any, seed: int | None, options: Mapping[str, Any], jobs: int
 
 
 def _native(circuit: Any, backend: Any) -> Any:
-    """A circuit that was compiled for this backend keeps its qubits. Qiskit transpiles any other."""
+    """Transpile a circuit for the backend. One that was compiled for this backend keeps its qubits."""
     from qiskit import transpile
     from qiskit.transpiler import TranspilerError
 

@@ -15,8 +15,9 @@ _BITS = {"0": "0", "0.0": "0", "False": "0", "Zero": "0", "1": "1", "1.0": "1", 
 
 
 class Readings(NamedTuple):
-    """`counts` may hold shares of `shots`. `order` is the order of the bits, where the format fixes one.
+    """A device's counts, with whatever its format says about how to read them.
 
+    `counts` may hold shares of `shots`. `order` is the order of the bits, where the format fixes one.
     With `qubits`, each bit read that qubit, and with `is_by_qubit`, bit k read qubit k. Otherwise bit k is
     the program's `c[k]`. `vendor` is another name that the caller may give the order.
     """
@@ -33,7 +34,7 @@ def is_list(given: Any) -> bool:
     return isinstance(given, list | tuple) or (isinstance(given, np.ndarray) and given.ndim > 0)
 
 
-def counted(shots: Iterable[Any]) -> Counter[Any]:
+def count_shots(shots: Iterable[Any]) -> Counter[Any]:
     """Count shots that are strings, numbers or rows of bits. A row becomes a string in the same order."""
     listed = shots.tolist() if isinstance(shots, np.ndarray) else shots
     return Counter("".join(map(_bit, shot)) if is_list(shot) else shot for shot in listed)

@@ -16,9 +16,10 @@ _MOST_ROWS = 32
 
 
 class Estimate(NamedTuple):
-    """A complex value has a complex standard error: that of its real part, and that of its imaginary part.
+    """A measured value with its standard error, and the classical value if that is known.
 
-    Each field is a number or, for `entries(x)`, an array of them.
+    Each field is a number or, for `entries(x)`, an array of them. A complex value has a complex standard
+    error, whose real and imaginary parts are the errors of the value's real and imaginary parts.
     """
 
     value: Any
@@ -32,7 +33,7 @@ class Estimate(NamedTuple):
 
 
 class Interval(NamedTuple):
-    """For a complex number, the real parts bound its real part and the imaginary parts the other."""
+    """The ends of a confidence interval. Complex ends bound the real and imaginary parts separately."""
 
     low: Any
     high: Any
@@ -40,7 +41,10 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True)
 class Tally:
-    """How often the solution qubits read each index in a successful run. Without `shots`, probabilities."""
+    """How often the solution qubits read each index in a successful run.
+
+    If `shots` is None, `hits` holds exact probabilities.
+    """
 
     hits: Mapping[int, float]
     shots: int | None = None
@@ -50,7 +54,7 @@ class Tally:
         return sum(self.hits.values())
 
     def share(self, hits: float, scale: float = 1.0) -> Estimate:
-        """A probability, times `scale`."""
+        """Estimate `scale` times the probability of an outcome that came up `hits` times."""
         if self.shots is None:
             return Estimate(scale * hits)
         # One more hit and one more miss keep the error above zero when every shot agrees.
@@ -58,7 +62,7 @@ class Tally:
         return Estimate(scale * hits / self.shots, scale * math.sqrt(smoothed * (1 - smoothed) / self.shots))
 
     def root_of_share(self, hits: float, scale: float) -> Estimate:
-        """The size of an amplitude, times `scale`. The root of a share p has the variance (1 - p) / 4n."""
+        """Estimate `scale` times an amplitude's size. The root of a share p has the variance (1 - p) / 4n."""
         if self.shots is None:
             return Estimate(scale * math.sqrt(hits))
         misses = (self.shots - hits + 1) / (self.shots + 2)
@@ -67,12 +71,12 @@ class Tally:
         return Estimate(scale * math.sqrt(hits / self.shots), scale * spread / math.sqrt(self.shots))
 
     def mean_score(self, scale: float) -> Estimate:
-        """Of a Hadamard test, whose sign is the lowest bit of an index."""
+        """Estimate `scale` times a Hadamard test's mean score. An index's lowest bit is a shot's sign."""
         score = sum(-hits if index & 1 else hits for index, hits in self.hits.items())
         return self._mean(score, self.successes, scale)
 
     def mean_scores(self, scale: float, size: int) -> Estimate:
-        """The same for each entry, which the other bits of an index name."""
+        """Estimate the mean score of each entry of x. The bits above an index's lowest name the entry."""
         plus, minus = np.array([self.hits.get(index, 0) for index in range(2 * size)], float).reshape(-1, 2).T
         return self._mean(plus - minus, plus + minus, scale)
 
@@ -83,8 +87,8 @@ class Tally:
         return Estimate(scale * score / self.shots, scale * (variance / self.shots) ** 0.5)
 
 
-def observed(report: Report, main: Tally, tests: Mapping[str, Tally]) -> dict[str, Estimate]:
-    """Each observable that these tallies give by plain shots. `tests` are named as in "NAME.real"."""
+def observed_by_shots(report: Report, main: Tally, tests: Mapping[str, Tally]) -> dict[str, Estimate]:
+    """Estimate each observable that plain shots measure. `tests` has keys such as "NAME.real"."""
     scale, found = report["scale"], {}
     for name, entry in report.get("observables", {}).items():
         if entry.get("readout") == "amplitude":
@@ -110,19 +114,18 @@ def observables_table(
     observables: Mapping[str, Estimate], unknowns: Sequence[str], intervals: Mapping[str, Interval]
 ) -> list[Row]:
     estimates = dict(row for name, each in observables.items() for row in _rows(name, each, unknowns))
-    has_errors = any(each.standard_error for each in estimates.values())
-    has_expected = any(each.expected is not None for each in estimates.values())
-    table: list[Row] = [["observed", "value", *["+/-"] * has_errors, *["classical"] * has_expected]]
-    table[0] = [*table[0], *["95% interval"] * bool(intervals)]
-    for name, (value, error, expected) in estimates.items():
-        extra = [number(error, 2)] * has_errors + [number(expected or 0)] * has_expected
-        extra += [" to ".join(map(number, intervals.get(name, ())))] * bool(intervals)
-        table.append([name, number(value), *extra])
-    return table
+    columns = {"observed": list(estimates), "value": [number(each.value) for each in estimates.values()]}
+    if any(each.standard_error for each in estimates.values()):
+        columns["+/-"] = [number(each.standard_error, 2) for each in estimates.values()]
+    if any(each.expected is not None for each in estimates.values()):
+        columns["classical"] = [number(each.expected or 0) for each in estimates.values()]
+    if intervals:
+        columns["95% interval"] = [" to ".join(map(number, intervals.get(name, ()))) for name in estimates]
+    return [list(columns), *zip(*columns.values(), strict=True)]
 
 
 def _rows(name: str, estimate: Estimate, unknowns: Sequence[str]) -> Iterator[tuple[str, Estimate]]:
-    """An array has a row for each of its largest entries."""
+    """Yield a table's row for a number, or a row for each of the largest entries of an array."""
     if not np.ndim(estimate.value):
         yield name, estimate
         return

@@ -85,7 +85,7 @@ def labelled_auto(row: MethodRow) -> MethodRow:
 
 
 class RunningTable:
-    """The comparison in words. Its columns have fixed widths, so that each row is shown when it is known."""
+    """Prints a comparison. Its columns have fixed widths, so that each row can be shown once it is known."""
 
     def __init__(self, problem: Problem, settings: Settings, show: Callable[[str], None]) -> None:
         self._show, self._counts_t_gates = show, settings.device.is_approximate
@@ -160,6 +160,7 @@ def _match(chosen: MethodRow, built: list[MethodCosts]) -> MethodCosts:
 
 
 def _why(winner: MethodCosts, built: list[MethodCosts], goal: str) -> str:
+    """Explain the choice of `auto` in a sentence that compares the winner with the next best method."""
     key, measure = _GOALS["t_count" if goal == "gates" and counts_t_gates(winner) else goal]
 
     def effort(row: MethodCosts) -> float:

@@ -7,7 +7,7 @@ import numbers
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from qlc.answers.schemas.report import Overrides
+from qlc.answers.schemas.report import FORMAT, Overrides
 from qlc.compiled import Compiled
 from qlc.measurements import Measurement
 from qlc.model.diagnostics.limits import counted
@@ -21,18 +21,20 @@ DEFINING_OPTIONS = ("kappa", "sigma_min", "ridge")
 
 
 def task_in_words(problem: Problem) -> str:
-    task = problem.task
-    if isinstance(task, Solve):
-        ridge = f" and ridge {problem.options.ridge:g}" * bool(problem.options.ridge)
-        return "solve A {} = b, with A {:,} x {:,}".format(problem.unknown, *task.matrix.shape) + ridge
-    if isinstance(task, Evolve):
-        return f"evolve a vector of {counted(task.dimension, 'entry', 'entries')} for time {task.time:g}"
-    if isinstance(task, Integrate):
-        entries, u = counted(task.dimension, "entry", "entries"), problem.unknown
-        return f"integrate d{u}/dt = M {u}{' + f' * bool(task.source)} with {entries}, for time {task.time:g}"
+    task, unknown, ridge = problem.task, problem.unknown, problem.options.ridge
+    entries = counted(task.dimension, "entry", "entries")
+    match task:
+        case Solve(matrix):
+            words = "solve A {} = b, with A {:,} x {:,}".format(unknown, *matrix.shape)
+            return f"{words} and ridge {ridge:g}" if ridge else words
+        case Evolve(time=time):
+            return f"evolve a vector of {entries} for time {time:g}"
+        case Integrate(time=time, source=source):
+            equation = f"d{unknown}/dt = M {unknown}{' + f' if source else ''}"
+            return f"integrate {equation} with {entries}, for time {time:g}"
     if task.matrix:
         return "prepare A times the input, with A {:,} x {:,}".format(*task.matrix.shape)
-    return f"prepare a vector of {counted(task.dimension, 'entry', 'entries')}"
+    return f"prepare a vector of {entries}"
 
 
 def header(compiled: Compiled, settings: Settings, measure: bool) -> list[str]:
@@ -54,7 +56,7 @@ def header(compiled: Compiled, settings: Settings, measure: bool) -> list[str]:
         f"times {solution.scale:.6g} * exp({compiled.phase:.6g} i), are then the answer.",
     ]
     claims = {
-        "format": 1,
+        "format": FORMAT,
         "subroutine": synthesis.is_subroutine,
         "solution_qubits": compiled.solution_qubits,
         "solution_bits": solution.qubits,
@@ -67,6 +69,7 @@ def header(compiled: Compiled, settings: Settings, measure: bool) -> list[str]:
 
 
 def hadamard_header(measurement: Measurement, part: str) -> list[str]:
+    """Return the opening comment of an observable's circuit: a Hadamard test, or a rung of a ladder."""
     test, observable = measurement.circuits[part], measurement.observable
     bits = test.synthesis.solution.qubits
     if measurement.ladder:
@@ -85,7 +88,7 @@ def hadamard_header(measurement: Measurement, part: str) -> list[str]:
         f"a Hadamard test for the {part} part of the {observable.kind} {observable.name}.",
         f"A shot scores +1 or -1 as bit {bits[0]} of c reads 0 or 1,",
         f"but 0 if any other bit{ignored} reads 1.",
-        *[by_entry] * (observable.kind == "entries"),
+        *([by_entry] if observable.kind == "entries" else []),
         f"The number is the mean score times {measurement.scale!r}.",
     ]
 
@@ -105,7 +108,7 @@ def overrides(problem: Problem, settings: Settings) -> Overrides:
 
 
 def read_header(text: str) -> Mapping[str, Any]:
-    """The header's claims, or none if the comment is gone or garbled."""
+    """Return the JSON in a program's header, or an empty mapping if the comment is missing or damaged."""
     start = text.find(f"// {MARK}{{")
     if start < 0:
         return {}
@@ -117,6 +120,7 @@ def read_header(text: str) -> Mapping[str, Any]:
 
 
 def listed(qubits: Sequence[int]) -> str:
+    """Write qubits as "2, 0, 1", or as "0 to 5" where more than three are consecutive."""
     if len(qubits) > 3 and list(qubits) == list(range(qubits[0], qubits[0] + len(qubits))):
         return f"{qubits[0]} to {qubits[-1]}"
     return ", ".join(map(str, qubits))

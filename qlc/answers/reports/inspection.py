@@ -96,6 +96,7 @@ def inspection_summary(problem: Problem, report: Inspection) -> Summary:
 
 
 def _matrix_facts(written: Matrix, tidied: Matrix, kind: str) -> MatrixFacts:
+    """Count the entries of the matrix as it was written, and name the structure that tidying found in it."""
     is_unknown = isinstance(written, Queried) and written.listed is None
     is_exact = max(written.entry_count, *written.shape) <= _MOST_COUNTED and not is_unknown
     matrix = written.entries() if is_exact else written

@@ -32,7 +32,10 @@ _FACTORY_DISTANCES = [3, 5, 7, 9, 11, 13, 15, 19, 23, 27, 33, 41, 51]
 
 @dataclass(frozen=True)
 class PhysicalQubits:
-    """Times are in seconds. The defaults are those of Beverland et al. for superconducting qubits."""
+    """The hardware under the surface code, with its times in seconds.
+
+    The defaults are those of Beverland et al. for superconducting qubits.
+    """
 
     error_rate: float = 1e-3
     gate_time: float = 50e-9
@@ -40,7 +43,7 @@ class PhysicalQubits:
 
     @classmethod
     def of(cls, error_rate: Any, gate_time: Any, measurement_time: Any) -> PhysicalQubits:
-        """None stands for the default, which for a measurement is two gates."""
+        """Check a caller's values. None selects the default, and a measurement's is twice the gate time."""
         rate = _within(error_rate, cls.error_rate, 1e-12, _WORST_ERROR_RATE, "the physical error rate")
         gate = _within(gate_time, cls.gate_time, _SHORTEST, _LONGEST, "the gate time, in seconds,")
         usual = min(2 * gate, _LONGEST)
@@ -63,7 +66,7 @@ class MachineLayout(NamedTuple):
 def laid_out(
     logical_qubits: int, t_gates: int, most_failure: float, physical: PhysicalQubits
 ) -> MachineLayout:
-    """Of the machines on which a run fails this seldom, the one with the least qubits times seconds."""
+    """Find the machine with the least qubits times seconds, among those that fail seldom enough."""
     slices = max(1.0, t_gates / _MOST_T_GATES)
     counts = {
         "numQubits": logical_qubits,
@@ -90,7 +93,7 @@ def laid_out(
 
 
 def estimator_name() -> str:
-    """It fails if the extra is missing."""
+    """Return the estimator's name and version, or refuse if the extra `physical` is not installed."""
     from importlib.metadata import version
 
     with _quiet_estimator():
@@ -121,7 +124,7 @@ def _frontier(counts: dict[str, int], most_failure: float, physical: PhysicalQub
 
 @contextmanager
 def _quiet_estimator() -> Iterator[None]:
-    """No telemetry and no printing, even if the caller has already imported the QDK with telemetry on."""
+    """Import the QDK, and keep its telemetry and its printing off even if the caller had turned them on."""
     earlier, os.environ[_TELEMETRY] = os.environ.get(_TELEMETRY), "none"
     try:
         import qdk.qre  # noqa: F401

@@ -1,4 +1,4 @@
-"""The shots that bring each observable to a relative standard error, by plain shots or by a ladder."""
+"""Counting the shots that bring each observable to a relative standard error, plainly or by a ladder."""
 
 from __future__ import annotations
 
@@ -94,12 +94,15 @@ class ShotPlanner:
         return entry
 
     def value(self, measurement: Measurement) -> float | None:
-        """Its size. None if that is not known, or is zero."""
+        """Return the observable's absolute value, or None if that is zero or not known."""
         value = self._values.get(measurement.observable.name)
         return value if value and value > _ZERO * self._deviation(measurement.by_shots) else None
 
     def largest_value(self, measurement: Measurement) -> float:
-        """That it could have, for an x of the predicted length, or else of the least."""
+        """Return the largest value that the observable could have, for an x of the predicted length.
+
+        Where there is no prediction, the least possible length is taken.
+        """
         kind = measurement.observable.kind
         amplitude = math.sqrt(self.success) if self.success else self.main.synthesis.least_amplitude
         power = 2 if kind in ("weight", "expectation") else 1
@@ -108,14 +111,17 @@ class ShotPlanner:
         return float(measurement.by_shots.scale * amplitude**power)
 
     def signal(self, measurement: Measurement) -> float:
-        """The mean score of a plain shot: the part of a probability that carries the number."""
+        """Return the mean score of a plain shot, which is the part of a probability that holds the value."""
         value = self.value(measurement) or self.largest_value(measurement)
         if measurement.observable.kind == "norm":
             return (value / self._scale) ** 2
         return value / (measurement.scale or self._scale**2)
 
     def plan(self, measurement: Measurement) -> ShotPlan | None:
-        """By its own readout. Without a value, the accuracy is relative to the largest. None if endless."""
+        """Plan the observable's shots by its own readout, or return None if they are too many to count.
+
+        Where its value is not known, the accuracy is taken relative to the largest possible value.
+        """
         value = self.value(measurement) or self.largest_value(measurement)
         return (self._by_ladder if measurement.ladder else self._by_shots)(measurement, value)
 
@@ -125,10 +131,10 @@ class ShotPlanner:
         return ShotPlan(circuits, shots, shots * len(circuits)) if shots else None
 
     def _by_ladder(self, measurement: Measurement, value: float) -> ShotPlan | None:
-        """The lowest rungs that reach the accuracy in the fewest runs."""
+        """Choose how many of the ladder's lowest rungs to use, to reach the accuracy in the fewest runs."""
         assert measurement.ladder
         rungs, share = measurement.ladder.rungs, min(1.0, value / measurement.scale)
-        # Of the value against the angle. The two parts of a complex number add their variances.
+        # The value's slope against the angle. The two parts of a complex number add their variances.
         slope = {"norm": 1.0, "weight": 2 * math.sqrt(share)}.get(measurement.observable.kind, 2.0)
         slope *= math.sqrt(len({part for part, _ in rungs.values()}))
         rounds, found = sorted({k for _, k in rungs.values()}), []
@@ -140,6 +146,7 @@ class ShotPlanner:
         return min(found, key=lambda each: each.runs, default=None)
 
     def _deviation(self, measurement: Measurement) -> float:
+        """Return the standard deviation of one plain shot, or a bound on it, in the problem's units."""
         kind, scale, success = measurement.observable.kind, self._scale, self.success
         value = self._values.get(measurement.observable.name)
         if kind == "norm":
@@ -149,7 +156,7 @@ class ShotPlanner:
             return scale * scale * math.sqrt(share * (1 - share))
         parts, mean = len(measurement.circuits), 1 if value is None else value / measurement.scale
         if kind == "entries":
-            # Of all the entries together. A shot scores in the uniform half, or where the solver succeeds.
+            # This is for all the entries together. A shot scores in the uniform half, or on a success.
             return measurement.scale * math.sqrt(parts * (1 + (success or 1)) / 2)
         # The chance that a shot scores at all is the mean square of its score.
         scoring = (1 + mean**2) / 2 if kind == "overlap" else success or 1
@@ -192,4 +199,5 @@ def _figure(amount: int | None) -> str:
 
 
 def _count(root: float) -> int | None:
+    """Return the number of shots that has this square root, or None if a float cannot hold it."""
     return max(1, math.ceil(root * root)) if root < 1e150 else None

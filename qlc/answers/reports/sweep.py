@@ -20,7 +20,7 @@ from qlc.model.diagnostics.progress import report_progress
 Constants = dict[str, str]
 
 
-class Point(NamedTuple):
+class SweepPoint(NamedTuple):
     """One circuit of a sweep. `cost` is None where its success cannot be predicted."""
 
     values: tuple[str, ...]
@@ -53,7 +53,7 @@ def sweep(
     return {"format": FORMAT, "swept": swept, "sweep": entries}
 
 
-def points(report: Sweep) -> Iterator[Point]:
+def points(report: Sweep) -> Iterator[SweepPoint]:
     """Yield a point for each estimate in the sweep, and for each method that applies in a comparison."""
     for entry in report["sweep"]:
         values = tuple(entry["constants"][name] for name in report["swept"])
@@ -66,10 +66,10 @@ def points(report: Sweep) -> Iterator[Point]:
             yield _point(values, entry["method"], entry["resources"], entry["success_probability"])
 
 
-def _point(values: tuple[str, ...], method: str, resources: Resources, success: float | None) -> Point:
+def _point(values: tuple[str, ...], method: str, resources: Resources, success: float | None) -> SweepPoint:
     qubits, queries, gates = resources["qubits"], resources["queries"], resources[cost_key(resources)]
     cost = gates / success if success else None
-    return Point(values, method, qubits, queries, gates, success, cost, counts_t_gates(resources))
+    return SweepPoint(values, method, qubits, queries, gates, success, cost, counts_t_gates(resources))
 
 
 def sweep_summary(name: str, report: Sweep) -> Summary:

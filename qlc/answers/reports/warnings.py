@@ -5,9 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from qlc.answers.schemas.report import (
-    NoiseForecast,
-)
+from qlc.answers.schemas.report import NoiseForecast
 from qlc.compiled import Compiled
 from qlc.passes.knowledge.ledger import SCALE
 from qlc.settings import Settings

@@ -20,7 +20,7 @@ from qlc.reference import Reference
 from qlc.settings import Settings
 from qlc.targets.error_rates import ErrorRates, hazard
 
-# Gates times amplitudes. This is a few seconds.
+# The most gates times amplitudes to simulate, which takes a few seconds.
 _MOST_WORK = 3e7
 # A gate takes as long as this many amplitudes do, besides its own.
 _OVERHEAD = 1000
@@ -68,7 +68,10 @@ def forecast(compiled: Compiled, settings: Settings) -> NoiseForecast:
 
 
 def _directions(x: Array) -> Array:
-    """Rows: x, and then states whose weights add up to that at right angles to it."""
+    """Return x and some random states at right angles to it, as rows.
+
+    The random states are scaled so that together they stand for all the directions at right angles to x.
+    """
     count = min(_PROBES, len(x) - 1)
     others = np.random.default_rng(0).normal(size=(len(x), count, 2)) @ [1, 1j]
     rows = np.linalg.qr(np.column_stack([x, others]))[0].T
@@ -77,7 +80,7 @@ def _directions(x: Array) -> Array:
 
 
 def _after_any_faults(clean: Array, weights: Weights, width: int) -> tuple[float, float]:
-    """The weights on x and off it, for a Poisson number of faults. With none they are `clean`.
+    """Return the weights on x and off it after a Poisson number of faults. With no fault they are `clean`.
 
     Each fault after the first is taken to keep the share `kept` of what differs from the fully mixed state,
     where `kept` is what the first keeps of x.

@@ -30,8 +30,12 @@ _MOST_FAULTS = 10
 Changes = dict[str, str]
 
 
-class _Trial(NamedTuple):
-    """`error` is the infidelity, and the squared error of the norm where observables need that."""
+class _Candidate(NamedTuple):
+    """One choice of options, compiled and judged.
+
+    `error` is the infidelity, plus the squared error of the norm where observables need that. `faults` is the
+    expected number of faults in a run. A circuit that `is_classical` only loads a classically computed x.
+    """
 
     options: Options
     forecast: NoiseForecast
@@ -41,13 +45,13 @@ class _Trial(NamedTuple):
 
     @property
     def rank(self) -> tuple[bool, float, float]:
-        """A circuit that only loads x comes last. Of equal errors, the finer promise wins."""
+        """The key to sort by: classical circuits last, then the least error, then the finest precision."""
         error = round(math.log(self.error + FINEST_PRECISION**2), 3)
         return self.is_classical, error, self.options.precision
 
 
 def tuned(problem: Problem, settings: Settings) -> Problem:
-    """The problem with the options of least total error. Only options left at `auto` are changed."""
+    """Return the problem with the options of least total error. Only options left at `auto` are changed."""
     if settings.two_qubit_error is None and not ErrorRates(settings.device).pair.usual:
         raise QlcError(
             f"`precision = auto` weighs the algorithm's error against noise, but the target "
@@ -69,21 +73,19 @@ def tuned(problem: Problem, settings: Settings) -> Problem:
 
 
 def _methods(problem: Problem) -> Iterator[Changes]:
-    """`auto` itself takes the cheapest success, which need not be the cleanest."""
-    if (
-        isinstance(problem.task, Solve)
-        and problem.options.method == "auto"
-        and problem.options.norm != "measure"
-    ):
+    """Yield the methods to try besides `auto`, which takes the cheapest and not the least noisy."""
+    task, options = problem.task, problem.options
+    if isinstance(task, Solve) and options.method == "auto" and options.norm != "measure":
         yield from ({"method": method} for method in ("shifted", "qsvt"))
-        # Its counts do not show the norm of x, which observables need.
+        # The counts of `reflection` do not show the norm of x, which observables need.
         if not problem.observables:
             yield {"method": "reflection"}
-    if isinstance(problem.task, Evolve) and problem.options.simulation == problem.options.order == "auto":
+    if isinstance(task, Evolve) and options.simulation == options.order == "auto":
         yield from ({"simulation": simulation} for simulation in ("trotter", "qsp"))
 
 
 def _variants(problem: Problem) -> Iterator[Changes]:
+    """Yield the changes of other options that may give a less noisy circuit."""
     options, is_solve = problem.options, isinstance(problem.task, Solve)
     if is_solve and options.precondition == options.method == "auto":
         yield from ({"precondition": kind} for kind in ("none", "diagonal"))
@@ -98,51 +100,51 @@ def _variants(problem: Problem) -> Iterator[Changes]:
 class _Search:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._problem, self._settings = problem, settings
-        self._trials: dict[Options, _Trial | None] = {}
+        self._candidates: dict[Options, _Candidate | None] = {}
         self._refusals: list[QlcError] = []
 
     @property
-    def best(self) -> _Trial:
-        if not (built := [each for each in self._trials.values() if each]):
+    def best(self) -> _Candidate:
+        if not (built := [each for each in self._candidates.values() if each]):
             raise self._refusals[0]
         return min(built, key=lambda each: each.rank)
 
     def descend(self, options: Options) -> None:
-        """From coarse to fine, until the noise has taken over or the algorithm's error has gone."""
+        """Try finer and finer precisions, until the noise has taken over or the algorithm's error is gone."""
         refused = 0
         for precision in _PRECISIONS:
-            if (trial := self._tried(replace(options, precision=precision))) is None:
+            if (candidate := self._tried(replace(options, precision=precision))) is None:
                 if (refused := refused + 1) == 3:
                     return
                 continue
-            noise = trial.forecast["noise"]
+            noise = candidate.forecast["noise"]
             is_behind = noise > _HOPELESS * self.best.error and not self.best.is_classical
-            if is_behind or trial.faults > _MOST_FAULTS:
+            if is_behind or candidate.faults > _MOST_FAULTS:
                 return
-            is_exact = trial.error < FINEST_PRECISION**2 and precision <= Options.precision
+            is_exact = candidate.error < FINEST_PRECISION**2 and precision <= Options.precision
             if precision**2 < noise / 20 or is_exact:
                 return
 
     def vary(self, changes: Changes) -> None:
-        """Around the best precision so far."""
+        """Try these changes to the best options so far, at their precision and at its two neighbours."""
         best = self.best
         place = _PRECISIONS.index(best.options.precision)
         for step in (0, 1, -1):
             precision = _PRECISIONS[min(max(0, place + step), len(_PRECISIONS) - 1)]
-            trial = self._tried(replace(best.options.updated(changes), precision=precision))
-            if trial is None or trial.error > 2 * best.error or trial.faults > _MOST_FAULTS:
+            candidate = self._tried(replace(best.options.updated(changes), precision=precision))
+            if candidate is None or candidate.error > 2 * best.error or candidate.faults > _MOST_FAULTS:
                 return
 
-    def _tried(self, options: Options) -> _Trial | None:
-        if options not in self._trials:
+    def _tried(self, options: Options) -> _Candidate | None:
+        if options not in self._candidates:
             try:
-                self._trials[options] = self._judged(options)
+                self._candidates[options] = self._judged(options)
             except QlcError as refusal:
-                self._trials[options] = None
+                self._candidates[options] = None
                 self._refusals.append(refusal)
-        return self._trials[options]
+        return self._candidates[options]
 
-    def _judged(self, options: Options) -> _Trial:
+    def _judged(self, options: Options) -> _Candidate:
         report_progress(f"trying precision {options.precision:g}")
         settings, driver = self._settings, pipeline.Driver()
         problem = replace(self._problem, options=options)
@@ -153,9 +155,9 @@ class _Search:
         if problem.observables:
             error += found["norm_error"] ** 2
         faults = sum(compiled.placed.faults(settings.two_qubit_error))
-        trial = _Trial(options, found, error, faults, SOLUTION in synthesis.solution.classical)
-        if all(trial.rank < each.rank for each in self._trials.values() if each):
+        candidate = _Candidate(options, found, error, faults, SOLUTION in synthesis.solution.classical)
+        if all(candidate.rank < each.rank for each in self._candidates.values() if each):
             # The observables' circuits are wider, and must fit as well.
             plain = replace(synthesis.problem, options=replace(options, readout="shots"))
             measurements(replace(synthesis, problem=plain), replace(settings, level=0))
-        return trial
+        return candidate

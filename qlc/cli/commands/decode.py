@@ -28,7 +28,7 @@ def execute(flags: Flags) -> int:
 
 
 def _results_in(folder: str | None) -> dict[str, str]:
-    """The files NAME.PART.json, by NAME.PART."""
+    """Return the path of each file NAME.PART.json in the folder, under the key NAME.PART."""
     if folder is None:
         return {}
     try:

@@ -29,5 +29,5 @@ def execute(flags: Flags) -> int:
 
 
 def _as_written(device: Device) -> list[str]:
-    """The gates' names in the target's own programs."""
+    """Return the names of the device's gates, as its own programs spell them."""
     return [DIALECTS[device.dialect].spellings.get(gate, gate) for gate in device.gates]

@@ -1,4 +1,7 @@
-"""The norm of x from the counts of `norm = measure`, in which each guess succeeds by how near it is."""
+"""Finding the norm of x from the counts of `norm = measure`.
+
+Each shot guesses a norm, and succeeds more often the nearer that guess is to the true one.
+"""
 
 from __future__ import annotations
 
@@ -16,8 +19,11 @@ _MARGIN = 3.0
 _POINTS = 2001
 
 
-def surveyed(both: Tally, report: Report) -> tuple[Tally, Estimate]:
-    """The tally of x's indices under any guess, and the norm. The guess is in the top bits of `both`."""
+def norm_from_guesses(both: Tally, report: Report) -> tuple[Tally, Estimate]:
+    """Return the tally of x's indices over all the guesses, and the likeliest norm of x.
+
+    An index of `both` has the guess in its top bits, and the index of x below them.
+    """
     guesses, bits = report["guesses"], len(report["solution_bits"])
     logs, pooled = np.log(guesses["norms"]), Counter[int]()
     hits = np.zeros(len(logs))
@@ -43,7 +49,7 @@ def surveyed(both: Tally, report: Report) -> tuple[Tally, Estimate]:
     return Tally(pooled, both.shots), Estimate(math.exp(best), math.exp(best) / math.sqrt(information))
 
 
-def share_of(norm: Estimate, hits: float, successes: float) -> Estimate:
-    """The size of an entry that came up `hits` times."""
+def entry_size(norm: Estimate, hits: float, successes: float) -> Estimate:
+    """Estimate the size of an entry of x that came up in `hits` of the successful shots."""
     size, error, _ = Tally({}, max(1, int(successes))).root_of_share(hits, norm.value)
     return Estimate(size, math.hypot(error, norm.standard_error * math.sqrt(hits / max(1, successes))))
