@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from qlc.model.options import OPTIONS, Options
@@ -20,22 +20,19 @@ _EVOLUTIONS: dict[str, Mapping[str, object]] = {
 class TaskKind(NamedTuple):
     """What all the tasks of one kind have in common.
 
-    `module` has the functions `analyse(problem)` and `design(problem, analysed)`. `methods` has the options
-    that select each method by its name, and is empty if there is nothing to choose.
+    `module` has the functions `analyse(problem)` and `design(problem, analysed)`. `methods` has the names
+    of the ways to do the task, and is empty if there is nothing to choose.
     """
 
     name: str
     module: str
     options: tuple[str, ...]
-    methods: Mapping[str, Mapping[str, object]]
+    methods: Collection[str]
 
 
 TASKS: dict[type[Task], TaskKind] = {
     Solve: TaskKind(
-        "solve",
-        "qlc.passes.tasks.solve",
-        tuple(name for name in OPTIONS if name != "readout"),
-        {name: {"method": name} for name in SOLVERS},
+        "solve", "qlc.passes.tasks.solve", tuple(name for name in OPTIONS if name != "readout"), SOLVERS
     ),
     Evolve: TaskKind(
         "evolve", "qlc.passes.tasks.evolve", (*_COMMON, *_ENCODING, "simulation", "order"), _EVOLUTIONS
@@ -44,15 +41,20 @@ TASKS: dict[type[Task], TaskKind] = {
         "integrate",
         "qlc.passes.tasks.integrate",
         (*_COMMON, *_ENCODING, "method", "amplify", "norm"),
-        {name: {"method": name} for name in INTEGRATORS},
+        INTEGRATORS,
     ),
-    Prepare: TaskKind("prepare", "qlc.passes.tasks.prepare", (*_COMMON, *_ENCODING), {}),
+    Prepare: TaskKind("prepare", "qlc.passes.tasks.prepare", (*_COMMON, *_ENCODING), ()),
 }
 OBSERVABLE_OPTIONS = ("readout",)
 
 
 def kind_of(problem: Problem) -> TaskKind:
     return TASKS[type(problem.task)]
+
+
+def options_selecting(method: str) -> Mapping[str, object]:
+    """Return the options that make a task use one of its `methods`."""
+    return _EVOLUTIONS.get(method, {"method": method})
 
 
 def idle_option_warnings(problem: Problem) -> list[str]:

@@ -17,7 +17,7 @@ from qlc.answers.tuning import prepared
 from qlc.model.diagnostics import QlcError
 from qlc.model.diagnostics.progress import report_progress
 from qlc.model.problem import Problem
-from qlc.model.tasks import kind_of
+from qlc.model.tasks import kind_of, options_selecting
 from qlc.settings import Settings
 
 _FORMULA_NOTE = (
@@ -46,12 +46,12 @@ def compare(
     kind, is_tuned = kind_of(problem), problem.options.is_tuned
     if not kind.methods:
         raise QlcError(f"`{kind.name}` has only one method, so there is nothing to compare", problem.span)
-    automatic = {option: "auto" for changes in kind.methods.values() for option in changes}
+    automatic = {option: "auto" for name in kind.methods for option in options_selecting(name)}
     chosen = _row(tuned, settings, "auto", {} if is_tuned else automatic)
     on_row(labelled_auto(chosen))
     rows = []
-    for name, changes in kind.methods.items():
-        rows.append(_row(problem, settings, name, changes))
+    for name in kind.methods:
+        rows.append(_row(problem, settings, name, options_selecting(name)))
         on_row(rows[-1])
     built = [row for row in rows if "reason" not in row]
     if "reason" in chosen and not built:
