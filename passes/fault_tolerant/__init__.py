@@ -31,7 +31,7 @@ _FEW_ROUNDINGS = 2000
 
 
 class GradientCost(NamedTuple):
-    """For a gradient with so many bits, which takes `making` T gates of its own."""
+    """A circuit's forecast with a gradient of so many bits. Making that takes `making` more T gates."""
 
     bits: int
     t_gates: float
@@ -50,20 +50,17 @@ class GradientCost(NamedTuple):
 
 
 def fault_tolerant(block: Block, tolerance: float, options: Options) -> FaultTolerant:
-    """Rounding the angles may spend `tolerance`, in operator norm."""
+    """Lower a block to the fewest T gates. Rounding its angles may spend `tolerance`, in operator norm."""
     limit, most_listed = _limit(options), math.log2(options.most_built / _GATES_PER_TERM)
     draft, most = _draft(block, limit), _MOST_COUNTED_BITS if options.only_counts else _MOST_BITS
     sizes = range(_FEWEST_BITS, int(min(most, limit - draft.width)) + 1)
     forecasts = (_forecast(draft.procedure, bits) for bits in sizes)
-    forecast = min(
-        (each for each in forecasts if each.error <= tolerance), key=GradientCost.total, default=None
-    )
-    if forecast:
+    passing = (each for each in forecasts if each.error <= tolerance)
+    if forecast := min(passing, key=GradientCost.total, default=None):
         width = min(limit, draft.width + 3 * forecast.bits)
         if _price(forecast.total(), width) < _price(draft.procedure.t_count, draft.width):
-            for bits in range(
-                forecast.bits - (0 < forecast.roundings <= _FEW_ROUNDINGS), min(forecast.bits + 1, most) + 1
-            ):
+            fewest = forecast.bits - 1 if 0 < forecast.roundings <= _FEW_ROUNDINGS else forecast.bits
+            for bits in range(fewest, min(forecast.bits + 1, most) + 1):
                 circuit = lowered(block, bits, limit, most_listed if bits <= _MOST_BITS else -1)
                 is_better = circuit.width <= limit and circuit.procedure.t_count < draft.procedure.t_count
                 if is_better and circuit.procedure.error <= tolerance:
@@ -72,7 +69,7 @@ def fault_tolerant(block: Block, tolerance: float, options: Options) -> FaultTol
 
 
 def likely_t_count(block: Block, options: Options, is_repeated: bool) -> float:
-    """Before the tolerance is known. A block that `is_repeated` does not pay for making the gradient."""
+    """Forecast T gates before the tolerance is known. A block that `is_repeated` makes no gradient."""
     draft = _draft(block, _limit(options)).procedure
     forecast = _forecast(draft, _typical_bits(options))
     return min(draft.t_count, forecast.t_gates if is_repeated else forecast.total())
@@ -84,11 +81,8 @@ def forecast_t_count(resources: Resources, options: Options) -> float:
     room = _limit(options) - resources.flags - bits
     runs = ((Run(tuple(map(TableShape.dense, levels)), room), times) for levels, times in resources.trees)
     lone = resources.lone_rotations * min(T_PER_ROTATION, turning_t_gates(bits) if room > bits else math.inf)
-    return (
-        T_PER_TOFFOLI * resources.toffolis
-        + lone
-        + sum(times * cheapest_splits(run, bits).t_gates for run, times in runs)
-    )
+    tables = sum(times * cheapest_splits(run, bits).t_gates for run, times in runs)
+    return T_PER_TOFFOLI * resources.toffolis + lone + tables
 
 
 def _typical_bits(options: Options) -> int:
@@ -121,7 +115,7 @@ def _forecast(draft: Procedure, bits: int) -> GradientCost:
         t_gates -= min(times, 10**300) * (before.t_gates - after.t_gates)
         roundings += times * sum(split.roundings for split in after.each)
         for shape, old, new in zip(run.shapes, before.each, after.each, strict=True):
-            lone -= times * shape.rotations * (old.low < 0 <= new.low)
+            lone -= times * shape.rotations if old.low < 0 <= new.low else 0
     saving = max(0, T_PER_ROTATION - turning_t_gates(bits))
-    lone = max(0, lone) * bool(saving)
+    lone = max(0, lone) if saving else 0
     return GradientCost(bits, t_gates - min(lone, 10**300) * saving, roundings + lone)

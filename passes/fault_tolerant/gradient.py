@@ -18,7 +18,7 @@ from qlc.passes.fault_tolerant.writer import Writer, named
 
 
 def prepare_gradient(w: Writer, gradient: Qubits) -> None:
-    """The register is least significant first."""
+    """Prepare G on a register whose least significant qubit comes first."""
     for k, qubit in enumerate(reversed(gradient), 1):
         w.single(qubit, gates.H)
         w.change(qubit)
@@ -27,14 +27,14 @@ def prepare_gradient(w: Writer, gradient: Qubits) -> None:
 
 
 def turn(w: Writer, target: int, value: Qubits, gradient: Qubits) -> None:
-    """exp(i pi Z v / 2^len(value)) on the target, where `value` reads v."""
+    """Apply exp(i pi Z v / 2^len(value)) to the target, where `value` reads v."""
     with w.space.borrowed(len(value) - 1) as carries:
         w.repeat(_signed_addition(target, value, gradient[-len(value) :], carries))
 
 
 @lru_cache(maxsize=1024)
 def _signed_addition(target: int, value: Qubits, gradient: Qubits, carries: Qubits) -> Procedure:
-    """Between two complements of y, adding subtracts. Carry k + 1 is the majority of bit k's three inputs."""
+    """Add the value, or subtract it between complements of y. A carry is the majority of three bits."""
     complement = [named("cx", (target, qubit)) for qubit in gradient]
     rising: list[Named | Erase] = []
     falling: list[Named | Erase] = []

@@ -15,7 +15,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -26,22 +26,20 @@ from qlc.passes.fault_tolerant.writer import Writer, named
 
 
 def products_of(bits: int) -> int:
-    """Of two or more of them: a Toffoli and a qubit each."""
+    """Count the products of two or more of these bits. Each takes a Toffoli and a qubit."""
     return (1 << bits) - bits - 1
 
 
 class Lookup:
-    """The address is `low` and then `high`, least significant first."""
+    """Reads tables at an address, which is `low` and then `high`, least significant first."""
 
     def __init__(self, w: Writer, low: Qubits, high: Qubits) -> None:
         self._w, self._shape = w, (1 << len(high), 1 << len(low))
-        self._low, self._high = (
-            cache(lambda mask, bits=bits: _product(w, bits, mask)) for bits in (low, high)
-        )
+        self._low, self._high = cache(partial(_product, w, low)), cache(partial(_product, w, high))
         w.read(*low, *high)
 
     def negate(self, table: Array) -> None:
-        """A sign where the table has 1. Only the products cost Toffolis."""
+        """Apply a sign where the table has 1. Only the products cost Toffolis."""
         coefficients = self._coefficients(table)
         self._w.phase(math.pi * int(coefficients[0, 0]))
         for term in self._terms(coefficients):
@@ -74,7 +72,7 @@ class Lookup:
         w.is_sketch = True
         last = self._high(height - 1) if height > 1 else self._low(width - 1) if width > 1 else None
         with w.space.borrowed(bits) as value:
-            with w.space.borrowed(width > 1) as one:
+            with w.space.borrowed(1 if width > 1 else 0) as one:
                 lows = [*one, *map(self._low, range(1, width))]
                 for even, odd in zip(lows[::2], lows[1::2], strict=True):
                     w.body += [named("ccx", (even, odd, qubit)) for qubit in value]
@@ -85,21 +83,17 @@ class Lookup:
             w.repeat(Procedure("signs", [named("cz", pair) for pair in pairs]), height * width // 2)
 
     def _coefficients(self, table: Array) -> Array:
-        """Of each product of high bits, by row, times each product of low bits."""
+        """Find the coefficient of each product of high bits, by row, times each product of low bits."""
         return _moebius(_moebius(table.reshape(self._shape)).T).T
 
     def _terms(self, coefficients: Array) -> tuple[Qubits, ...]:
-        places = np.argwhere(coefficients).tolist()
-        return tuple(
-            (self._high(row), self._low(column))
-            if row and column
-            else (self._high(row) if row else self._low(column),)
-            for row, column in places
-            if row or column
-        )
+        def factors(row: int, column: int) -> Qubits:
+            return (*([self._high(row)] if row else []), *([self._low(column)] if column else []))
+
+        return tuple(factors(*place) for place in np.argwhere(coefficients).tolist() if any(place))
 
     def _load(self, factors: Array, value: Qubits) -> None:
-        """Column j of `factors` is g_j, for all the bits of the value at once."""
+        """Load the value, all of its bits at once. Column j of `factors` is g_j."""
         rest = factors[:, 0]
         if factors.shape[1] > 1:
             rest = np.bitwise_xor.reduce(factors[:, ::2] & factors[:, 1::2], axis=1)
@@ -136,12 +130,12 @@ class Lookup:
 
 
 def _product(w: Writer, bits: Qubits, mask: int) -> int:
-    """The top bit comes first, so the levels of a tree, which add bits below, share their products."""
+    """Get a product's qubit. The top bit comes first, so that the levels of a tree share products."""
     return w.product(tuple(bits[k] for k in reversed(range(len(bits))) if mask >> k & 1))
 
 
 def _moebius(table: Array) -> Array:
-    """From values to the coefficients of a polynomial over GF(2), along the last axis."""
+    """Turn values into the coefficients of a polynomial over GF(2), along the last axis."""
     result, half = table.copy(order="C"), 1
     while half < table.shape[-1]:
         pairs = result.reshape(-1, 2, half)

@@ -24,7 +24,7 @@ _SHORT = 6
 
 
 def lowered(block: Block, bits: int | None, limit: float, most_listed: float = math.inf) -> FaultTolerant:
-    """Its qubits are the block's, then the turned work qubits, the gradient, and the other work qubits.
+    """Lower a block. Its own qubits come first, then turned work qubits, the gradient and other work.
 
     The gradient is reset at the end, which costs no T gate. It is entangled with nothing.
     """
@@ -49,7 +49,7 @@ class _Lowering:
         if key not in self._made:
             w = Writer(self._space, partial(rotate_by_gradient, self._resolution))
             self._write(w, block, qubits, inverse)
-            self._made[key] = w.finished(block.name + "_inverse" * inverse)
+            self._made[key] = w.finished(f"{block.name}_inverse" if inverse else block.name)
         return self._made[key]
 
     def _write(self, w: Writer, block: Block, qubits: Qubits, inverse: bool) -> None:
@@ -65,9 +65,8 @@ class _Lowering:
             for each in run:
                 assert isinstance(each, Multiplexor)
                 table = tables[id(each)] = tables.get(id(each)) or Table(each)
-                placed.append(
-                    (each._replace(target=place[each.target], selects=place.of(each.selects)), table)
-                )
+                moved = each._replace(target=place[each.target], selects=place.of(each.selects))
+                placed.append((moved, table))
             write_run(w, placed, self._resolution)
 
     def _operation(self, w: Writer, operation: Straight, place: _Places) -> None:
@@ -164,11 +163,11 @@ def _phase(w: Writer, angle: float, controls: Qubits) -> None:
             w.cz(*few)
         elif few:
             w.single(qubit_of(few[0]), gates.p(angle if few[0] >= 0 else -angle))
-        w.phase(angle * (not few or (len(few) == 1 and few[0] < 0)))
+        w.phase(angle if not few or (len(few) == 1 and few[0] < 0) else 0.0)
 
 
 def _stairs(w: Writer, shared: int, others: Qubits, sign: int, resolution: Resolution) -> None:
-    """The `others` are already the bits of an angle, for one addition (Nam, Su, Maslov, arXiv:1803.04933).
+    """Make the phases by one addition, with the `others` as its bits (Nam, Su, Maslov, arXiv:1803.04933).
 
     A phase a on s and t is exp(-i a s Z_t / 2) exp(i a s / 2). The second factors of all the flights merge.
     """
@@ -181,7 +180,7 @@ def _stairs(w: Writer, shared: int, others: Qubits, sign: int, resolution: Resol
         return
     w.forget(lambda _: True)
     w.read(shared, *others)
-    with w.space.borrowed(1) as zero, w.positive([~shared] * (sign > 0)):
+    with w.space.borrowed(1) as zero, w.positive([~shared] if sign > 0 else []):
         turn(w, shared, (*reversed(others), *zero), resolution.gradient)
     for other, angle in zip(others, angles, strict=True):
         w.single(other, gates.p(angle / 2))

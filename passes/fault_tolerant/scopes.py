@@ -61,7 +61,7 @@ Straight = Gate | Phase | Stairs | Multiplexor | Call | Flip | Open | Close
 
 
 class Scopes(NamedTuple):
-    """`turned` has the arguments that get gates that make superpositions.
+    """A block's straight list. `turned` has the arguments that get gates that make superpositions.
 
     Rounding such a gate may leave a work qubit slightly off 0, which would spoil a later erasure. So turned
     work qubits have places of their own, and `turned_work` is how many.
@@ -81,7 +81,7 @@ def scopes(block: Block, inverse: bool = False) -> Scopes:
 
 
 def _straight(operations: Iterable[Operation]) -> Iterator[Straight]:
-    """Margolus' gate becomes a true Toffoli: no circuit relies on its sign."""
+    """Flatten the operations. Margolus' gate becomes a true Toffoli, since nothing relies on its sign."""
     for operation in operations:
         match operation:
             case AndSign():
@@ -91,9 +91,9 @@ def _straight(operations: Iterable[Operation]) -> Iterator[Straight]:
             case Gate(matrix, target, controls) if controls and matrix == X:
                 yield Flip(target, controls)
             case Within(compute, act, work):
-                yield from [Open(work)] * bool(work)
+                yield from [Open(work)] if work else []
                 yield from _straight((*compute, *act, *adjoint(compute)))
-                yield from [Close(work)] * bool(work)
+                yield from [Close(work)] if work else []
             case Scaffold(inner):
                 yield from _straight(inner)
             case _:
@@ -101,13 +101,11 @@ def _straight(operations: Iterable[Operation]) -> Iterator[Straight]:
 
 
 def _with_stairs(operations: Iterable[Straight]) -> Iterator[Straight]:
-    """A Fourier transform has a flight of them for each qubit."""
+    """Gather halving phases into `Stairs`. A Fourier transform has one such flight for each qubit."""
 
     def shared(operation: Straight) -> int | None:
-        is_step = (
-            isinstance(operation, Phase) and len(operation.controls) == 2 and min(operation.controls) >= 0
-        )
-        return operation.controls[1] if isinstance(operation, Phase) and is_step else None
+        controls = operation.controls if isinstance(operation, Phase) else ()
+        return controls[1] if len(controls) == 2 and min(controls) >= 0 else None
 
     for qubit, grouped in groupby(operations, shared):
         run = list(grouped)
@@ -120,7 +118,7 @@ def _with_stairs(operations: Iterable[Straight]) -> Iterator[Straight]:
 
 
 def _studied(operations: list[Straight]) -> Scopes:
-    """Backwards, so that a work qubit's last change is met first."""
+    """Mark the erasures and the turned qubits. Going backwards meets a work qubit's last change first."""
     untouched: set[int] = set()
     turned: set[int] = set()
     deepest = [0]
@@ -144,7 +142,7 @@ def _studied(operations: list[Straight]) -> Scopes:
                 untouched.remove(target)
             case Gate(matrix, target):
                 untouched.discard(target)
-                turned.update([target] * bool(matrix[0] and matrix[1]))
+                turned.update([target] if matrix[0] and matrix[1] else [])
             case Multiplexor("y", target):
                 untouched.discard(target)
                 turned.add(target)

@@ -20,7 +20,7 @@ MOST_ADDRESS_BITS = 24
 
 
 class TableShape(NamedTuple):
-    """Of a multiplexor with `size` selects. Its terms are `rotations`, `t_gates` and Clifford gates.
+    """What the cost of a multiplexor depends on: its `size` selects, its `rotations` and its `t_gates`.
 
     `parts[k]` is the number of tables with k outer selects. `exact_bits`, if not 0, hold every angle.
     """
@@ -55,12 +55,12 @@ class Flight(NamedTuple):
 
     @property
     def saving(self) -> int:
-        """Either way has a Toffoli for each step."""
+        """The T gates that the addition saves. Either way has a Toffoli for each step."""
         return T_PER_ROTATION * (self.steps - 3)
 
 
 class Split(NamedTuple):
-    """How many selects are low and how many high; for term by term, -1. The cost has no high products."""
+    """A table's low and high selects, with `low` at -1 for term by term. The cost omits high products."""
 
     t_gates: float
     low: int = -1
@@ -74,13 +74,13 @@ class Splits(NamedTuple):
 
 
 def turning_t_gates(bits: int) -> int:
-    """For one loaded angle."""
-    return T_PER_TOFFOLI * (bits - 2) if bits > EXACT_BITS else 2 * (bits == EXACT_BITS)
+    """Count the T gates that turn a qubit by one loaded angle of so many bits."""
+    return T_PER_TOFFOLI * (bits - 2) if bits > EXACT_BITS else 2 if bits == EXACT_BITS else 0
 
 
 @lru_cache(maxsize=4096)
 def cheapest_splits(run: Run, bits: int) -> Splits:
-    """With a gradient for angles of so many bits. The levels of a tree share their high selects."""
+    """Split each table, for angles of so many bits. The levels of a tree share their high selects."""
 
     def with_high(high: int) -> Splits:
         each = tuple(_cheapest(shape, bits, min(high, shape.size), run.room) for shape in run.shapes)

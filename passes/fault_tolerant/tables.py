@@ -61,9 +61,8 @@ class Table:
         parts = TableShape.dense(self.size).parts
         if len(self.masks) < 1 << self.size:
             parts = tuple(len(np.unique(self.masks & count - 1)) for count in parts)
-        return TableShape(
-            self.size, len(eighths) - len(exact), int((exact % 2).sum()), parts, self._exact_bits()
-        )
+        rotations, t_gates = len(eighths) - len(exact), int((exact % 2).sum())
+        return TableShape(self.size, rotations, t_gates, parts, self._exact_bits())
 
     def _exact_bits(self) -> int:
         def are_whole(values: Array) -> bool:
@@ -102,7 +101,7 @@ def write_run(w: Writer, run: Sequence[tuple[Multiplexor, Table]], resolution: R
 
 
 def rotate_by_gradient(resolution: Resolution, w: Writer, qubit: int, angle: float) -> bool:
-    """A lone rotation is a table of one entry. That is the cheaper way only while the angles are coarse."""
+    """Write a lone rotation as a table of one entry, if that is cheaper. Say whether it was."""
     bits = resolution.bits
     if bits <= EXACT_BITS or turning_t_gates(bits) >= T_PER_ROTATION or w.space.room < 2 * bits:
         return False
@@ -116,7 +115,7 @@ def _signs(w: Writer, operation: Multiplexor, mask: int) -> None:
 
 
 def _flips(w: Writer, selects: Qubits, mask: int, target: int) -> None:
-    """An X on the target reverses the rotations that follow."""
+    """Flip the target by the parity of the mask's selects, which reverses the rotations that follow."""
     for k in set_bits(mask):
         w.flip(target, selects[k])
 
@@ -164,7 +163,7 @@ def _sketch_tables(
     lookup.make_products()
     with w.repeated("table", parts), lookup.sketched(bits - 1) as value:
         _turn(w, target, value, resolution)
-    w.error += parts * math.ldexp(math.pi, -bits) * (bits > EXACT_BITS)
+    w.error += parts * math.ldexp(math.pi, -bits) if bits > EXACT_BITS else 0.0
 
 
 def _turn_by_table(w: Writer, lookup: Lookup, turns: Array, target: int, resolution: Resolution) -> None:
@@ -172,7 +171,7 @@ def _turn_by_table(w: Writer, lookup: Lookup, turns: Array, target: int, resolut
     bits = max(resolution.bits, EXACT_BITS)
     rounded = np.round(np.ldexp(turns, bits))
     error = math.tau * float(np.abs(np.ldexp(rounded, -bits) - turns).max())
-    w.error += error * (error > ROUNDING)
+    w.error += error if error > ROUNDING else 0.0
     values = np.mod(rounded, 2.0**bits).astype(np.int64)
     while bits > 1 and not (values & 1).any():
         values, bits = values >> 1, bits - 1

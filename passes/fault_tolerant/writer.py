@@ -34,7 +34,7 @@ class Workspace:
     def take(self, number: int) -> Qubits:
         # A table takes thousands, one by one, and they seldom leave a gap.
         is_packed = max(self.busy, default=0) < self.first + len(self.busy)
-        start = self.first + len(self.busy) * is_packed
+        start = self.first + len(self.busy) if is_packed else self.first
         taken = tuple(islice((qubit for qubit in count(start) if qubit not in self.busy), number))
         self.busy.update(taken)
         self.width = max(self.width, self.first, *(qubit + 1 for qubit in taken))
@@ -58,14 +58,12 @@ def doubled(procedure: Procedure, doublings: int) -> Procedure:
     if not doublings:
         return procedure
     half = doubled(procedure, doublings - 1)
-    name = f"{procedure.name}_x{1 << doublings}"
-    return Procedure(
-        name, [half, half], 2 * half.turns % 1, 2 * half.error, half.is_sketch, half.tables + half.tables
-    )
+    name, tables = f"{procedure.name}_x{1 << doublings}", half.tables + half.tables
+    return Procedure(name, [half, half], 2 * half.turns % 1, 2 * half.error, half.is_sketch, tables)
 
 
 class Writer:
-    """Controls are as in a block. `rotate` may write a rotation about z in other gates, and says if it did.
+    """Writes a procedure. `rotate` may write a rotation about z in other gates, and says if it did.
 
     `emit` adds a gate as it is. The other methods first write what waits on its qubits, and erase the
     products of a qubit that changes.
@@ -100,7 +98,7 @@ class Writer:
             self.body.append(gate)
 
     def repeat(self, procedure: Procedure, times: int = 1) -> None:
-        """Like `emit`, for a call."""
+        """Add a call as it is, `times` over."""
         self.body += [doubled(procedure, k) for k in range(times.bit_length()) if times >> k & 1]
         self._turns += times * procedure.turns
         self.error += min(times, 10**300) * procedure.error
@@ -110,7 +108,7 @@ class Writer:
 
     @contextmanager
     def repeated(self, name: str, times: int) -> Iterator[None]:
-        """For gates that are emitted as they are."""
+        """Repeat the gates that are emitted inside. They must not wait to merge with others."""
         outer, self.body = self.body, []
         yield
         inner, self.body = self.body, outer
@@ -129,19 +127,19 @@ class Writer:
         self._waiting[qubit] = matrix
 
     def read(self, *controls: int) -> None:
-        """Before these serve as controls. A diagonal gate can go on waiting."""
+        """Get these qubits ready to serve as controls. A diagonal gate on one can go on waiting."""
         for qubit in map(qubit_of, controls):
             if not _is_diagonal(self._waiting.get(qubit, IDENTITY)):
                 self._flush(qubit)
 
     def change(self, *qubits: int) -> None:
-        """Before anything else is done to these."""
+        """Get these qubits ready for any other use."""
         for qubit in qubits:
             self._forget_factor(qubit)
             self._flush(qubit)
 
     def flip(self, target: int, *controls: int) -> None:
-        """With one or two controls."""
+        """Flip the target, under one control or two."""
         self.change(target)
         with self.positive(controls) as qubits:
             self.emit("c" * len(qubits) + "x", *qubits, target)
@@ -151,7 +149,7 @@ class Writer:
             self.emit("cz", *qubits)
 
     def erase(self, target: int, first: int, second: int) -> None:
-        """The target holds the AND of the two controls."""
+        """Clear a target that holds the AND of the two controls."""
         self.change(target)
         with self.positive((first, second)) as qubits:
             self.body.append(Erase(target, (qubits,)))
