@@ -2,8 +2,8 @@
 
 The data are sampled once in each of a few million cells, and transformed. Each mode is multiplied by the
 task's function of its eigenvalue on the fine grid, and the result is transformed back. A grid with no more
-points than that is solved exactly. Otherwise the error is estimated from three things: a second answer from
-other samples, the modes too fine for the cells, and the part of the data's norm that the samples missed.
+points than that is solved exactly. Otherwise the error is estimated, from a second answer with other
+samples, the midpoint rule's error, the modes too fine for the cells, and the norm that the samples missed.
 """
 
 from __future__ import annotations
@@ -145,6 +145,7 @@ class _Term:
         rng = np.random.default_rng(1)
         other = self._transformed([rng.random(axis.cells) for axis in self.axes])
         error += norm((other * gains - found).ravel()) + self._missed(data, other) * _typical(gains)
+        error += norm((found * sum(np.ix_(*(axis.sampling_errors() for axis in self.axes)))).ravel())
         variation = norm((other - data).ravel())
         return found, error + sum(self._too_fine(data, variation, k) for k in range(len(self.axes)))
 
@@ -178,9 +179,9 @@ class _Term:
         changes, steps = np.zeros(len(fine)), -np.diff(top / fine, append=0)
         for sign in (1, -1):
             angles = [sign * fine if j == k else each.angles()[0] for j, each in enumerate(self.axes)]
-            values = eigenvalues(self.stencil, angles)[0]
+            values, rounding = eigenvalues(self.stencil, angles)
             gains = self.gain(values)
-            if not np.iscomplexobj(values) and values.min() < 0 < values.max():
+            if not np.iscomplexobj(values) and (values <= rounding).any() and (values >= -rounding).any():
                 # Some mode between these angles may be as near to resonance as it likes.
                 gains[np.abs(values).argmin()] = self.gain(np.array(_NEAR_ZERO))
             changes = np.maximum(changes, np.abs(gains - gains[0]))

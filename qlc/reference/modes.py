@@ -49,6 +49,13 @@ class CoarseAxis(NamedTuple):
             return 2 * np.pi / self.length * np.fft.fftfreq(self.cells, 1 / self.cells).round()
         return np.pi / self.length * (np.arange(self.cells) + (1 if self.wrap == "none" else 0))
 
+    def sampling_errors(self) -> Array:
+        """Each mode's relative error: the midpoint rule's, and that of a sample up to a point off centre."""
+        if self.is_whole or self.wrap is None:
+            return np.zeros(self.cells)
+        angles = np.abs(self.angles())
+        return (angles * (self.length / self.cells)) ** 2 / 12 + angles
+
     def transformed(self, values: Array, axis: int, *, inverse: bool = False) -> Array:
         from scipy import fft
 

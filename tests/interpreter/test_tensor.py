@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from qlc import QlcError
 from qlc.interpreter import ENGINES, Approximation, final_state, read, simulate
-from qlc.interpreter.engines.tensor import register
+from qlc.interpreter.engines.tensor import running
 from support.qasm_programs import (
     HEADER,
     NAMES,
@@ -85,9 +85,11 @@ def test_a_coarse_tolerance_really_discards():
     assert 1e-3 < error <= state.truncation < 30 * error
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_gates_too_tangled_for_the_frame_are_applied_one_by_one(monkeypatch, seed):
-    monkeypatch.setattr(register, "_WIDEST_OPERATOR", 2)
+@pytest.mark.parametrize("widest", [1, 3000], ids=["one by one", "by spare qubits"])
+@pytest.mark.parametrize("seed", range(8))
+def test_gates_that_are_too_tangled_for_the_frame(monkeypatch, widest, seed):
+    monkeypatch.setattr(running, "_USUAL_OPERATOR", 1)
+    monkeypatch.setattr(running, "_WIDEST_PRODUCT", widest)
     program = mixed_circuit(seed, 8)
     assert_close(final_state(program, engine="tensor").vector(), final_state(program).vector(), 1e-9)
 

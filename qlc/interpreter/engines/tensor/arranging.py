@@ -106,3 +106,17 @@ def interleaved_order(steps: Iterable[GateStep], order: Sequence[int], held: Col
         if anchor is not None and wires[-1] not in held:
             anchors[wires[-1]] = anchor
     return placed + [qubit for qubit in order if qubit not in held or qubit not in anchors]
+
+
+def beside_partners(
+    steps: Iterable[GateStep], order: Sequence[int], held: Collection[int], moved: Collection[int]
+) -> list[int]:
+    """Put each qubit of `moved` behind the qubit of `held` that last controlled it, directly or not."""
+    partners: dict[int, int] = {}
+    for gate, wires in steps:
+        if gate.controls and gate.targets and wires[-1] in moved:
+            near = [wire for wire in wires if wire in held] or [partners[w] for w in wires if w in partners]
+            partners |= {wires[-1]: near[0]} if near else {}
+    ranks: dict[int, float] = {qubit: rank for rank, qubit in enumerate(order)}
+    ranks |= {qubit: ranks[partner] + 0.5 for qubit, partner in partners.items()}
+    return sorted(order, key=ranks.__getitem__)

@@ -84,6 +84,13 @@ class Chain:
         del self.sites[place], self.qubits[place]
         self.centre = place - 1
 
+    def sum_over(self, qubit: int) -> None:
+        """Add the qubit's two branches, and remove its site. That can lengthen an error by the root of 2."""
+        self.move_centre(place := self.qubits.index(qubit))
+        self.sites[place] = self.sites[place].sum(axis=1, keepdims=True)
+        self.project(qubit)
+        self.discarded *= math.sqrt(2)
+
     def norm_of_branch(self, qubit: int, bit: int) -> float:
         self.move_centre(self.qubits.index(qubit))
         return float(np.linalg.norm(self.sites[self.centre][:, bit]))

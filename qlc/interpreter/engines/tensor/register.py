@@ -18,10 +18,10 @@ from qlc.interpreter.engines.tensor.rotations import Rotation, rotated
 from qlc.interpreter.limits import TENSOR_BYTES
 
 _X = Gate(np.array([[[0, 1], [1, 0]]], np.complex128))
-_CX = Gate(np.array([np.eye(2), _X.table[0]], np.complex128))
+CX = Gate(np.array([np.eye(2), _X.table[0]], np.complex128))
 _KEEP_ZERO = Gate(np.array([[[1, 0], [0, 0]]], np.complex128))
 _BLOCK_WIRES = 4
-_WIDEST_OPERATOR = 48
+_WIDEST_PHASES = 48
 # The share of the tolerance for one sweep.
 _SWEEP_SHARE = 1e-3
 # A large rotation is tried with these shares of the tolerance and of the memory, in turn.
@@ -38,6 +38,8 @@ class Register:
         # Qubits to postselect, whose last gate has been read; and work qubits that had to be given a site.
         self.finished: set[int] = set()
         self.borrowed: set[int] = set()
+        # Qubits that have been copied to a spare, and whose two values are still to be summed.
+        self.abandoned: set[int] = set()
         chain.sort(self.frame.rank, self.per_sweep)
         self.frame.values.update({qubit: Value(self.frame.variable(qubit)) for qubit in self.held})
 
@@ -123,30 +125,38 @@ class Register:
                 [case, *[diagrams.with_value(f, self.frame.level(qubit), bit) for f in phases]]
                 for bit, case in enumerate([diagrams.xor(TRUE, one), one])
             ]
-            self._apply_classical(guesses, list(phases.values()), {qubit} | self.frame.inputs(phases), ())
+            self._apply_classical(
+                guesses, list(phases.values()), {qubit} | self.frame.inputs(phases), (), _WIDEST_PHASES
+            )
 
-    def apply_frame(self) -> None:
+    def apply_frame(self, most_bond: int) -> None:
         """Afterwards every qubit reads what its site holds, apart from a flip."""
         self.apply_block()
         self.apply_rotations()
-        if not (changed := self.changed()):
-            return
         try:
-            self._apply_changes(changed)
+            if changed := self.changed():
+                self._apply_changes(changed, most_bond)
         except Tangled:
             if len(changed) > _BLOCK_WIRES:
                 raise
             self.apply_phases(changed)
-            self._apply_changes(changed)
+            self._apply_changes(changed, most_bond)
+        self.apply_phases(self.abandoned.intersection(self.held))
+        for qubit in self.abandoned.intersection(self.held):
+            self.chain.sum_over(qubit)
+        for qubit in self.abandoned:
+            self.frame.values.pop(qubit, None)
+        self.borrowed -= self.abandoned
+        self.abandoned.clear()
 
-    def _apply_changes(self, changed: list[int]) -> None:
+    def _apply_changes(self, changed: list[int], most_bond: int) -> None:
         frame, diagrams = self.frame.copy(), self.frame.diagrams
         phases, relation = frame.take_phases(changed), TRUE
         for qubit in sorted(changed, key=frame.level, reverse=True):
             differs = diagrams.xor(frame.values[qubit].function, diagrams.variable(frame.level(qubit) + 1))
             relation = diagrams.toffoli(relation, differs, relation)
         qubits = frame.inputs([relation, *phases]).union(changed)
-        self._apply_classical([[relation, *phases]], list(phases.values()), qubits, changed)
+        self._apply_classical([[relation, *phases]], list(phases.values()), qubits, changed, most_bond)
         self.frame = frame
         frame.values.update(
             {qubit: Value(frame.variable(qubit), frame.values[qubit].flip) for qubit in changed}
@@ -226,7 +236,7 @@ class Register:
         self._hold([target])
         self.frame.values[target] = Value(self.frame.variable(target))
         self.rotations[target] = Rotation(target)
-        self.rotations[target].add(_CX, [difference])
+        self.rotations[target].add(CX, [difference])
         self._extend_rotation(gate, wires)
 
     def _extend_rotation(self, gate: Gate, wires: Wires) -> None:
@@ -264,13 +274,18 @@ class Register:
         return Gate(table.reshape(gate.table.shape)), wires
 
     def _apply_classical(
-        self, starts: list[list[int]], angles: list[float], qubits: Collection[int], changed: Collection[int]
+        self,
+        starts: list[list[int]],
+        angles: list[float],
+        qubits: Collection[int],
+        changed: Collection[int],
+        most_bond: int,
     ) -> None:
         frame = self.frame
         ranks = [frame.rank[qubit] for qubit in qubits]
         span = [q for q in frame.order[min(ranks) : max(ranks) + 1] if q in qubits or q in self.chain.qubits]
         levels, moving = list(map(frame.level, span)), set(map(frame.level, changed))
-        cores = classical_cores(frame.diagrams, starts, angles, levels, moving, _WIDEST_OPERATOR)
+        cores = classical_cores(frame.diagrams, starts, angles, levels, moving, most_bond)
         self.borrowed.update(set(span).difference(self.held))
         self._hold(span)
         self.chain.apply(self.chain.qubits.index(span[0]), cores, self.per_sweep)

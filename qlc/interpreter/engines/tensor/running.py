@@ -6,11 +6,25 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from qlc.interpreter.circuit import GateStep, touched
-from qlc.interpreter.engines.tensor.arranging import first_order, interleaved_order, is_classical, unmasked
+from qlc.interpreter.engines.tensor.arranging import (
+    beside_partners,
+    first_order,
+    interleaved_order,
+    is_classical,
+    unmasked,
+)
 from qlc.interpreter.engines.tensor.chain import Chain
 from qlc.interpreter.engines.tensor.diagrams import Tangled
-from qlc.interpreter.engines.tensor.register import Register
+from qlc.interpreter.engines.tensor.register import CX, Register
+from qlc.interpreter.limits import TENSOR_WORK
 from qlc.model.diagnostics.progress import report_progress
+
+# Qubits that stand in for others. No program has these numbers.
+_SPARES = (-2, -3, -4)
+# Without the frame, a gate takes about this many multiplications for each qubit.
+_SITE_WORK = 2e6
+# An operator's bond may be this large; and failing all else, its product with the chain's may be this large.
+_USUAL_OPERATOR, _WIDEST_PRODUCT = 48, 3000
 
 
 def run_gates(chain: Chain, gates: Sequence[GateStep], tolerance: float, zeros: Collection[int]) -> Chain:
@@ -18,33 +32,41 @@ def run_gates(chain: Chain, gates: Sequence[GateStep], tolerance: float, zeros: 
     gates = unmasked(gates)
     order = first_order(gates, touched(gates).union(chain.held))
     with suppress(Tangled):
-        return _Runner(Register(chain.copy(), order, tolerance), gates, zeros).run(uses_frame=True)
+        return _Runner(Register(chain.copy(), [*_SPARES, *order], tolerance), gates, zeros).run(
+            uses_frame=True
+        )
+    subject = "the program's arithmetic does not cancel, and one gate at a time it would take"
+    TENSOR_WORK.check(_SITE_WORK * len(gates) * max(0, len(order) - 16), subject)
     return _Runner(Register(chain.copy(), order, tolerance), gates, zeros).run(uses_frame=False)
 
 
 class _Runner:
     def __init__(self, register: Register, gates: Sequence[GateStep], zeros: Collection[int]) -> None:
-        self.register, self.gates = register, gates
+        self.register, self.gates = register, list(gates)
         last = {wire: place for place, (_, wires) in enumerate(gates) for wire in wires}
         self.ends = {qubit: last.get(qubit, -1) for qubit in zeros}
         # The frame holds no gate from before this place.
         self.applied = 0
+        # The program's qubit that each spare in use stands for.
+        self.originals: dict[int, int] = {}
 
     def run(self, uses_frame: bool) -> Chain:
-        register, start = self.register, 0
+        start = 0
         while start < len(self.gates):
             report_progress("simulating", start / len(self.gates))
             if uses_frame and is_classical(self.gates[start][0]):
                 start = self._follow(start)
                 continue
             self._mark_finished(start)
-            if not register.turn(*self.gates[start]):
+            if self.register.turn(*self.gates[start]):
+                start += 1
+            else:
                 self._apply_frame(start)
-                continue
-            start += 1
         self._mark_finished(start)
         self._apply_frame(start)
-        return register.finish()
+        chain = self.register.finish()
+        chain.qubits = [self.originals.get(qubit, qubit) for qubit in chain.qubits]
+        return chain
 
     def _mark_finished(self, place: int) -> None:
         self.register.finished = {qubit for qubit, end in self.ends.items() if end < place}
@@ -71,36 +93,54 @@ class _Runner:
         return end
 
     def _apply_frame(self, place: int) -> None:
+        """Make way for the gate at `place`, by the cheapest means that works."""
         register = self.register
         register.apply_rotations()
-        if borrowed := [qubit for qubit in register.changed() if qubit not in register.held]:
-            self._place_beside_partners(borrowed, place)
+        is_dirty = self._place_work_qubits(place)
         try:
-            register.apply_frame()
+            register.apply_frame(_USUAL_OPERATOR)
         except Tangled:
-            self._interleave(place)
-            if borrowed:
-                self._place_beside_partners(borrowed, place)
-            register.apply_frame()
+            if is_dirty and self._may_hand_over(place):
+                self._hand_over(place)
+                return
+            if not is_dirty:
+                self._interleave(place)
+            register.apply_frame(_WIDEST_PRODUCT // register.chain.bond)
         self.applied = place
 
-    def _interleave(self, end: int) -> None:
-        register = self.register
-        register.reorder(
-            interleaved_order(self.gates[self.applied : end], register.frame.order, register.held)
-        )
+    def _may_hand_over(self, place: int) -> bool:
+        if place == len(self.gates) or len(self.originals) == len(_SPARES):
+            return False
+        gate, wires = self.gates[place]
+        return gate.targets == 1 and wires[-1] in self.register.changed()
 
-    def _place_beside_partners(self, qubits: list[int], end: int) -> None:
-        """Work qubits are about to get sites. Each goes behind the last qubit that controlled it."""
+    def _hand_over(self, place: int) -> None:
+        """Copy the gate's target to a spare, which takes its part from now on.
+
+        Summing over the old qubit's value undoes the copy, and that can wait until the frame is simple again.
+        So a turn in the midst of arithmetic, such as a wrong gate makes, need not interrupt it.
+        """
+        old, spare = self.gates[place][1][-1], _SPARES[len(self.originals)]
+        self.register.frame.follow(CX, (old, spare))
+        self.register.abandoned.add(old)
+        self.originals[spare] = self.originals.get(old, old)
+        if old in self.ends:
+            self.ends[spare] = self.ends.pop(old)
+        later = self.gates[place:]
+        self.gates[place:] = [
+            (gate, tuple([spare if w == old else w for w in wires])) for gate, wires in later
+        ]
+
+    def _interleave(self, end: int) -> None:
+        register, gates = self.register, self.gates[self.applied : end]
+        register.reorder(interleaved_order(gates, register.frame.order, register.held))
+
+    def _place_work_qubits(self, end: int) -> bool:
+        """Choose where the work qubits that are in use will get their sites, and say whether there are any."""
         register = self.register
-        partners: dict[int, int] = {}
-        for gate, wires in self.gates[self.applied : end]:
-            if gate.controls and gate.targets and wires[-1] in qubits:
-                held = [wire for wire in wires if wire in register.held]
-                near = held or [partners[wire] for wire in wires if wire in partners]
-                partners |= {wires[-1]: near[0]} if near else {}
-        rank = register.frame.rank
-        places = rank | {qubit: rank[partner] + 0.5 for qubit, partner in partners.items()}
-        order = sorted(rank, key=places.__getitem__)
-        if order != register.frame.order:
-            register.reorder(order)
+        borrowed = set(register.changed()).difference(register.held)
+        if borrowed:
+            gates, old = self.gates[self.applied : end], register.frame.order
+            if (order := beside_partners(gates, old, register.held, borrowed)) != old:
+                register.reorder(order)
+        return bool(borrowed)
