@@ -63,6 +63,9 @@ class Diagrams:
         level, low, high = self._nodes[function].tolist()
         return level if (low, high) == (FALSE, TRUE) else None
 
+    def size_of(self, function: int) -> int:
+        return len(kernels.below(self._nodes, np.array([function])))
+
     def support(self, function: int) -> frozenset[int]:
         """The levels that the function depends on."""
         if function not in self._supports:

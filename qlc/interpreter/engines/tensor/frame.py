@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qlc.interpreter.circuit import Gate, Wires
-from qlc.interpreter.engines.tensor.diagrams import FALSE, TRUE, Diagrams
+from qlc.interpreter.engines.tensor.diagrams import FALSE, TRUE, Diagrams, Tangled
 
 # An angle this small is dropped, and counted as discarded. Sums of thousands of angles are no more exact.
 _NEGLIGIBLE = 1e-11
@@ -79,6 +79,16 @@ class Frame:
             else:
                 flip ^= 1
         return Value(function, flip)
+
+    def relation(self, qubits: Collection[int], most_nodes: int) -> int:
+        """The function that holds where each qubit's new value is what the old bits make it."""
+        diagrams, relation = self.diagrams, TRUE
+        for qubit in sorted(qubits, key=self.level, reverse=True):
+            differs = diagrams.xor(self.values[qubit].function, diagrams.variable(self.level(qubit) + 1))
+            relation = diagrams.toffoli(relation, differs, relation)
+            if diagrams.size_of(relation) > most_nodes:
+                raise Tangled
+        return relation
 
     def take_phases(self, qubits: Collection[int]) -> dict[int, float]:
         """Remove the phases that depend on these qubits' sites, and return their angles by function."""

@@ -150,11 +150,9 @@ class Register:
         self.abandoned.clear()
 
     def _apply_changes(self, changed: list[int], most_bond: int) -> None:
-        frame, diagrams = self.frame.copy(), self.frame.diagrams
-        phases, relation = frame.take_phases(changed), TRUE
-        for qubit in sorted(changed, key=frame.level, reverse=True):
-            differs = diagrams.xor(frame.values[qubit].function, diagrams.variable(frame.level(qubit) + 1))
-            relation = diagrams.toffoli(relation, differs, relation)
+        frame = self.frame.copy()
+        relation = frame.relation(changed, 4 * most_bond * (len(changed) + len(self.held)))
+        phases = frame.take_phases(changed)
         qubits = frame.inputs([relation, *phases]).union(changed)
         self._apply_classical([[relation, *phases]], list(phases.values()), qubits, changed, most_bond)
         self.frame = frame
