@@ -40,19 +40,23 @@ def best_time(run, repeats):
     """The least time of several runs (of one, if it is long), and the result."""
     times = []
     while len(times) < repeats and sum(times) < LONG_SECONDS:
+        forget()
         start = CLOCK()
         result = run()
         times.append(CLOCK() - start)
     return min(times), result
 
 
-def run_qlc(text):
+def forget():
     """No run may profit from what an earlier one remembered."""
     for name, module in list(sys.modules.items()):
         if name.startswith("qlc.interpreter."):
             for value in vars(module).values():
                 if getattr(value, "__name__", "") not in ("built_in_gates", "_pool"):
                     getattr(value, "cache_clear", lambda: None)()
+
+
+def run_qlc(text):
     return final_state(read(text))
 
 

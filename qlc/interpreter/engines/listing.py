@@ -12,10 +12,11 @@ from qlc.interpreter.engines.compiling import worth_compiling
 from qlc.interpreter.engines.dense import run_plan
 from qlc.interpreter.engines.engine import Approximation, Engine
 from qlc.interpreter.engines.multiplexors import Fused, multiplexed
-from qlc.interpreter.engines.planner import Planner, TooWide
+from qlc.interpreter.engines.planner import TINY, Planner, TooWide
 from qlc.interpreter.engines.plans import Plan
 from qlc.interpreter.engines.shortcuts import shortened
 from qlc.interpreter.engines.sparse import Budget, run_sparse
+from qlc.interpreter.engines.unplanned import run_unplanned, unplanned_cost
 from qlc.interpreter.keys import WORD
 from qlc.interpreter.limits import AMPLITUDE_BYTES, REPEATED_GATES, STATE_BYTES, check_state_size
 from qlc.interpreter.listed import ListedState
@@ -26,6 +27,10 @@ from qlc.model.diagnostics.limits import UNROLLED_GATES, LimitError, figure
 # About how many nanoseconds it takes to fuse and plan one gate of the text, and to run one on one amplitude.
 _PLANNING = 25_000
 _DIRECT = 1
+# About how many it takes to follow the work qubits of a short program.
+_TRACING, _UNPLANNED_QUBITS = 1e8, 14
+# About how many the first plan in a process takes, however small.
+_START = 5e6
 _DIRECT_GATES = 5_000_000
 # The dense engine is never much the slower on a small program, or on a long one with few live qubits.
 _SMALL = 13
@@ -92,6 +97,9 @@ class AutoEngine(_ListingEngine):
     def _run(self, state: ListedState, steps: Sequence[Step], held: list[int], gates: int) -> ListedState:
         with suppress(NotSparse):
             return _run_unfused(state, steps, held, gates)
+        tracing = _TRACING if TINY < len(held) <= _UNPLANNED_QUBITS else 0
+        if unplanned_cost(gates, len(held)) < _planning_cost(steps) + tracing + _START:
+            return ListedState(state.qubits, held, run_unplanned(steps, held, state.over(held)))
         steps = multiplexed(steps)
         if len(held) > _SMALL:
             if gates > _SHORT:
@@ -111,6 +119,10 @@ class AutoEngine(_ListingEngine):
         return _run_dense(state, plan, live)
 
 
+def _planning_cost(steps: Sequence[Step]) -> int:
+    return _PLANNING * (len(steps) + sum(len(routine.body) for routine in call_counts(steps)))
+
+
 def _run_dense(state: ListedState, plan: Plan, held: list[int]) -> ListedState:
     UNROLLED_GATES.check(plan.count, "even with its repetitions shortened, the program has")
     vector = state.over(held)
@@ -122,7 +134,7 @@ def _run_unfused(state: ListedState, steps: Sequence[Step], held: list[int], gat
     """Goes on while the amplitudes are so few that all the gates take less time than planning would."""
     if gates > _DIRECT_GATES or len(held) >= WORD:
         raise NotSparse
-    planning = _PLANNING * (len(steps) + sum(len(routine.body) for routine in call_counts(steps)))
+    planning = _planning_cost(steps)
     # The wider the program, the dearer the other engines.
     most_amplitudes = (planning << min(4, max(0, len(held) - 18))) // (_DIRECT * gates)
     if most_amplitudes < max(len(state.values), 2 ** min(len(held), 6)) or not worth_compiling(planning):

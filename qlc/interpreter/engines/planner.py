@@ -28,7 +28,7 @@ _LOOSE_STAGES = 16
 # Up to this many live qubits, even a rotation of a qubit at 0 is followed to see if it is undone.
 _FEW_QUBITS = 14
 # A whole program on so few qubits gains nothing from leaving some out.
-_TINY = 11
+TINY = 11
 
 
 class TooWide(Exception):
@@ -58,7 +58,7 @@ class Planner:
         self.steps = steps
         self.most_qubits = most_qubits
         self.calls = call_counts(steps)
-        self.all_live = most_qubits <= _TINY
+        self.all_live = most_qubits <= TINY
         self.planned: dict[tuple[Routine, Wires], _Planned] = {}
         self.spare_entries = STATE_BYTES.value // 2 // _ENTRY_BYTES
 

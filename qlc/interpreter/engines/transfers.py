@@ -56,7 +56,7 @@ class Tracer:
         self.keys = zero_keys(width, 1)
         self.phases: Amplitudes = np.ones(1, np.complex128)
         self.probe: Amplitudes | None = None
-        self.rng = np.random.default_rng(0)
+        self.drawn = 0
 
     def size_after(self, gate: Gate, wires: Wires) -> tuple[int, int]:
         """Bounds on the basis states and on the entries of all stages, with this gate."""
@@ -99,13 +99,21 @@ class Tracer:
         flip_bits(self.keys[:, inputs:], [wire], 1)
         self.phases = np.hstack([self.phases, self.phases])
         if self.probe is not None:
-            self.probe = np.hstack([self.probe, self.probe * np.exp(2j * np.pi * self.rng.random())])
+            self.probe = np.hstack([self.probe, self.probe * self._random_phases(1)])
         self.entries *= 2
         self.wires.insert(0, wire)
 
+    def _random_phases(self, count: int) -> Amplitudes:
+        """By the mixing function of SplitMix64, since importing NumPy's generators outlasts a small run."""
+        bits = np.arange(self.drawn + 1, self.drawn + 1 + count, dtype=np.uint64) * 0x9E3779B97F4A7C15
+        for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
+            bits = (bits ^ bits >> shift) * factor
+        self.drawn += count
+        return np.exp(2j * np.pi / 2**64 * bits)
+
     def _mix(self, gate: Gate, wires: Wires) -> None:
         if self.probe is None:
-            self.probe = np.exp(2j * np.pi * self.rng.random(len(self.phases)))
+            self.probe = self._random_phases(len(self.phases))
         mixed = mix(self.keys, self.probe * self.phases, gate, wires, ROUNDING)
         rows, groups = np.divmod(mixed.kept, len(mixed.cases))
         sources = mixed.sources.take(groups, axis=1)

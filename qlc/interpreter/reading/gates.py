@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from cmath import exp
-from collections.abc import Callable
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, lru_cache, partial
 from math import cos, pi, sin, sqrt
 from typing import NamedTuple
 
@@ -189,12 +189,30 @@ def _labelled(name: str, build: Callable[..., Gate], *angles: float) -> Gate:
     return gate
 
 
-@lru_cache(2)
-def built_in_gates(version: int) -> dict[str, Definition]:
-    definitions = {}
-    for names, build in (_STANDARD | _VENDORS | (_VERSION_2 if version == 2 else {})).items():
+class _BuiltInGates(Mapping[str, Definition]):
+    """A definition is made when it is first looked up, since making them all outlasts a small program."""
+
+    def __init__(self, builds: dict[str, Callable[..., Gate]]) -> None:
+        self._builds = builds
+        self._lines = {name: names for names in builds for name in names.split()}
+        self._definition = cache(self._new_definition)
+
+    def __getitem__(self, name: str) -> Definition:
+        return self._definition(self._lines[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._lines)
+
+    def __len__(self) -> int:
+        return len(self._lines)
+
+    def _new_definition(self, names: str) -> Definition:
+        build = self._builds[names]
         parameters = build.__code__.co_argcount
         labelled = lru_cache(4096)(partial(_labelled, names.split()[0], build))
-        definition = Definition(parameters, build(*[0.0] * parameters).width, labelled)
-        definitions.update(dict.fromkeys(names.split(), definition))
-    return definitions
+        return Definition(parameters, build(*[0.0] * parameters).width, labelled)
+
+
+@lru_cache(2)
+def built_in_gates(version: int) -> Mapping[str, Definition]:
+    return _BuiltInGates(_STANDARD | _VENDORS | (_VERSION_2 if version == 2 else {}))

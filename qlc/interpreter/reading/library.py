@@ -27,12 +27,12 @@ class Library:
 
     def __init__(self, code: Code) -> None:
         self._built_in = built_in_gates(code.version)
-        self._known = dict(self._built_in)
+        self._known: dict[str, Definition] = {}
         self._own = {"U"} if code.version == 2 else {"U", "gphase"}
         self._opaque = code.opaque
 
     def __contains__(self, name: str) -> bool:
-        return name in self._known
+        return name in self._known or name in self._built_in
 
     def define(self, name: str, definition: Definition) -> None:
         if name in self._own:
@@ -52,8 +52,12 @@ class Library:
         if name == inside:
             raise QlcError(f"the gate `{name}` is recursive: it calls itself")
         if name not in self._known:
-            hint = did_you_mean(name, self._known) or "a gate must be defined before it is used"
-            raise QlcError(f"unknown gate `{name}`", hint=hint)
+            if name not in self._built_in:
+                near = did_you_mean(name, [*self._built_in, *self._known])
+                raise QlcError(
+                    f"unknown gate `{name}`", hint=near or "a gate must be defined before it is used"
+                )
+            self._known[name] = self._built_in[name]
         definition = self._known[name]
         if (name, parameters) == ("ms", 2) and name not in self._own:
             # On Braket, `ms` entangles fully unless it is given a third angle.

@@ -136,7 +136,7 @@ class _Runner:
         register.reorder(interleaved_order(gates, register.frame.order, register.held))
 
     def _place_work_qubits(self, end: int) -> bool:
-        """Choose where the work qubits that are in use will get their sites, and say whether there are any."""
+        """Choose where the work qubits in use will get their sites, and say whether there are any."""
         register = self.register
         borrowed = set(register.changed()).difference(register.held)
         if borrowed:
