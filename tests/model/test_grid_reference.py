@@ -47,7 +47,7 @@ def test_evolution_turns_each_mode():
     "task",
     [
         "solve laplacian(n, n) * x = ones(n^2)",
-        "solve laplacian(n, n, boundary = [neumann, periodic]) * x = [1 if a < 0.3 else c for a in s for c in s]",
+        "solve laplacian(n, n, boundary = [neumann, periodic]) * x = [max(a, c) for a in s for c in s]",
         "solve (laplacian(n, n) + identity(n^2)) * x = ones(n^2)",
         "solve (laplacian(n^2) * n^4 - 30 * identity(n^2)) * x = linspace(0, 1, n^2)^2",
         "integrate du/dt = -laplacian(n, n) * u + ones(n^2) from ones(n^2) for 50",
@@ -88,7 +88,8 @@ def test_observables_of_a_sine(monkeypatch):
     monkeypatch.setattr(grids, "_LINE_BITS", 14)
     problem = parse_text("""
         const n = 2^40 - 1
-        integrate du/dt = -laplacian(n) * u from [sin(pi * (k + 1) / (n + 1)) for k in range(n)] for 2^80 / pi^2
+        vector start = [sin(pi * (k + 1) / (n + 1)) for k in range(n)]
+        integrate du/dt = -laplacian(n) * u from start for 2^80 / pi^2
         observe total = overlap(ones(n), u)
         observe middle = overlap(basis(n, 2^39), u)
         observe energy = expectation(laplacian(n), u)

@@ -17,7 +17,7 @@ from qlc.targets.feed_forward import place_procedure
 EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.qlc"))
 OTHER_TARGETS = [device.name for device in built_in_devices() if not device.is_fault_tolerant]
 # These grids are made small enough for every device, which also keeps the test quick.
-SMALLER = {"cooling": {"n": 3}, "layers": {"n": 3}, "poisson": {"n": 3}}
+SMALLER = {"cooling": {"n": 3}, "layers": {"n": 3}, "line": {"n": 3}, "poisson": {"n": 3}}
 # Its 2^40 cells take 40 qubits, and shifting them takes about as many again.
 TOO_WIDE = {("huge", target) for target in ("aqt", "ionq-aria", "ionq-forte", "quantinuum")}
 
@@ -48,7 +48,7 @@ def test_a_fault_tolerant_example_verifies_and_the_qdk_loads_it(example):
     import qdk
     from qdk.openqasm import import_openqasm
 
-    constants = {"n": 7} if example.stem == "poisson" else None
+    constants = {"n": 7} if example.stem in ("line", "poisson") else None
     compiled = qlc.compile_file(example, target="fault-tolerant", constants=constants)
     assert_operands_differ(compiled.qasm)
     qdk.init()

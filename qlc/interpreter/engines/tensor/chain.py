@@ -34,6 +34,7 @@ class Chain:
         self.sites: list[Amplitudes] = [np.array([1, 0], np.complex128).reshape(1, 2, 1)]
         self.centre = 0
         self.discarded = self.work = 0.0
+        self._most_work = TENSOR_WORK.value
 
     @classmethod
     def of(cls, qubits: Sequence[int], vector: Amplitudes) -> Chain:
@@ -165,7 +166,8 @@ class Chain:
 
     def spend(self, multiplications: float) -> None:
         self.work += multiplications + _CALL
-        TENSOR_WORK.check(self.work, "the tensor engine would need over")
+        if self.work > self._most_work:
+            TENSOR_WORK.check(self.work, "the tensor engine would need over")
 
     def _truncate_back(self, first: int, tolerance: float) -> None:
         """The errors of one sweep are at right angles to each other, so their squares add."""

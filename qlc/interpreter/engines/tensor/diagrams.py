@@ -29,6 +29,7 @@ class Diagrams:
     def __init__(self, levels: int) -> None:
         self._nodes: Nodes = np.array([[_BOTTOM, 2, 0], [_BOTTOM, 0, 0]], np.int32)
         self._stack = np.zeros((levels + 1, 5), np.int64)
+        self._variables: dict[int, int] = {}
         self._supports: dict[int, frozenset[int]] = {}
         self._grow(_FIRST_NODES)
 
@@ -36,7 +37,9 @@ class Diagrams:
         return int(self._nodes[0, 1])
 
     def variable(self, level: int) -> int:
-        return self._node(level, FALSE, TRUE)
+        if level not in self._variables:
+            self._variables[level] = self._node(level, FALSE, TRUE)
+        return self._variables[level]
 
     def _node(self, level: int, low: int, high: int) -> int:
         while (found := kernels.node(self._nodes, self._index, level, low, high)) == FULL:

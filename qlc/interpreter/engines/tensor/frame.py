@@ -115,6 +115,11 @@ class Frame:
         phases = {frozenset([new[f] for f in term]): angle for term, angle in self.phases.items()}
         self.phases = defaultdict(float, phases)
 
+    def swap_variables(self, first: int, second: int) -> None:
+        """Rename two qubits' sites. Every function stays as it is."""
+        self.rank = self.rank | {first: self.rank[second], second: self.rank[first]}
+        self.order = sorted(self.rank, key=self.rank.__getitem__)
+
     def _set_order(self, order: Sequence[int]) -> None:
         self.order, self.rank = list(order), {qubit: k for k, qubit in enumerate(order)}
         self.diagrams = Diagrams(2 * len(order))

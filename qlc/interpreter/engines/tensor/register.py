@@ -129,6 +129,20 @@ class Register:
                 guesses, list(phases.values()), {qubit} | self.frame.inputs(phases), (), _WIDEST_PHASES
             )
 
+    def follow_swaps(self) -> None:
+        """Give each site to the qubit that now holds its bit, so that a swap costs nothing."""
+        self.apply_rotations()
+        frame = self.frame
+        for qubit in self.changed():
+            if (level := frame.diagrams.level_of(frame.values[qubit].function)) is None:
+                continue
+            owner = frame.order[level // 2]
+            if frame.values[owner].function != frame.values[qubit].function:
+                names = {qubit: owner, owner: qubit}
+                frame.swap_variables(qubit, owner)
+                self.chain.qubits = [names.get(each, each) for each in self.chain.qubits]
+                self.borrowed = {names.get(each, each) for each in self.borrowed}
+
     def apply_frame(self, most_bond: int) -> None:
         """Afterwards every qubit reads what its site holds, apart from a flip."""
         self.apply_block()

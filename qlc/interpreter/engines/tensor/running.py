@@ -95,7 +95,7 @@ class _Runner:
     def _apply_frame(self, place: int) -> None:
         """Make way for the gate at `place`, by the cheapest means that works."""
         register = self.register
-        register.apply_rotations()
+        register.follow_swaps()
         is_dirty = self._place_work_qubits(place)
         try:
             register.apply_frame(_USUAL_OPERATOR)
