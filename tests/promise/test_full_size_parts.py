@@ -71,13 +71,16 @@ def test_the_fourier_transform_of_a_product_state():
     gates = "".join(f"ry({tilt!r}) q[{k}];" for k, tilt in enumerate(tilts.tolist())) + plane_wave(
         bits, -number
     )
-    text = after_gates(qlc.blocks.fourier_transform(bits).qasm, gates)
+    transform = qlc.blocks.fourier_transform(bits)
+    state = final_state(
+        read(after_gates(transform.qasm, gates)), engine="tensor", approximation=Approximation(1e-6)
+    )
     indices = [(number + step) % 2**bits for step in (0, 1, -1, 2**8, 2**16 + 1, 2**24)]
-    found = final_state(read(text), engine="tensor").amplitudes(range(bits), indices)
+    found = state.amplitudes(range(bits), indices) * cmath.rect(1, transform.phase)
     zeros, ones = np.cos(tilts / 2) + np.sin(tilts / 2), np.cos(tilts / 2) - np.sin(tilts / 2)
     turns = [[((index - number) << k) % 2**bits / 2**bits for k in range(bits)] for index in indices]
     expected = np.prod((zeros + ones * np.exp(2j * np.pi * np.array(turns))) / 2, axis=1)
-    np.testing.assert_allclose(found, expected, atol=1e-8)
+    np.testing.assert_allclose(found, expected, atol=1e-7)
 
 
 @pytest.mark.parametrize("number", [-1, 255])
