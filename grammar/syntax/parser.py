@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
+from importlib.util import cache_from_source
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -69,8 +71,19 @@ def _lark() -> Lark:
     grammar = Path(__file__).with_name("qlc.lark").read_text(encoding="utf-8")
     builder: Any = _TreeBuilder()
     starts = ["program", "lone_expression"]
+    # Making the tables takes longer than compiling a small problem, so they are kept beside the bytecode.
+    # Lark makes them again if the file is stale or damaged, and does without it if it cannot be written.
+    tables = Path(cache_from_source(__file__)).with_suffix(".tables")
+    with suppress(OSError):
+        tables.parent.mkdir(parents=True, exist_ok=True)
     return Lark(
-        grammar, parser="lalr", lexer="basic", start=starts, keep_all_tokens=True, transformer=builder
+        grammar,
+        parser="lalr",
+        lexer="basic",
+        start=starts,
+        keep_all_tokens=True,
+        transformer=builder,
+        cache=str(tables),
     )
 
 
