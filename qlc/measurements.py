@@ -14,9 +14,8 @@ from qlc.model.problem import Observable, Problem
 from qlc.passes.algebra.solution import Solution
 from qlc.passes.knowledge.ledger import record, recording
 from qlc.passes.synthesis.style import styled_for
-from qlc.pipeline import Driver, finish, optimised, placed, synthesise
+from qlc.pipeline import Driver, SharedWork, finish, optimised, placed, synthesise
 from qlc.settings import Settings
-from qlc.targets.placement import Writers
 
 # The solver inside amplitude estimation gets this share, so that its error is small beside the sampling's.
 _LADDER_SHARE = 0.2
@@ -103,13 +102,14 @@ def _finished_rungs(
     rungs: dict[int, Synthesis], settings: Settings, name: str
 ) -> Iterator[tuple[int, Compiled]]:
     """Each rung with its rounds. In a long ladder the others repeat the deepest rung's round fewer times."""
-    deepest, shared = max(rungs), Writers()
+    deepest, shared = max(rungs), SharedWork()
     _, routine = optimised(rungs[deepest], settings, Driver())
     is_long = sum(len(each.steps) for each in routine.definitions()) > _MOST_REPEATED_STEPS
     loop = _loop_of_rounds(routine, deepest) if is_long else None
     for done, k in enumerate(sorted(rungs, reverse=True)):
         report_progress(f"the circuits of {name}", done / len(rungs))
-        if k == deepest:
+        # A fault-tolerant target starts from the rung's own block, and needs only a bound on its length.
+        if k == deepest or settings.device.is_fault_tolerant:
             yield k, placed(rungs[k], routine, settings, shared)
         elif loop and (times := loop.times - (deepest - k)) >= 0:
             steps = [

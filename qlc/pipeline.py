@@ -53,6 +53,14 @@ class Driver:
         return result
 
 
+@dataclass
+class SharedWork:
+    """What the rungs of a ladder reuse: definitions, and the gradient's size where they are only counted."""
+
+    writers: Writers = field(default_factory=dict)
+    angle_bits: int | None = None
+
+
 def synthesise(problem: Problem, driver: Driver) -> Synthesis:
     """Analyse the problem, and design its circuit as an operator."""
     task = import_module(TASKS[type(problem.task)].module)
@@ -123,7 +131,7 @@ def _with_merging_noted(solution: Solution, before: Routine, after: Routine) -> 
 
 
 def placed(
-    synthesis: Synthesis, routine: Routine, settings: Settings, shared: Writers | None = None
+    synthesis: Synthesis, routine: Routine, settings: Settings, shared: SharedWork | None = None
 ) -> Compiled:
     """The routine on the device, which may spend what the design and rounding have left of the precision."""
     solution, device, precision = synthesis.solution, settings.device, synthesis.problem.options.precision
@@ -134,7 +142,7 @@ def placed(
     # An error e in the amplitudes moves the normalised state by less than (1 + precision) e / amplitude.
     leverage = (1 + precision if device.is_fault_tolerant else 2) / amplitude
     tolerance = max(0, precision - solution.error_bound - rounding) / leverage
-    program, is_counted = _on_device(synthesis, routine, settings, tolerance, shared)
+    program, is_counted = _on_device(synthesis, routine, settings, tolerance, shared or SharedWork())
     if (error := solution.error_bound + rounding + leverage * program.error) > precision * (1 + 1e-12):
         raise QlcError(
             f"rounding errors in this circuit may pass the precision {precision:g}",
@@ -146,7 +154,7 @@ def placed(
 
 
 def _on_device(
-    synthesis: Synthesis, routine: Routine, settings: Settings, tolerance: float, shared: Writers | None
+    synthesis: Synthesis, routine: Routine, settings: Settings, tolerance: float, shared: SharedWork
 ) -> tuple[Placed, bool]:
     """The device's program, and whether `estimate` has only counted some of the device's own gates."""
     device, solution, options = settings.device, synthesis.solution, synthesis.problem.options
@@ -154,7 +162,8 @@ def _on_device(
         from qlc.passes.fault_tolerant import fault_tolerant
         from qlc.targets.feed_forward import place_procedure
 
-        circuit = fault_tolerant(solution.block, tolerance, options)
+        circuit = fault_tolerant(solution.block, tolerance, options, shared.angle_bits)
+        shared.angle_bits = circuit.angle_bits if circuit.procedure.is_sketch else None
         _check_width(circuit.width, synthesis.problem)
         return place_procedure(circuit, device, settings.coupling), circuit.procedure.is_sketch
     if device.is_approximate and options.only_counts:
@@ -164,7 +173,7 @@ def _on_device(
             device = replace(device, gates=(*device.gates, "rx", "ry", "rz"))
     fixed = solution.qubits if synthesis.is_subroutine else ()
     program = place(
-        routine, device, coupling=settings.coupling, tolerance=tolerance, fixed=fixed, shared=shared
+        routine, device, coupling=settings.coupling, tolerance=tolerance, fixed=fixed, shared=shared.writers
     )
     return program, device is not settings.device
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from functools import cache, reduce
+from functools import lru_cache, reduce
 from itertools import pairwise
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -31,14 +31,14 @@ _UPDATES_PER_WALK = 20_000
 def depth(program: Definition, layers: Mapping[str, int] | None = None) -> int:
     """With `layers`, each gate takes as many as its name has there, and the others none."""
     exact_in_floats = program.gates * max((layers or {}).values(), default=1) < 2**53
-    clock = _Clock(layers, exact_in_floats) if layers is not None else _plain_clock(exact_in_floats)
+    clock = _clock(None if layers is None else tuple(layers.items()), exact_in_floats)
     return max(clock.walk(program, (0,) * len(program.qubits)), default=0)
 
 
-@cache
-def _plain_clock(exact_in_floats: bool) -> _Clock:
+@lru_cache(maxsize=4)
+def _clock(layers: tuple[tuple[str, int], ...] | None, exact_in_floats: bool) -> _Clock:
     """One clock for all programs, since some share definitions. It forgets those that no longer exist."""
-    return _Clock(None, exact_in_floats)
+    return _Clock(None if layers is None else dict(layers), exact_in_floats)
 
 
 class _Clock:

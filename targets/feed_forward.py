@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
+from weakref import WeakKeyDictionary
 
 from qlc.ir.circuit import Qubits
 from qlc.ir.procedure import T_GATES, Erase, FaultTolerant, Named, Procedure
@@ -21,6 +22,9 @@ from qlc.targets.program import Definition, Instruction
 
 _STAY_HIERARCHICAL = "without --flat, what repeats is written only once"
 _UNROUTED = "the coupling is not used: an error-corrected machine routes its logical qubits itself"
+
+# The rungs of a ladder share procedures, and then share the work on their depths too.
+_timetables = WeakKeyDictionary[Procedure, Definition]()
 
 
 @dataclass(frozen=True)
@@ -114,9 +118,8 @@ def _operands(qubits: Qubits) -> str:
 
 
 def _timetable(top: Procedure) -> Definition:
-    """What the depth needs: which qubits each step waits for."""
-    made: dict[Procedure, Definition] = {}
-    for procedure in top.definitions():
+    """What the depth needs: which qubits each step waits for. A call of a sketch waits for them all."""
+    for procedure in (each for each in top.definitions() if each not in _timetables):
         body: list[Instruction] = []
         for step in procedure.body:
             if type(step) is Named:
@@ -124,8 +127,9 @@ def _timetable(top: Procedure) -> Definition:
             elif type(step) is Erase:
                 fixed = {step.qubit}.union(*step.terms)
                 body += [("h", (step.qubit,)), ("measure", (step.qubit,)), ("if", tuple(fixed))]
-            elif type(step) is Procedure and made[step].qubits:
-                body.append((made[step], made[step].qubits))
+            elif type(step) is Procedure and (callee := _timetables[step]).qubits:
+                body += [("wait", callee.qubits)] if step.is_sketch else []
+                body.append((callee, callee.qubits))
         touched = set[int]().union(*{qubits for _, qubits in body})
-        made[procedure] = Definition(procedure.name, tuple(sorted(touched)), body, procedure.turns)
-    return made[top]
+        _timetables[procedure] = Definition(procedure.name, tuple(sorted(touched)), body, procedure.turns)
+    return _timetables[top]

@@ -7,6 +7,7 @@ and whether a gradient is worth making.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple, cast
 
 from qlc.ir.circuit import Block
@@ -28,6 +29,8 @@ _FEWEST_BITS, _MOST_BITS, _MOST_COUNTED_BITS = 5, 50, 200
 _WIDTH_EXPONENT = 0.1
 # A few roundings often stay well below their bound, so one bit fewer is worth a trial.
 _FEW_ROUNDINGS = 2000
+# So many bits are tried on either side of the fewest that seem to do.
+_SPARE_BITS = 3
 
 
 class GradientCost(NamedTuple):
@@ -49,19 +52,24 @@ class GradientCost(NamedTuple):
         return min(self.roundings, 10**300) * math.ldexp(math.pi, -self.bits)
 
 
-def fault_tolerant(block: Block, tolerance: float, options: Options) -> FaultTolerant:
-    """Lower a block to the fewest T gates. Rounding its angles may spend `tolerance`, in operator norm."""
+def fault_tolerant(
+    block: Block, tolerance: float, options: Options, bits: int | None = None
+) -> FaultTolerant:
+    """Lower a block to the fewest T gates. Rounding its angles may spend `tolerance`, in operator norm.
+
+    `bits` gives the gradient's size, where a longer circuit of the same parts has settled it.
+    """
     limit, most_listed = _limit(options), math.log2(options.most_built / _GATES_PER_TERM)
+    if bits:
+        return lowered(block, bits, limit, most_listed if bits <= _MOST_BITS else -1)
     draft, most = _draft(block, limit), _MOST_COUNTED_BITS if options.only_counts else _MOST_BITS
-    sizes = range(_FEWEST_BITS, int(min(most, limit - draft.width)) + 1)
-    forecasts = (_forecast(draft.procedure, bits) for bits in sizes)
-    passing = (each for each in forecasts if each.error <= tolerance)
+    passing = _passing(draft.procedure, tolerance, int(min(most, limit - draft.width)))
     if forecast := min(passing, key=GradientCost.total, default=None):
         width = min(limit, draft.width + 3 * forecast.bits)
         if _price(forecast.total(), width) < _price(draft.procedure.t_count, draft.width):
             fewest = forecast.bits - 1 if 0 < forecast.roundings <= _FEW_ROUNDINGS else forecast.bits
-            for bits in range(fewest, min(forecast.bits + 1, most) + 1):
-                circuit = lowered(block, bits, limit, most_listed if bits <= _MOST_BITS else -1)
+            for size in range(fewest, min(forecast.bits + 1, most) + 1):
+                circuit = fault_tolerant(block, tolerance, options, size)
                 is_better = circuit.width <= limit and circuit.procedure.t_count < draft.procedure.t_count
                 if is_better and circuit.procedure.error <= tolerance:
                     return circuit
@@ -87,6 +95,23 @@ def forecast_t_count(resources: Resources, options: Options) -> float:
 
 def _typical_bits(options: Options) -> int:
     return min(_MOST_BITS, math.ceil(-math.log2(options.precision)) + _TYPICAL_EXTRA_BITS)
+
+
+def _passing(draft: Procedure, tolerance: float, most_bits: int) -> Iterator[GradientCost]:
+    """The forecasts whose roundings stay within the tolerance, as long as more bits may still pay."""
+    always_rounds = any(
+        isinstance(run, Run) and not all(shape.exact_bits for shape in run.shapes) for run in draft.tables
+    )
+    bits, least, dearer = _FEWEST_BITS, math.inf, 0
+    while bits <= most_bits and not (always_rounds and dearer > _SPARE_BITS):
+        forecast = _forecast(draft, bits)
+        if forecast.error <= tolerance:
+            yield forecast
+            least, dearer = min(least, forecast.total()), dearer + 1 if forecast.total() > least else 0
+        elif always_rounds and tolerance:
+            # Each bit halves the error, so the next few are sure to fail too.
+            bits += max(0, int(math.log2(forecast.error) - math.log2(tolerance)) - _SPARE_BITS)
+        bits += 1
 
 
 def _limit(options: Options) -> float:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import groupby
+from typing import cast
 
 from qlc.ir import gates
 from qlc.ir.circuit import Block, Call, Gate, Multiplexor, Phase, Qubits, qubit_of
@@ -42,15 +43,28 @@ def lowered(block: Block, bits: int | None, limit: float, most_listed: float = m
 class _Lowering:
     def __init__(self, space: Workspace, turned: list[int], resolution: Resolution) -> None:
         self._space, self._turned, self._resolution = space, turned, resolution
-        self._made: dict[tuple[object, ...], Procedure] = {}
 
     def procedure(self, block: Block, qubits: Qubits, inverse: bool) -> Procedure:
-        key = block, qubits, inverse, frozenset(self._space.busy), len(self._turned)
-        if key not in self._made:
-            w = Writer(self._space, partial(rotate_by_gradient, self._resolution))
+        """The block on these qubits. It remembers the result, for all the circuits that call it so."""
+        space, made = self._space, block.memo.setdefault("procedures", {})
+        key = (
+            qubits,
+            inverse,
+            self._resolution,
+            space.first,
+            space.limit,
+            frozenset(space.busy),
+            frozenset(self._turned),
+        )
+        if key not in made:
+            outer, space.width = space.width, 0
+            w = Writer(space, partial(rotate_by_gradient, self._resolution))
             self._write(w, block, qubits, inverse)
-            self._made[key] = w.finished(f"{block.name}_inverse" if inverse else block.name)
-        return self._made[key]
+            made[key] = w.finished(f"{block.name}_inverse" if inverse else block.name), space.width
+            space.width = outer
+        procedure, width = made[key]
+        space.width = max(space.width, width)
+        return cast("Procedure", procedure)
 
     def _write(self, w: Writer, block: Block, qubits: Qubits, inverse: bool) -> None:
         place = _Places(qubits)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +61,10 @@ class Table:
         exact = np.round(eighths[np.abs(eighths - np.round(eighths)) < _NOISE])
         parts = TableShape.dense(self.size).parts
         if len(self.masks) < 1 << self.size:
-            parts = tuple(len(np.unique(self.masks & count - 1)) for count in parts)
+            distinct = accumulate(
+                reversed(parts), lambda masks, count: np.unique(masks & count - 1), initial=self.masks
+            )
+            parts = tuple(map(len, distinct))[:0:-1]
         rotations, t_gates = len(eighths) - len(exact), int((exact % 2).sum())
         return TableShape(self.size, rotations, t_gates, parts, self._exact_bits())
 
@@ -68,7 +72,11 @@ class Table:
         def are_whole(values: Array) -> bool:
             return bool(np.abs(values - np.round(values)).max() < _NOISE)
 
-        if self.size > MOST_ADDRESS_BITS or not are_whole(self.angles.sum() / (2 * EIGHTH)):
+        # The phases at the addresses with at most one bit set rule out most tables without listing them.
+        signs = (1 - 2 * (self.masks >> k & 1) for k in range(self.size + 1))
+        if self.size > MOST_ADDRESS_BITS or not all(
+            are_whole(each @ self.angles / (2 * EIGHTH)) for each in signs
+        ):
             return 0
         turns = self.turns(0, 0)
         return next((bits for bits in range(1, EXACT_BITS + 1) if are_whole(turns * 2**bits)), 0)

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
-from itertools import count, islice
+from heapq import heappop, heappush
 
 from qlc.ir import gates
 from qlc.ir.circuit import Qubits, qubit_of
@@ -26,22 +26,25 @@ class Workspace:
     limit: float
     busy: set[int] = field(default_factory=set)
     width: int = 0
+    _freed: list[int] = field(default_factory=list)
 
     @property
     def room(self) -> float:
         return self.limit - self.first - len(self.busy)
 
     def take(self, number: int) -> Qubits:
-        # A table takes thousands, one by one, and they seldom leave a gap.
-        is_packed = max(self.busy, default=0) < self.first + len(self.busy)
-        start = self.first + len(self.busy) if is_packed else self.first
-        taken = tuple(islice((qubit for qubit in count(start) if qubit not in self.busy), number))
-        self.busy.update(taken)
+        """The lowest free qubits."""
+        taken = []
+        for _ in range(number):
+            taken.append(qubit := heappop(self._freed) if self._freed else self.first + len(self.busy))
+            self.busy.add(qubit)
         self.width = max(self.width, self.first, *(qubit + 1 for qubit in taken))
-        return taken
+        return tuple(taken)
 
     def give_back(self, qubits: Iterable[int]) -> None:
-        self.busy.difference_update(qubits)
+        for qubit in self.busy.intersection(qubits):
+            self.busy.remove(qubit)
+            heappush(self._freed, qubit)
 
     @contextmanager
     def borrowed(self, number: int) -> Iterator[Qubits]:
