@@ -59,9 +59,12 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
     if not isinstance(matrix, Stencil | PauliSum | Sum) and max(matrix.shape) <= _MOST_LISTED_ROWS:
         matrix = matrix.entries()
     centre, rest = centred(matrix)
+    spread = (spectrum.kappa - 1) / (spectrum.kappa + 1)
+    is_scalar = not rest.entry_count or (spectrum.invertible and spread <= system.tolerance)
+    found = [Offer(partial(_scalar, system, spread))] if is_scalar else []
     if not rest.entry_count:
-        return [Offer(partial(_scalar, system, sign * centre), 0, 1 / centre)]
-    found = [_Centring(system, sign, centre).offer(encodings(rest, options, system.balance))]
+        return found
+    found.append(_Centring(system, sign, centre).offer(encodings(rest, options, system.balance)))
     if isinstance(matrix, Explicit) and options.encoding in ("auto", "qram"):
         centre = frobenius_centre(matrix, spectrum.smallest)
         if candidates := list(qram_encodings(less_identity(matrix, centre))):
@@ -69,12 +72,13 @@ def offers(system: LinearSystem) -> list[Offer[Solution]]:
     return found
 
 
-def _scalar(system: LinearSystem, value: float) -> Solution:
-    """Solve for a multiple of the identity, which needs no query."""
+def _scalar(system: LinearSystem, error: float) -> Solution:
+    """Take A for a multiple of the identity. That needs no query, so it is only a last resort."""
+    value = system.spectrum.sign * (system.spectrum.smallest + system.spectrum.largest) / 2
     bits = qubits_for(system.vector.size)
     gates = Encoding.on(Builder("shifted", bits).block(), range(bits))
     inverse = Operator.built(gates, shape=system.matrix.shape).scaled(1 / value)
-    return inverted(system, inverse, 0.0, "shifted", lambda: 1.0, {})
+    return inverted(system, inverse, error, "shifted", lambda: 1.0, {})
 
 
 @dataclass(frozen=True)

@@ -83,7 +83,7 @@ def test_a_devices_own_rates_are_used():
 
 def test_many_unknowns_are_forecast_from_a_few_directions():
     text = (
-        "solve tridiagonal(32, 1, 4, 1) * x = ones(32) { precision = auto; method = shifted; max_qubits = 8 }"
+        "solve tridiagonal(32, 1, 4, 1) * x = ones(32) { precision = auto; method = shifted; max_qubits = 9 }"
     )
     compiled = qlc.compile_text(text, two_qubit_error=0.002, encoding="banded", flat=True, measure=False)
     assert compiled.report["forecast"]["infidelity"] == pytest.approx(by_aer(compiled, 0.002)[0], rel=0.3)

@@ -81,3 +81,10 @@ def test_steps_that_the_optimiser_multiplies_out_are_not_reported_as_queries(tim
     assert "multiplied" in merged.warnings[0]
     assert np.linalg.norm(merged.run().solution - expm(-1j * time * np.array(H))[:, 0]) < 0.01
     assert 1 < kept["resources"]["queries"] < kept["resources"]["two_qubit_gates"] and not kept["warnings"]
+
+
+def test_where_no_query_fits_the_loaded_answer_is_declared():
+    A, b = 4 * np.eye(16) + 0.01 * LAPLACIAN, np.ones(16)
+    compilation = qlc.compile_system(A, b, max_qubits=4)
+    assert_declared(compilation.report)
+    assert_right(compilation, A, b)
