@@ -119,11 +119,21 @@ def _is_worth_listing(matrix: Matrix, found: list[Operator]) -> bool:
     """Say whether a table may win. It costs a gate for two entries, which a lower alpha may repay."""
     if isinstance(matrix, Explicit):
         return True
-    if isinstance(matrix, Sum) and any(isinstance(term, Queried) for term in matrix.terms):
+    if _has_oracle(matrix):
         return False
     is_structured = found and isinstance(matrix, Stencil | PauliSum | Diagonal)
     most = 8 * min(each.resources.query_cx + 1 for each in found) if is_structured else math.inf
     return matrix.entry_count <= min(most, _MOST_LISTED_ENTRIES)
+
+
+def _has_oracle(matrix: Matrix) -> bool:
+    return isinstance(matrix, Queried) or any(map(_has_oracle, _children(matrix)))
+
+
+def _children(matrix: Matrix) -> tuple[Matrix, ...]:
+    if isinstance(matrix, Product | Kron):
+        return matrix.left, matrix.right
+    return matrix.terms if isinstance(matrix, Sum) else ()
 
 
 def _structured(matrix: Matrix, options: Options) -> Iterator[Operator]:
@@ -145,11 +155,9 @@ def _structured(matrix: Matrix, options: Options) -> Iterator[Operator]:
 
 
 def _composite(matrix: Matrix, options: Options) -> Operator:
-    assert isinstance(matrix, Sum | Product | Kron)
-    children = matrix.terms if isinstance(matrix, Sum) else (matrix.left, matrix.right)
     parts = [
         min(_encodings(child, options, None), key=lambda each: _product_of(each) + 20 * each.alpha)
-        for child in children
+        for child in _children(matrix)
         if child.entry_count
     ]
     combine = kron if isinstance(matrix, Kron) else add if isinstance(matrix, Sum) else multiply
