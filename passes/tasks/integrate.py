@@ -41,6 +41,8 @@ _FLOW_SHARE, _VECTOR_SHARE, _DIAGONAL_SHARE = 0.8, 0.1, 0.06
 _FINEST_TOLERANCE = 1e-11
 # Where nothing bounds |u(t)| from below, it is taken to be at least this share of its ceiling.
 _ASSUMED_SHARE = 1e-3
+# Rounding in the matrix and the tables is counted as this share of the error, or at most of the ceiling.
+_ROUNDING_SHARE, _MOST_ROUNDING = 0.02, 1e-9
 _MOST_GROWTH = 690
 # A query takes at least about this many CX gates a qubit, and a mixture of Hamiltonians has this scale.
 _LEAST_QUERY_CX, _MIXTURE_SCALE = 10, 2.0
@@ -125,8 +127,9 @@ def _integrated(task: Integrate, options: Options, tolerance: float) -> Solution
         flow = replace(part.flow, matrix=matrix, growth=growth + change, tolerance=_FLOW_SHARE * own)
         solutions.append(_best(flow, *shortened(part.vector, _VECTOR_SHARE * own)))
     total = add(*(each.operator for each in solutions))
+    rounding = min(_MOST_ROUNDING, _ROUNDING_SHARE * allowed) * ceiling
     left_out = 1.1 * change * ceiling + sum(each.ceiling for each in parts if each.ceiling <= negligible)
-    operator = total.restated(error=Error(total.distance + left_out).over(share * ceiling))
+    operator = total.restated(error=Error(total.distance + left_out + rounding).over(share * ceiling))
     least, details = share * ceiling / operator.alpha, {"growth": growth + change}
     if is_assumed:
         assume(f"the error bound holds where a run succeeds with probability {least**2:.1g} or more")
