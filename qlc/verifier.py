@@ -20,8 +20,8 @@ from qlc.targets import load_device, place
 
 # Simulation leaves less than this of a zero amplitude.
 _ROUNDING = 1e-9
-# A forecast of CX gates may be off by this factor, and by so many gates more.
-_FORECAST_FACTOR, _FORECAST_GATES = 2.0, 30
+# A forecast of CX gates may be off by this factor, and by so many for each qubit, which may be moved.
+_FORECAST_FACTOR, _GATES_PER_QUBIT = 2.0, 8
 
 
 class Fault(NamedTuple):
@@ -89,7 +89,10 @@ def _complaints(operator: Operator) -> Iterator[str]:
 
 def _about_resources(operator: Operator) -> Iterator[str]:
     forecast, counted = operator.resources.cx, cost(operator.block).cx
-    if max(forecast, counted) > _FORECAST_FACTOR * min(forecast, counted) + _FORECAST_GATES:
+    if (
+        max(forecast, counted)
+        > _FORECAST_FACTOR * min(forecast, counted) + _GATES_PER_QUBIT * operator.block.width
+    ):
         yield f"its resources have {forecast:.0f} CX gates, but its block has {counted}"
 
 
@@ -101,7 +104,7 @@ def _about_values(operator: Operator, found: Array, meant: Array) -> Iterator[st
     allowed = absolute + relative * sizes + _ROUNDING * operator.alpha
     if (errors <= allowed).all():
         return
-    factor = np.vdot(found, meant).real / max(np.vdot(found, found).real, 1e-300)
+    factor = float(np.sum(found.conj() * meant).real) / max(float(np.linalg.norm(found)) ** 2, 1e-300)
     if factor > 0 and (np.linalg.norm((factor * found - meant) @ vectors, axis=0) <= allowed).all():
         yield f"its alpha is {operator.alpha:.6g}, but its gates have {factor * operator.alpha:.6g}"
     worst = int((errors - allowed).argmax())

@@ -125,11 +125,13 @@ def test_the_rotations_give_the_series(tau, tail):
 def test_a_given_vector_evolves_under_control(simulation):
     matrix, values = MATRICES["sparse"], np.arange(7) - 2j
     solution = solved(matrix, 1.0, 0.01, DenseVector(values), simulation=simulation)
-    expected = expm(-1j * matrix.dense()) @ values / np.linalg.norm(values)
+    expected = expm(-1j * matrix.dense()) @ values
     block, width = controlled_block(solution.block), solution.block.width
     found = corner(block, (width,), (*solution.qubits, width), (16, 2))
     assert np.allclose(found[:, 0], np.eye(16)[0])
-    assert np.linalg.norm(solution.scale * found[8:15, 1] - expected) <= solution.error_bound
+    assert np.linalg.norm(
+        solution.scale * found[8:15, 1] - expected
+    ) <= solution.error_bound * np.linalg.norm(values)
     assert np.linalg.norm(found[:, 1]) ** 2 == pytest.approx(solution.success(), rel=0.03)
 
 

@@ -18,7 +18,7 @@ def test_a_tiny_plan_is_built_whatever_its_estimate(matrix, vector):
 
 
 def test_close_rivals_are_counted_after_optimisation(monkeypatch):
-    system = np.diag([4, 3.3, 3.2, 3.9]) - np.eye(4, k=1) - np.eye(4, k=-1), np.eye(4)[0]
+    system = np.diag([4.2, 3.6, 3.1, 3.3]) - np.eye(4, k=1) - np.eye(4, k=-1), np.eye(4)[0]
     assert_solves(*system, precision=0.1)
     recounted = cost(compiled(*system, precision=0.1))
     monkeypatch.setattr(best, "_MOST_RECOUNTED_CX", 0)
