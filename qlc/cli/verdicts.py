@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from qlc.answers.checking.result import Result, checked_places
+from qlc.answers.checking.result import Result
+from qlc.answers.checking.values import checked_places
 from qlc.cli.arguments import Flags, whole_numbers
 from qlc.model.problem import Problem
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from qlc.answers.checking.tensor_trials import tensor_trial
 from qlc.answers.checking.trial import Input, Readout, Trial
+from qlc.answers.checking.verdict import verdict_of
 from qlc.interpreter import Program, State, final_state
 from qlc.interpreter.simulation import check_choices
 from qlc.model.arrays import Array, norm
@@ -92,7 +93,7 @@ class Examiner:
         return max(map(self.trial, inputs), key=lambda each: max(each.error, each.scaled_error / 2)), tried
 
     def trial(self, given: Input | None) -> Trial:
-        """By the engine that was asked for; else by the likelier one, and by the other if that refuses."""
+        """Use the engine asked for; or else the likelier one, and the other if that cannot tell."""
         task, backend = self.problem.task, self.backend
         check_choices(backend.engine, backend.name, backend.options)
         if backend.engine == "tensor" and backend.name == "qlc":
@@ -104,11 +105,15 @@ class Examiner:
         if not given and _entry_count(task) > _EXACT_ENTRIES:
             first, second = second, first
         try:
-            return first(given)
+            trial = first(given)
         except (LimitError, NoReference) as refusal:
             with suppress(QlcError):
                 return second(given)
             raise refusal from None
+        if verdict_of(trial, self.problem.options.precision).doubts:
+            with suppress(QlcError):
+                return second(given)
+        return trial
 
     def _tensor_trial(self, given: Input | None) -> Trial:
         return tensor_trial(self.program, self.problem, self.readout, given, self._reference)

@@ -16,6 +16,7 @@ from qlc.answers.checking.trial import Trial
 from qlc.answers.measuring.statistics import Tally
 from qlc.interpreter import Program, State
 from qlc.model.arrays import Array, norm
+from qlc.model.diagnostics.limits import LimitError
 from qlc.model.problem import MOST_OBSERVED_ENTRIES, Problem
 from qlc.model.windows import Entries
 
@@ -106,16 +107,29 @@ class _Unlisted(Postselected):
 
 def postselected_main(trial: Trial) -> Postselected:
     if trial.state and trial.margins:
-        return _Unlisted(trial.state, trial.readout.qubits, trial.margins.truncation)
+        from qlc.interpreter.engines.tensor.state import TensorState
+
+        qubits = trial.readout.qubits
+        return _Unlisted(TensorState.of(trial.state).branch(qubits), qubits, trial.margins.truncation)
     return _Listed(trial.amplitudes)
 
 
 def postselected_test(
     program: Program, qubits: Sequence[int], trial: Trial, backend: Backend, problem: Problem
 ) -> Postselected:
-    """Of a circuit for an observable, by the engine that ran the main one."""
-    if not trial.margins:
-        return _Listed(Entries(*interpret(program, qubits[1:], trial.given, backend).postselect(qubits)))
+    """Of a circuit for an observable, by the engine that ran the main one if that can."""
+    if trial.margins:
+        try:
+            return _by_tensor_engine(program, qubits, trial, problem)
+        except LimitError:
+            if trial.grid or backend.engine == "tensor":
+                raise
+    return _Listed(Entries(*interpret(program, qubits[1:], trial.given, backend).postselect(qubits)))
+
+
+def _by_tensor_engine(
+    program: Program, qubits: Sequence[int], trial: Trial, problem: Problem
+) -> Postselected:
     check_measurements(program)
     tolerance = TRUNCATION_SHARE * problem.options.precision * min(1.0, trial.amplitude) ** 2
     zeros = set(range(program.qubits)).difference(qubits)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from qlc.answers.checking.noisy import Mixture
 from qlc.answers.checking.spot_check import SpotCheck, spot_check
 from qlc.answers.checking.trial import Trial
+from qlc.answers.checking.values import LARGEST_LISTED, MOST_LISTED, PLOTTED, Values, checked_places
 from qlc.answers.checking.verdict import Verdict, comparison_facts, comparison_report, verdict_of
 from qlc.answers.display.summary import Row, Summary, count, number
 from qlc.answers.measuring.statistics import Estimate, Interval, Tally, observables_table
@@ -21,17 +21,11 @@ from qlc.answers.reports.report import has_classical_scale
 from qlc.answers.schemas.json_data import JsonObject, plain
 from qlc.answers.schemas.report import FORMAT, Report
 from qlc.model.arrays import Array, norm
-from qlc.model.diagnostics import QlcError
-from qlc.model.diagnostics.limits import LimitError
 from qlc.model.problem import Problem
-from qlc.model.windows import Entries, index_array
+from qlc.model.windows import index_array
 from qlc.reference.sampled import flat_indices
 
-# Past this dimension, JSON holds only the largest entries.
-MOST_LISTED = 1 << 16
-_LARGEST_LISTED = 100
 _MOST_ROWS, _ABRIDGED_ROWS = 16, 10
-_PLOTTED = 4096
 
 
 class Sampled(NamedTuple):
@@ -64,13 +58,13 @@ class Result:
     @cached_property
     def solution(self) -> Array:
         """x, with its sign and norm. It is real if the classical answer is."""
-        self._check_listed()
-        return self._found.dense(self._problem.task.dimension)
+        self._values.check_listed()
+        return self._values.found.dense(self._problem.task.dimension)
 
     @cached_property
     def expected(self) -> Array:
         """The classical answer."""
-        self._check_listed()
+        self._values.check_listed()
         return self._trial.exact.dense(self._problem.task.dimension)
 
     @cached_property
@@ -81,7 +75,7 @@ class Result:
         """
         if self._names:
             return dict(zip(self._names, self.solution.tolist(), strict=True))
-        return dict(zip(self._found.indices.tolist(), self._found.values.tolist(), strict=True))
+        return dict(zip(self._values.found.indices.tolist(), self._values.found.values.tolist(), strict=True))
 
     @property
     def error(self) -> float:
@@ -114,12 +108,12 @@ class Result:
 
         qlc.compile_file("examples/poisson.qlc").run().at([0, 2000])
         """
-        return self._beside(checked_places(indices, self._problem))[0]
+        return self._values.beside(checked_places(indices, self._problem))[0]
 
     @cached_property
     def report(self) -> JsonObject:
         """The compiler's report, with what the run found."""
-        found: JsonObject = {"solution": self._listed(), "error": self.error, "passed": self.passed}
+        found: JsonObject = {"solution": self._values.for_json(), "error": self.error, "passed": self.passed}
         found |= {"faults": self.faults, "simulated_success_probability": self.success_probability}
         if self._trial.margins:
             found["tensor"] = comparison_report(self._trial) | {"doubts": self.doubts}
@@ -155,8 +149,11 @@ class Result:
         """A Matplotlib figure of the solution, the classical answer and the error."""
         from qlc.answers.display.plots import figure
 
-        title, sample = describe.title(self._problem), self._sample(_PLOTTED) if self._trial.grid else None
-        return figure(self._problem, title, self._found, self._exact, self.error, sample)
+        title, sample = (
+            describe.title(self._problem),
+            self._values.sample(PLOTTED) if self._trial.grid else None,
+        )
+        return figure(self._problem, title, self._values.found, self._values.exact, self.error, sample)
 
     def __repr__(self) -> str:
         return self._summary().text()
@@ -173,60 +170,12 @@ class Result:
         return spot_check(self._problem)
 
     @cached_property
+    def _values(self) -> Values:
+        return Values(self._problem, self._trial, bool(self.faults))
+
+    @cached_property
     def _verdict(self) -> Verdict:
         return verdict_of(self._trial, self._problem.options.precision)
-
-    @cached_property
-    def _found(self) -> Entries:
-        if self._trial.grid:
-            return Entries(self._exact.indices, self._beside(self._exact.indices)[0])
-        indices, amplitudes = self._trial.amplitudes
-        inside = indices < self._problem.task.dimension
-        return Entries(indices[inside], self._in_units(amplitudes[inside]))
-
-    @cached_property
-    def _exact(self) -> Entries:
-        if not (grid := self._trial.grid):
-            return self._trial.exact
-        indices = flat_indices(self._sample(_PLOTTED), grid.sizes)
-        return Entries(indices, grid.at(indices))
-
-    def _sample(self, count: int) -> list[Array]:
-        """Evenly spaced indices along each axis of the grid, which make about so many points."""
-        assert self._trial.grid
-        sizes = self._trial.grid.sizes
-        each = round(count ** (1 / sum(size > 1 for size in sizes)))
-        return [np.unique([size * (2 * k + 1) // (2 * each) for k in range(each)]) for size in sizes]
-
-    def _beside(self, indices: Array) -> tuple[Array, Array]:
-        """The circuit's answer and the classical one, at these places."""
-        trial = self._trial
-        if not (trial.state and trial.margins):
-            return self._found.at(indices), trial.exact.at(indices)
-        found = self._in_units(trial.state.amplitudes(trial.readout.qubits, indices))
-        return found, (trial.grid or trial.exact).at(indices)
-
-    def _in_units(self, amplitudes: Array) -> Array:
-        """A real problem's imaginary parts are error, which is shown only where it is past the promise."""
-        values = amplitudes * self._trial.factor
-        return values if self.faults or np.imag(self._trial.exact.values).any() else values.real
-
-    def _check_listed(self) -> None:
-        if self._trial.grid:
-            message = (
-                f"x was compared cell by cell, and its {self._problem.task.dimension:,} entries not listed"
-            )
-            raise LimitError(message, hint="`at` gives any of them, and `entries` a sample")
-
-    def _listed(self) -> Any:
-        if self._problem.task.dimension <= MOST_LISTED:
-            return self.solution + 0j
-        indices, values = self._found
-        chosen = np.sort(np.argsort(-np.abs(values), kind="stable")[:_LARGEST_LISTED])
-        if grid := self._trial.grid:
-            indices = flat_indices(self._sample(_LARGEST_LISTED), grid.sizes)
-            values, chosen = self._beside(indices)[0], np.arange(len(indices))
-        return dict(zip(indices[chosen].tolist(), (values[chosen] + 0j).tolist(), strict=True))
 
     def _summary(self) -> Summary:
         precision, report = self._problem.options.precision, self._report
@@ -244,7 +193,7 @@ class Result:
         if self._tried:
             facts.append(("input", self._tried))
         trial = self._trial
-        size = abs(trial.factor) * trial.amplitude if trial.margins else norm(self._found.values)
+        size = abs(trial.factor) * trial.amplitude if trial.margins else norm(self._values.found.values)
         sizes = f"{size:.6g} (classical {trial.exact_norm:.6g})"
         facts.append(("norm", sizes + ", by a scale that is classical too" * has_classical_scale(report)))
         facts.append(("error", f"{self.error:.3g}, for the precision {precision:g}"))
@@ -267,11 +216,11 @@ class Result:
         if self._places:
             return unknown, index_array(self._places)
         if grid := self._trial.grid:
-            indices = flat_indices(self._sample(_ABRIDGED_ROWS - 1), grid.sizes)
+            indices = flat_indices(self._values.sample(_ABRIDGED_ROWS - 1), grid.sizes)
             return f"{len(indices)} of {count(size)}", indices
-        if size <= _MOST_ROWS or 0 < len(self._names) <= _LARGEST_LISTED:
+        if size <= _MOST_ROWS or 0 < len(self._names) <= LARGEST_LISTED:
             return unknown, np.arange(size)
-        every, found, wanted = self._found.beside(self._trial.exact)
+        every, found, wanted = self._values.found.beside(self._trial.exact)
         sizes = np.maximum(np.abs(wanted), np.abs(found))
         indices = np.sort(every[np.argsort(-sizes, kind="stable")[:_ABRIDGED_ROWS]])
         return unknown if len(indices) == size else f"largest {len(indices)} of {count(size)}", indices
@@ -279,7 +228,7 @@ class Result:
     def _table(self) -> list[Row]:
         (first, indices), unknown, trial = self._rows(), self._problem.unknown, self._trial
         floor = 1e-11 * trial.exact_norm / (self._problem.task.dimension**0.5 if trial.grid else 1)
-        columns = (_tidied(values, floor) for values in self._beside(indices))
+        columns = (_tidied(values, floor) for values in self._values.beside(indices))
         # On a huge grid no entry is ever hit twice, so the shots say nothing of its size.
         sampled = None if trial.grid else self._sampled
         table: list[Row] = [[first, "circuit", "classical", *(["sampled size", "+/-"] if sampled else [])]]
@@ -290,14 +239,6 @@ class Result:
                 row += [number(value, 4), number(error, 2)]
             table.append(row)
         return table
-
-
-def checked_places(indices: Iterable[int], problem: Problem) -> Array:
-    places, size = list(indices), problem.task.dimension
-    for place in places:
-        if not (isinstance(place, Integral) and 0 <= place < size):
-            raise QlcError(f"there is no {problem.unknown}[{place}]: the indices run from 0 to {size - 1}")
-    return index_array([int(place) for place in places])
 
 
 def _tidied(values: Array, floor: float) -> list[complex]:

@@ -43,8 +43,8 @@ def execute(flags: Flags) -> int:
     if flags.output:
         names = getattr(task, "names", ())
         if flags.output.lower().endswith(".npy"):
-            result._check_listed()
-        contents[flags.output] = vector_bytes(flags.output, result._found, task.dimension, names)
+            result._values.check_listed()
+        contents[flags.output] = vector_bytes(flags.output, result._values.found, task.dimension, names)
     write(contents)
     job.show_timings()
     return exit_status(result)

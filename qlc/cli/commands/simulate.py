@@ -66,6 +66,8 @@ def _state(simulation: Simulation, as_json: bool) -> str:
     notes += [
         "The program measures or resets on the way: this is one shot. --shots samples many."
     ] * is_one_shot
+    if truncation := simulation.final.truncation:
+        notes.append(f"Truncation moved the state by at most {truncation:.1g}.")
     return Summary(_title(simulation), tables=[table], notes=notes).text() + "\n"
 
 
