@@ -157,7 +157,7 @@ def peers(options):
         report = compiled.report
         indices = np.random.default_rng(1).integers(report["dimension"], size=PLACES).tolist()
         arguments = compiled.qasm, report["solution_qubits"], indices
-        exact = with_qlc(*arguments, 1e-5)()
+        exact = with_qlc(*arguments, ERROR / 5)()
         ours, found = timed(1000, with_qlc, *arguments, ERROR)
         most = options.patience * ours
         theirs = [

@@ -59,7 +59,7 @@ def rotated(chain: Chain, frame: Frame, rotation: Rotation, tolerance: float, mo
     """
     inputs, chain = frame.inputs(rotation.functions), chain.copy()
     if inputs and chain.qubits.index(rotation.target) < (end := max(map(chain.qubits.index, inputs))):
-        chain.move(chain.qubits.index(rotation.target), end, tolerance / 100)
+        chain.move(chain.qubits.index(rotation.target), end, tolerance / 10)
     last = chain.qubits.index(rotation.target)
     first = min(map(chain.qubits.index, inputs), default=last)
     chain.move_centre(first)
