@@ -109,7 +109,7 @@ class Tracer:
         for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
             bits = (bits ^ bits >> shift) * factor
         self.drawn += count
-        return np.exp(2j * np.pi / 2**64 * bits)
+        return np.asarray(np.exp(2j * np.pi / 2**64 * bits))
 
     def _mix(self, gate: Gate, wires: Wires) -> None:
         if self.probe is None:

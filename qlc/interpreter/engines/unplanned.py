@@ -6,17 +6,20 @@ just rearranges that array, and any other gate is one gather and one matrix prod
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from qlc.interpreter.circuit import Amplitudes, Gate, Indices, Routine, Step, Wires, call_counts, rewired
+from qlc.interpreter.engines.multiplexors import multiplexed
 from qlc.interpreter.keys import offsets
 
 # A definition's gathers are remembered from this many calls.
 _OFTEN = 4
+# Its gates are fused first if all its calls meet this many amplitudes.
+_FUSED_AMPLITUDES = 10_000
 
 # Gather the amplitudes at some places, and multiply them by a gate's table.
 Move = tuple[Indices, Amplitudes]
@@ -83,12 +86,17 @@ class _Stretches:
         if isinstance(operator, Routine):
             if self._calls[operator] < _OFTEN:
                 return None
-            walk = _Walk(self)
-            return _Stretch(list(walk.moves(operator.body, positions)), walk.places)
+            is_worth_fusing = self._calls[operator] << self.qubits > _FUSED_AMPLITUDES
+            walk, body = _Walk(self), multiplexed(operator.body) if is_worth_fusing else operator.body
+            return _Stretch(_with_phases_merged(walk.moves(body, positions)), walk.places)
         (sources, places), table = self._layout(positions), operator.table
-        if operator.targets and table.item(-1) in (0, 1) and ((table == 0) | (table == 1)).all():
-            rows = np.argsort(np.arange(1 << operator.width) ^ operator.moves[0])
-            return _Stretch([], sources.reshape(len(rows), -1)[rows].take(places))
+        if operator.targets and operator.permutes:
+            flips, phases = operator.moves
+            rows = np.argsort(np.arange(len(flips)) ^ flips)
+            sources = sources.reshape(len(rows), -1)[rows].ravel()
+            if (phases == 1).all():
+                return _Stretch([], sources.take(places))
+            return _Stretch([(sources, phases[rows, None, None])], places)
         return _Stretch([(sources, table if operator.controls else table[0])], places)
 
     def _new_layout(self, positions: Wires) -> tuple[Indices, Indices]:
@@ -98,3 +106,16 @@ class _Stretches:
         places = np.empty_like(sources)
         places[sources] = np.arange(len(sources))
         return sources, places
+
+
+def _with_phases_merged(moves: Iterable[Move]) -> list[Move]:
+    """Neighbouring moves that only phase become one, with a phase for each amplitude."""
+    merged: list[Move] = []
+    for sources, table in moves:
+        if merged and table.shape[-1] == merged[-1][1].shape[-1] == 1:
+            earlier, phases = merged.pop()
+            phases = phases.repeat(len(sources) // phases.size).take(sources)
+            phases *= table.repeat(len(sources) // table.size)
+            sources, table = earlier.take(sources), phases.reshape(-1, 1, 1)
+        merged.append((sources, table))
+    return merged

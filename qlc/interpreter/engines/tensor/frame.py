@@ -40,6 +40,7 @@ class Frame:
         # The angle where all of some functions hold.
         self.phases: defaultdict[frozenset[int], float] = defaultdict(float)
         self.rounded = 0.0
+        self.rank: dict[int, int] = {}
         self._set_order(order)
 
     def copy(self) -> Frame:
