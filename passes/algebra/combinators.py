@@ -102,7 +102,7 @@ def _sum_gates(terms: Sequence[Operator]) -> Encoding:
 
 
 def _product_gates(left: Encoding, right: Encoding) -> Encoding:
-    """Each factor has flags of its own. The wider keeps its qubits, and the other meets it at their ports."""
+    """Join the factors at their ports. The wider keeps its qubits, and each has flags of its own."""
     c = Builder("product", max(left.width, right.width))
     on_left = on_right = tuple(range(c.width))
     if right.width >= left.width:

@@ -171,5 +171,5 @@ def _projector_terms(negated: tuple[bool, ...]) -> tuple[tuple[int, ...], tuple[
     held = sum(1 << k for k, is_negated in enumerate(negated) if not is_negated)
     size = 1 << len(negated)
     masks = [k ^ k >> 1 for k in range(size)]
-    terms = {mask: 2 * (mask == 0) - 4 * (-1) ** (mask & held).bit_count() / size for mask in masks}
+    terms = {mask: (0 if mask else 2) - 4 * (-1) ** (mask & held).bit_count() / size for mask in masks}
     return tuple(mask for mask in masks if terms[mask]), tuple(filter(None, terms.values()))

@@ -25,13 +25,15 @@ class Survey(NamedTuple):
 
 @dataclass(frozen=True)
 class Solution:
-    """A task's answer as a `closed` operator whose error is relative. `success` predicts its probability.
+    """A task's answer, as a `closed` operator whose error is relative, and what the report says of it.
 
-    `spent` is the error of rewriting the problem first. Where singular values are flagged as ill-conditioned,
-    `ill` has the controls that pick that outcome. A circuit that `is_amplified` needs no further rounds.
-    Where `is_success_rough`, the prediction is that of an exact solver, so it shares the error. The promise
-    covers every vector that succeeds with `least_amplitude`, given where the scale does not imply it.
-    `least_success` is a proved bound for this problem, where there may be no prediction.
+    `success` predicts the probability of success. If `is_success_rough`, it does so for an exact solver, and
+    shares the error. `least_success` is a proved bound on it, for where there is no prediction. The error
+    bound covers every vector that succeeds with `least_amplitude`, which is given where the scale does not
+    imply it.
+
+    `spent` is the error of rewriting the problem first. `ill` has the controls that pick the outcome
+    "ill-conditioned", if the circuit has one. A circuit that `is_amplified` needs no further rounds.
     """
 
     operator: Operator

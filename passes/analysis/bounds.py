@@ -49,10 +49,10 @@ def bounds(matrix: Matrix) -> Bounds:
             found = found._replace(hermitian=found.hermitian or _mirrors_itself(matrix))
         case Product(left, right):
             first, second = bounds(left), bounds(right)
-            is_square = len({*left.shape, *right.shape}) == 1
             largest = first.largest * second.largest
-            found = Bounds(first.smallest * second.smallest * is_square, largest, -largest, largest, False)
-            found = found._replace(hermitian=_mirrors_itself(matrix))
+            is_square = len({*left.shape, *right.shape}) == 1
+            smallest = first.smallest * second.smallest if is_square else 0.0
+            found = Bounds(smallest, largest, -largest, largest, _mirrors_itself(matrix))
         case Kron(left, right):
             found = _of_kron(bounds(left), bounds(right))
         case Diagonal(field):
@@ -61,9 +61,8 @@ def bounds(matrix: Matrix) -> Bounds:
         case Diffusion(_, field, factor):
             plain, (low, high, _) = bounds(matrix.laplacian), value_range(field)
             ends = [factor.real * c * end for c in (low, high) for end in (plain.low, plain.high)]
-            found = Bounds(
-                0, abs(factor) * max(-low, high) * plain.high, min(ends), max(ends), not factor.imag
-            )
+            largest = abs(factor) * max(-low, high) * plain.high
+            found = Bounds(0, largest, min(ends), max(ends), not factor.imag)
         case _:
             found = _of_entries(matrix.entries())
     return found.tightened()
@@ -95,7 +94,7 @@ def schur_tilts(matrix: Explicit, balance: Array | None) -> Array | float:
 
 
 def is_hermitian(matrix: Matrix) -> bool:
-    """Exactly so. A large sum or product may be Hermitian without this seeing it."""
+    """Say whether the matrix is exactly Hermitian. A large sum or product may be so without being seen."""
     match matrix:
         case Stencil():
             return matrix.is_hermitian
@@ -107,12 +106,12 @@ def is_hermitian(matrix: Matrix) -> bool:
 
 
 def _mirrors_itself(matrix: Matrix) -> bool:
-    """As B + adjoint(B) and adjoint(B) * B do."""
+    """Say whether the matrix is written like its adjoint, as B + adjoint(B) and adjoint(B) * B are."""
     return _form(matrix) == _form(matrix.adjoint())
 
 
 def _form(matrix: Matrix) -> Hashable:
-    """Equal for matrices that are written alike, up to the order of terms."""
+    """Make a key that is equal for matrices that are written alike, up to the order of their terms."""
     match matrix:
         case Stencil(axes, terms):
             return axes, frozenset(terms.items())
@@ -131,7 +130,7 @@ def _form(matrix: Matrix) -> Hashable:
 
 
 def _of_stencil(stencil: Stencil) -> Bounds:
-    """A stencil is a corner of a circulant, so its numerical range lies in the hull of its symbol."""
+    """Bound a stencil. As a corner of a circulant, its numerical range is in the hull of its symbol."""
     centre, hermitian = stencil.centre, is_hermitian(stencil)
     if (hops := unit_hops(stencil)) is not None:
         low, high = GridCensus(stencil, hops).interval or (0, 0)
@@ -175,7 +174,7 @@ def _of_pauli_sum(matrix: PauliSum) -> Bounds:
 
 
 def _of_sum(terms: list[Bounds]) -> Bounds:
-    """Weyl's inequalities."""
+    """Bound a sum by Weyl's inequalities."""
     largest = sum(term.largest for term in terms)
     smallest = max(term.smallest + term.largest - largest for term in terms)
     low, high = sum(term.low for term in terms), sum(term.high for term in terms)
@@ -190,23 +189,21 @@ def _of_kron(left: Bounds, right: Bounds) -> Bounds:
 
 
 def _of_entries(matrix: Explicit) -> Bounds:
-    """Exact for a small factor of a large matrix. Otherwise by Gershgorin's discs."""
+    """Bound a listed matrix: exactly if it is small, and else by Gershgorin's discs."""
     height, width = matrix.shape
     largest = schur_bound(matrix)
     if height != width:
         return Bounds(0, largest, -largest, largest, False)
     if height <= _MOST_FACTOR_ROWS:
         dense = matrix.dense()
-        singular, real = (
-            np.linalg.svd(dense, compute_uv=False),
-            np.linalg.eigvalsh(dense + dense.conj().T) / 2,
-        )
+        singular = np.linalg.svd(dense, compute_uv=False)
+        real = np.linalg.eigvalsh(dense + dense.conj().T) / 2
         return Bounds(singular[-1], singular[0], real[0], real[-1], is_hermitian(matrix))
     doubled = matrix.plus(matrix.adjoint())
     busy, rows = np.unique(doubled.rows, return_inverse=True)
     count, on_diagonal = len(busy) + (len(busy) < height), doubled.rows == doubled.columns
-    centres = summed_by(rows, doubled.values.real * on_diagonal, count) / 2
-    radii = summed_by(rows, np.abs(doubled.values) * ~on_diagonal, count) / 2
+    centres = summed_by(rows, np.where(on_diagonal, doubled.values.real, 0), count) / 2
+    radii = summed_by(rows, np.where(on_diagonal, 0, np.abs(doubled.values)), count) / 2
     ends = (centres - radii).min(), (centres + radii).max()
     return Bounds(_dominance(matrix), largest, *ends, is_hermitian(matrix))
 
@@ -217,6 +214,5 @@ def _dominance(matrix: Explicit) -> float:
     if size > matrix.entry_count:
         return 0.0
     signed = np.where(matrix.rows == matrix.columns, sizes, -sizes)
-    return float(
-        (np.bincount(matrix.rows, signed, size) + np.bincount(matrix.columns, signed, size)).min() / 2
-    )
+    margins = np.bincount(matrix.rows, signed, size) + np.bincount(matrix.columns, signed, size)
+    return float(margins.min() / 2)

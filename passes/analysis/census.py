@@ -41,7 +41,7 @@ class Gap(NamedTuple):
 
 
 class Census(ABC):
-    """`interval` holds the eigenvalues of a Hermitian matrix, and is None for any other.
+    """A count of singular values. `interval` holds a Hermitian matrix's eigenvalues, and is otherwise None.
 
     `largest` bounds the singular values, and `attained` is the best figure for the largest of them.
     Rounding may have moved any figure by `rounding`.
@@ -62,7 +62,7 @@ class Census(ABC):
 
 
 def rank_cutoff(shape: tuple[int, int]) -> float:
-    """As a share of the largest singular value."""
+    """Return the share of the largest singular value up to which another counts as zero."""
     return 2 * min(max(*shape, 2), _MOST_RANK_ROWS) * EPSILON
 
 
@@ -77,7 +77,7 @@ class ListedCensus(Census):
 
     @classmethod
     def of_dense(cls, dense: Array, hermitian: bool) -> ListedCensus:
-        """Of one matrix, or of a stack of diagonal blocks."""
+        """Take the census of one matrix, or of a stack of diagonal blocks."""
         values = np.linalg.eigvalsh(dense) if hermitian else np.linalg.svd(dense, compute_uv=False)
         return cls(values.ravel(), hermitian)
 
@@ -96,7 +96,7 @@ class DiagonalBlock(NamedTuple):
 
 
 class BlockCensus(Census):
-    """Of a matrix that is block diagonal in some basis, as a Kronecker product is in one factor's."""
+    """The census of a matrix that is block diagonal in some basis, as a Kronecker product is."""
 
     def __init__(self, blocks: Sequence[DiagonalBlock], hermitian: bool) -> None:
         self._blocks = [block for block in blocks if block.factor]

@@ -49,12 +49,12 @@ def frobenius_centre(matrix: Explicit, lowest: float) -> float:
 
 
 def _disc_centre(matrix: Explicit) -> float:
-    """The middle of Gershgorin's discs leaves the least absolute row sums."""
+    """Find the middle of Gershgorin's discs, which leaves the least absolute row sums."""
     size, on_diagonal = matrix.shape[0], matrix.rows == matrix.columns
     diagonal = matrix.diagonal().real
     if diagonal.min() == diagonal.max():
         return float(diagonal[0])
-    radii = summed_by(matrix.rows, np.abs(matrix.values) * ~on_diagonal, size)
+    radii = summed_by(matrix.rows, np.where(on_diagonal, 0, np.abs(matrix.values)), size)
     return float((diagonal + radii).max() + (diagonal - radii).min()) / 2
 
 
@@ -64,7 +64,7 @@ def less_identity(matrix: Explicit, centre: complex) -> Explicit:
 
 
 def off_diagonal(matrix: Matrix) -> tuple[complex, Matrix]:
-    """For any square matrix: a diagonal entry c, or 0, and the matrix less c times the identity."""
+    """Split any square matrix into a diagonal entry c, or 0, and the matrix less c times the identity."""
     if isinstance(matrix, Stencil | PauliSum):
         centre = matrix.centre if isinstance(matrix, Stencil) else matrix.terms.get(Pauli(), 0)
         return centre, algebra.shifted(matrix, -centre)

@@ -27,7 +27,7 @@ def split_components(matrix: Explicit, hermitian: bool, most_rows: int) -> tuple
     is_small[order] = np.cumsum(shapes.prod(axis=1)[order]) <= max(_MOST_STACKED_ENTRIES, matrix.entry_count)
     is_small &= shapes.max(axis=1) <= most_rows
     # An empty line of a Hermitian matrix is an eigenvalue 0.
-    stacks = [np.zeros((1, 1, 1))] * (hermitian and len(row_ids) < matrix.shape[0])
+    stacks = [np.zeros((1, 1, 1))] if hermitian and len(row_ids) < matrix.shape[0] else []
     owners, places = row_labels[rows], (_ranks(row_labels)[rows], _ranks(column_labels)[columns])
     for shape in np.unique(shapes[is_small], axis=0):
         is_member = is_small & (shapes == shape).all(axis=1)
@@ -39,10 +39,9 @@ def split_components(matrix: Explicit, hermitian: bool, most_rows: int) -> tuple
 
 
 def compacted(matrix: Explicit) -> Explicit:
-    """Without its empty rows and columns."""
-    (row_ids, rows), (column_ids, columns) = (
-        np.unique(index, return_inverse=True) for index in (matrix.rows, matrix.columns)
-    )
+    """Return the matrix without its empty rows and columns."""
+    row_ids, rows = np.unique(matrix.rows, return_inverse=True)
+    column_ids, columns = np.unique(matrix.columns, return_inverse=True)
     return Explicit((len(row_ids), len(column_ids)), rows, columns, matrix.values)
 
 

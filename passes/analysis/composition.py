@@ -30,10 +30,8 @@ def as_composites(matrix: Explicit) -> Iterator[Kron | Sum]:
 
 def _as_kron(matrix: Explicit, inner: int) -> Kron | None:
     """The largest entry's block is the right factor, and its place in every block gives the left one."""
-    (block_rows, rows), (block_columns, columns) = (
-        np.divmod(matrix.rows, inner),
-        np.divmod(matrix.columns, inner),
-    )
+    block_rows, rows = np.divmod(matrix.rows, inner)
+    block_columns, columns = np.divmod(matrix.columns, inner)
     pivot = np.abs(matrix.values).argmax()
     in_block = (block_rows == block_rows[pivot]) & (block_columns == block_columns[pivot])
     in_place = (rows == rows[pivot]) & (columns == columns[pivot])
@@ -49,7 +47,7 @@ def _as_kron(matrix: Explicit, inner: int) -> Kron | None:
 
 
 def _as_bands_and_rest(matrix: Explicit) -> Sum | None:
-    """A band counts if one value fills most of it."""
+    """Split off the bands that one value mostly fills, if few entries are then left."""
     size, offsets = matrix.shape[0], matrix.columns - matrix.rows
     distinct, counts = np.unique(offsets, return_counts=True)
     bands = {}

@@ -25,7 +25,7 @@ _LEAST_RATIO = 1e-6
 
 
 class EndsCensus(Census):
-    """It knows the least and greatest singular values, and asks the census `whole` about any between them."""
+    """A census that knows the extreme singular values, and asks `whole` about any between them."""
 
     def __init__(self, count: int, ends: Interval, sign: int, whole: Callable[[], Census]) -> None:
         self._count, (self._smallest, self.largest), self._find_whole = count, ends, whole

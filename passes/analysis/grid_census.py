@@ -61,14 +61,14 @@ def angle_runs(axis: Axis, hop: complex) -> list[AngleRun]:
         # The steps up and down are one term.
         return [AngleRun(height / 2, 0, math.pi, 2)]
     # Round a ring the angles are those of -hop times each root of unity, folded into [0, pi].
-    first = cmath.phase(-hop) / math.tau * size % 1 if hop.imag else size % 2 / 2 * (hop.real > 0)
+    first = cmath.phase(-hop) / math.tau * size % 1 if hop.imag else size % 2 / 2 if hop.real > 0 else 0.0
     rising = size // 2 + (first <= size % 2 / 2)
     step = math.tau / size
     return [AngleRun(height, first, step, rising), AngleRun(height, 1 - first, step, size - rising)]
 
 
 class GridCensus(Census):
-    """The matrix is `sign` times one whose centre is not negative."""
+    """A grid's census. The matrix is `sign` times one whose centre is not negative."""
 
     def __init__(self, stencil: Stencil, hops: list[complex]) -> None:
         self.sign = -1 if stencil.centre.real < 0 else 1
@@ -83,7 +83,7 @@ class GridCensus(Census):
         self.rounding = 16 * EPSILON * max(0, -self.floor)
 
     def zero_level(self, shape: tuple[int, int]) -> float:
-        """It follows the grid's lowest mode, not its highest, so refining the grid makes nothing vanish."""
+        """Judge zeros by the grid's lowest mode, so that refining the grid makes nothing vanish."""
         usual = super().zero_level(shape)
         step = min((runs[0].height * math.sin(runs[0].step / 2) ** 2 for runs in self._axes), default=0)
         if self._is_rounded:
@@ -102,18 +102,13 @@ class GridCensus(Census):
         below = max(abs(upper.below), abs(lower.above)) if dropped else 0.0
         above = min(upper.above, -lower.below)
         # Where even the next mode is lost in the entries' rounding, a cancelled one need not be zero.
-        shape = self._size, self._size
-        if (
-            dropped
-            and self.floor < 0
-            and below <= self.zero_level(shape)
-            and above < super().zero_level(shape)
-        ):
+        shape, is_cancelled = (self._size, self._size), dropped and self.floor < 0
+        if is_cancelled and below <= self.zero_level(shape) and above < super().zero_level(shape):
             return None
         return Gap(self._size - dropped, below, above)
 
     def _eigenvalue_gap(self, level: float) -> Gap | None:
-        """Like `gap_at`, for the eigenvalues with their signs."""
+        """Do as `gap_at`, for the eigenvalues with their signs."""
         room, sums = level - self.floor, np.zeros(1)
         if not self._axes:
             return Gap(self._size, -math.inf, self.floor) if room < 0 else Gap(0, self.floor, math.inf)
@@ -134,14 +129,13 @@ class GridCensus(Census):
 
 
 class RepeatedGridCensus(BlockCensus):
-    """Of a Kronecker product with a grid, whose lowest modes count however fine the grid is."""
+    """The census of a Kronecker product with a grid, whose lowest modes count however fine it is."""
 
     def __init__(self, blocks: list[DiagonalBlock], hermitian: bool) -> None:
         self._grid, self._factor = blocks[0].census, max(abs(block.factor) for block in blocks)
         least = rank_cutoff((len(blocks), 1)) * self._factor
-        super().__init__(
-            [each if abs(each.factor) > least else each._replace(factor=0) for each in blocks], hermitian
-        )
+        kept = [each if abs(each.factor) > least else each._replace(factor=0) for each in blocks]
+        super().__init__(kept, hermitian)
 
     def zero_level(self, shape: tuple[int, int]) -> float:
         return self._factor * self._grid.zero_level(shape)

@@ -75,24 +75,22 @@ class GridForm:
 
     @cached_property
     def conductivity_range(self) -> Interval:
-        """Of gain times c."""
+        """The least and the largest value of gain times c."""
         low, high, _ = value_range(self.conductivity) if self.conductivity else (0.0, 0.0, 0.0)
         return min(self.gain * low, self.gain * high), max(self.gain * low, self.gain * high)
 
     @cached_property
     def potential_range(self) -> Interval:
-        """Of mass plus V."""
+        """The least and the largest value of mass plus V."""
         low, high, _ = value_range(self.potential) if self.potential else (0.0, 0.0, 0.0)
         return self.mass + low, self.mass + high
 
     def frozen(self, share: float) -> GridForm:
-        """With no drift, and each field this share of the way from its least value to its largest."""
-        extra, mass = (
-            low + share * (high - low) for low, high in (self.conductivity_range, self.potential_range)
-        )
-        return GridForm(
-            self.sign, self.axes, tuple(h + extra for h in self.hops), (0.0,) * len(self.axes), mass
-        )
+        """Make a constant form with no drift, and each field this share of the way up its range."""
+        ranges = self.conductivity_range, self.potential_range
+        extra, mass = (low + share * (high - low) for low, high in ranges)
+        hops = tuple(hop + extra for hop in self.hops)
+        return GridForm(self.sign, self.axes, hops, (0.0,) * len(self.axes), mass)
 
     @property
     def lowest(self) -> float:
@@ -105,7 +103,7 @@ class GridForm:
 
     @property
     def lowest_nonzero(self) -> float:
-        """Of a constant form with no negative eigenvalue."""
+        """The least eigenvalue above zero, of a constant form that has no negative one."""
         steps = (hop * each.eigenvalue(1) for hop, each in zip(self.hops, self.modes, strict=True) if hop)
         return self.lowest or min(steps)
 
@@ -115,9 +113,8 @@ class GridForm:
         if not any(self.drifts):
             return 0.0
         softest = self.frozen(0)
-        speeds = (
-            2 * drift / math.sqrt(hop) for drift, hop in zip(self.drifts, softest.hops, strict=True) if drift
-        )
+        pairs = zip(self.drifts, softest.hops, strict=True)
+        speeds = (2 * drift / math.sqrt(hop) for drift, hop in pairs if drift)
         least = softest.lowest_nonzero
         return math.hypot(*speeds) * math.sqrt(least - min(0, softest.mass)) / least
 
@@ -126,14 +123,13 @@ class GridForm:
         return list(map(Modes, self.axes))
 
     def _eigenvalue(self, numbers: list[int]) -> float:
-        return self.mass + sum(
-            h * each.eigenvalue(k) for h, each, k in zip(self.hops, self.modes, numbers, strict=True)
-        )
+        axes = zip(self.hops, self.modes, numbers, strict=True)
+        return self.mass + sum(hop * modes.eigenvalue(k) for hop, modes, k in axes)
 
 
 @lru_cache(maxsize=4)
 def grid_form(matrix: Matrix) -> GridForm | None:
-    """None unless the coefficients are real, and diffusion has one sign everywhere."""
+    """Recognise a grid operator. Give None unless it is real, and diffusion has one sign everywhere."""
     terms = matrix.terms if isinstance(matrix, Sum) else (matrix,)
     stencils = [term for term in terms if isinstance(term, Stencil)]
     diffusions = [term for term in terms if isinstance(term, Diffusion)]
@@ -163,7 +159,7 @@ def grid_form(matrix: Matrix) -> GridForm | None:
 
 
 def _check_potential(form: GridForm) -> None:
-    """A formula that holds the Laplacian's own diagonal has too few digits left for the rest of it."""
+    """Refuse a formula that holds the Laplacian's own diagonal, if too few digits are left over."""
     soft = form.frozen(0)
     least = max(soft.lowest, replace(soft, mass=0.0).lowest_nonzero)
     if -form.mass * EPSILON > _MOST_ROUNDING * max(least, -soft.mass):
@@ -174,7 +170,7 @@ def _check_potential(form: GridForm) -> None:
 
 
 def _mirrored(form: GridForm) -> GridForm:
-    """In a listed matrix, a Neumann wall looks like a Dirichlet wall with a dip in the potential."""
+    """Restore Neumann walls. When listed, one looks like a Dirichlet wall with a dip in the potential."""
     if form.conductivity or not isinstance(form.potential, DenseVector):
         return form
     axes, values = list(form.axes), form.potential.values.reshape([axis.size for axis in form.axes])
@@ -205,13 +201,9 @@ def _field_of(term: Matrix) -> Vector | None:
     if isinstance(term, Kron) and term.shape[0] <= _MOST_LISTED_ROWS:
         left, right = _field_of(term.left), _field_of(term.right)
         return KronVector(left, right) if left and right else None
-    if (
-        not isinstance(term, Explicit)
-        or not term.shape[1] == term.shape[0] <= _MOST_LISTED_ROWS
-        or (term.rows != term.columns).any()
-    ):
-        return None
-    return DenseVector(term.diagonal())
+    if isinstance(term, Explicit) and term.shape[1] == term.shape[0] <= _MOST_LISTED_ROWS:
+        return DenseVector(term.diagonal()) if (term.rows == term.columns).all() else None
+    return None
 
 
 def _added(first: Vector | None, second: Vector) -> Vector | None:

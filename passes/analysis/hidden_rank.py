@@ -92,7 +92,7 @@ def _after_scaling(matrix: Explicit, may_estimate: bool) -> Revealed | None:
 
 
 def _of_factors(matrix: Kron) -> Revealed | None:
-    """A Kronecker product's singular values are the products of its factors'."""
+    """Analyse a Kronecker product, whose singular values are the products of its factors'."""
     left, right = analyse_at_any_scale(matrix.left), analyse_at_any_scale(matrix.right)
     if not (left.rank and right.rank):
         return None
@@ -102,6 +102,6 @@ def _of_factors(matrix: Kron) -> Revealed | None:
 
 
 def _rows_sum_to_zero(matrix: Explicit) -> bool:
-    """Then a constant vector is in the kernel at any scale, as on a network with no ground."""
+    """Say whether a constant vector is in the kernel at any scale, as on a network with no ground."""
     ones, sizes = np.ones(matrix.shape[1]), replace(matrix, values=np.abs(matrix.values))
     return bool((np.abs(matrix.apply(ones)) <= 8 * EPSILON * sizes.apply(ones)).all())

@@ -35,7 +35,7 @@ _SQUARE_MULTIPLE = 16
 
 
 class Factors(NamedTuple):
-    """Of M - level. `below` is the exact count for a matrix within `error` of M."""
+    """The factors of M - level. `below` is the exact count for a matrix within `error` of M."""
 
     level: float
     below: int
@@ -51,7 +51,7 @@ class Edge(NamedTuple):
 
 
 def factored(hermitian: Any, level: float) -> Factors | None:
-    """None if a pivot was zero. Pivots stay on the diagonal, which makes SuperLU's U equal to D L*."""
+    """Factor M - level, or give None at a zero pivot. With diagonal pivots, SuperLU's U is D L*."""
     shifted = (hermitian - level * eye_array(hermitian.shape[0])).tocsc()
     try:
         found = splu(shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
@@ -88,7 +88,7 @@ def edge_above(hermitian: Any, start: Factors, ceiling: float) -> Edge:
 
 
 class InertiaCensus(Census):
-    """Counts are taken on a matrix with no negative eigenvalue: A or -A if that will do, and else A* A.
+    """Counts on a matrix with no negative eigenvalue: A or -A if that will do, and else A* A.
 
     Faint values are placed by dense algebra if the matrix has at most `most_dense_rows` rows and columns.
     """
@@ -105,10 +105,8 @@ class InertiaCensus(Census):
             self._power = 1 if max(low.proved, high.proved) > -FAINT * self.largest / 2 else 2
             self._counted: Any = sparse if low.proved > high.proved else -sparse
         if self._power == 2:
-            is_too_costly = proved.hermitian and not factoring_cost(sparse, False).is_affordable(
-                _SQUARE_MULTIPLE
-            )
-            self._counted = None if is_too_costly else (self._matrix.conj().T @ self._matrix).tocsr()
+            is_cheap = not proved.hermitian or factoring_cost(sparse, False).is_affordable(_SQUARE_MULTIPLE)
+            self._counted = (self._matrix.conj().T @ self._matrix).tocsr() if is_cheap else None
         if not proved.hermitian:
             top = _lowest(-self._counted, -(proved.largest**2), 0)
             self.largest, self.attained = math.sqrt(-top.proved), math.sqrt(-top.guess)
@@ -161,7 +159,7 @@ def _lowest(hermitian: Any, floor: float, ceiling: float) -> Edge:
     """The lowest eigenvalue, known to lie between these two."""
     faint = FAINT * max(abs(floor), abs(ceiling)) / 4
     # Starting at zero, where that is allowed, spares a search that could never end at a singular matrix.
-    for level in [-faint] * bool(floor < -faint < ceiling) + [floor - faint]:
+    for level in (-faint, floor - faint) if floor < -faint < ceiling else (floor - faint,):
         if (start := factored(hermitian, level)) and not start.below:
             is_singular = level == -faint or abs(floor) < faint
             if is_singular and (after := factored(hermitian, faint)) and after.below:

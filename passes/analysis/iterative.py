@@ -32,7 +32,7 @@ _SURELY_ZERO = 64 * EPSILON
 
 
 class LowEnd(NamedTuple):
-    """`smallest` is 0 if it was not found. `sign` is that of a semidefinite matrix, and else 0.
+    """The low end of a spectrum. `smallest` is 0 if not found, and `sign` is 0 unless it is semidefinite.
 
     Where `smallest` was not found, some nonzero singular value may still be known to lie under `ceiling`.
     """

@@ -19,7 +19,7 @@ _CHANCE_OF_MISSING = 1e-6
 
 
 def random_vectors(size: int, count: int, kind: Any, seed: int = 0) -> Array:
-    """Seeded, so that the same input gives the same circuit."""
+    """Draw seeded random columns, so that the same input gives the same circuit."""
     return np.random.default_rng(seed).normal(size=(size, count)).astype(kind)
 
 
@@ -33,7 +33,7 @@ def sure_rate(size: int) -> float:
 
 
 class Lanczos:
-    """Only two vectors are kept. Lost orthogonality repeats a Ritz value, and shares its weight out."""
+    """The iteration. It keeps only two vectors, so a Ritz value may repeat and split its weight."""
 
     def __init__(self, apply: Callable[[Array], Array], start: Array) -> None:
         self._apply, self._previous, self._current = apply, 0 * start, start / np.linalg.norm(start)

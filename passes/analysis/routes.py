@@ -38,15 +38,12 @@ def is_listable(matrix: Matrix) -> bool:
 
 @lru_cache(maxsize=8)
 def quick_census(matrix: Matrix) -> Census | None:
-    """From the matrix's structure, or because it is small."""
+    """Take the census from the matrix's structure, or densely if it is small. Otherwise give None."""
     if isinstance(matrix, Stencil) and (hops := unit_hops(matrix)) is not None:
         return GridCensus(matrix, hops)
     if is_small(matrix):
-        return (
-            _by_ends(matrix.entries())
-            if is_worth_iterating(matrix) and not is_hermitian(matrix)
-            else dense_census(matrix)
-        )
+        is_slow = is_worth_iterating(matrix) and not is_hermitian(matrix)
+        return _by_ends(matrix.entries()) if is_slow else dense_census(matrix)
     if isinstance(matrix, Kron):
         return _of_kron(matrix, thorough=False)
     return _of_stencil(matrix) if isinstance(matrix, Stencil) else None
@@ -54,7 +51,7 @@ def quick_census(matrix: Matrix) -> Census | None:
 
 @lru_cache(maxsize=8)
 def thorough_census(matrix: Matrix) -> Census | None:
-    """From its entries: block by block where it falls apart, and by factoring where that is affordable."""
+    """Take the census from the entries: block by block, and by factoring where that is affordable."""
     if not is_listable(matrix):
         return _of_kron(matrix, thorough=True) if isinstance(matrix, Kron) else None
     from qlc.passes.analysis.components import split_components
@@ -92,7 +89,7 @@ def _of_connected(matrix: Explicit) -> Census | None:
 
 
 def _of_stencil(stencil: Stencil) -> Census | None:
-    """An axis along which nothing moves repeats the spectrum, and on a torus the spectrum is the symbol."""
+    """Take a stencil's census. An idle axis repeats the spectrum, and on a torus that is the symbol."""
     if stencil.is_scalar or len(stencil.moving) < len(stencil.axes):
         core = banded(1, {0: stencil.centre}) if stencil.is_scalar else stencil.on_axes(stencil.moving)
         census, copies = quick_census(core), stencil.shape[0] // core.shape[0]
@@ -107,16 +104,15 @@ def _of_stencil(stencil: Stencil) -> Census | None:
 
 
 def _of_kron(matrix: Kron, thorough: bool) -> Census | None:
-    """In the simpler factor's basis it is a multiple of the other factor for each value of the simpler."""
+    """Take the census in the simpler factor's basis, where each block is a multiple of the other factor."""
     simpler, other = sorted((matrix.left, matrix.right), key=_distinct_values)
     inner = quick_census(other) or (thorough_census(other) if thorough else None)
     if inner is None or not (is_small(simpler) or _is_scalar(simpler)):
         return None
     if isinstance(simpler, Stencil) and simpler.is_scalar:
         is_real = not simpler.centre.imag
-        blocks = [
-            DiagonalBlock(inner, simpler.centre.real if is_real else abs(simpler.centre), simpler.shape[0])
-        ]
+        factor = simpler.centre.real if is_real else abs(simpler.centre)
+        blocks = [DiagonalBlock(inner, factor, simpler.shape[0])]
     else:
         outer = dense_census(simpler)
         is_real, blocks = bool(outer.interval), [DiagonalBlock(inner, each) for each in outer.values.tolist()]

@@ -98,7 +98,7 @@ class Spectrum:
 def analyse(
     matrix: Matrix, kappa: float | None = None, sigma_min: float | None = None, may_estimate: bool = True
 ) -> Spectrum:
-    """`kappa` filters singular values out, and `sigma_min` is the user's promise about those that remain."""
+    """Bound the spectrum. `kappa` filters values out, and `sigma_min` is a promise about the rest."""
     census = routes.quick_census(matrix)
     if census is None and not _has_sharp_symbol(matrix, kappa):
         if not kappa and (found := _of_varying_grid(matrix)) and found.smallest >= (sigma_min or 0):
@@ -132,7 +132,7 @@ def _has_sharp_symbol(matrix: Matrix, kappa: float | None) -> bool:
 
 
 def _of_varying_grid(matrix: Matrix) -> Spectrum | None:
-    """It lies between two constant stencils, whose spectra are known at any size."""
+    """Bound a varying grid by two constant stencils, whose spectra are known at any size."""
     form = grid_form(matrix) if matrix.entry_count > _MOST_FACTORED_GRID else None
     if form is None or form.is_constant:
         return None
@@ -148,9 +148,9 @@ def _of_varying_grid(matrix: Matrix) -> Spectrum | None:
         stiff.highest + 2 * sum(map(abs, form.drifts)),
         None if any(form.drifts) else (ends[0], ends[1]),
         singular=is_singular,
-        warnings=(f"the matrix has rank {rows - 1}, not {rows}: x is the least-norm solution",) * is_singular,
+        warnings=(_LOW_RANK.format(rows - 1, rows),) if is_singular else (),
         certainty=Certainty.BOUND,
-        rank=rows - is_singular,
+        rank=rows - 1 if is_singular else rows,
     )
 
 
@@ -165,13 +165,13 @@ def _from_census(census: Census, shape: tuple[int, int], kappa: float | None) ->
     if not kept.above * LARGEST_KAPPA > census.largest:
         raise UnboundedSpectrum
     certainty, filtered = max(kept.certainty, nonzero.certainty), nonzero.kept - kept.kept
-    warnings = [_UNPROVED_ESTIMATE] * (certainty is Certainty.UNPROVED)
+    warnings = [_UNPROVED_ESTIMATE] if certainty is Certainty.UNPROVED else []
     if nonzero.kept < min(shape):
-        warnings.append(f"the matrix has rank {nonzero.kept}, not {min(shape)}: x is the least-norm solution")
+        warnings.append(_LOW_RANK.format(nonzero.kept, min(shape)))
     if filtered:
         warnings.append(
             f"kappa = {kappa:g} filters out {figure(filtered)} of {figure(nonzero.kept)} singular values; "
-            f"the condition number is {'at most ' * bool(certainty)}{census.largest / nonzero.above:.4g}"
+            f"the condition number is {'at most ' if certainty else ''}{census.largest / nonzero.above:.4g}"
         )
     spectrum = Spectrum(
         kept.above,
@@ -190,6 +190,7 @@ _UNPROVED_ESTIMATE = (
     "the smallest singular value was estimated by iteration, not proved, and the error bound rests on it"
 )
 _UNPROVED_PROMISE = "the error bound rests on `sigma_min`, which could not be proved"
+_LOW_RANK = "the matrix has rank {}, not {}: x is the least-norm solution"
 _UNKNOWN_RANK = "the matrix's rank could not be found; if it is singular, x is the least-norm solution"
 
 
@@ -204,7 +205,7 @@ def proved_bounds(matrix: Matrix) -> Bounds:
 def _from_bounds(
     matrix: Matrix, kappa: float | None, sigma_min: float | None, may_estimate: bool
 ) -> Spectrum:
-    """With no census. An estimate is used only where nothing is proved."""
+    """Bound the spectrum without a census. An estimate is used only where nothing is proved."""
     proved = proved_bounds(matrix)
     smallest, largest = float(proved.smallest), float(proved.largest)
     interval = (float(proved.low), float(proved.high)) if proved.hermitian else None
@@ -244,7 +245,7 @@ def _estimated(matrix: Matrix, proved: Bounds, unknown: Spectrum, sigma_min: flo
         unknown.largest,
         interval,
         singular=is_deficient or matrix.shape[0] != matrix.shape[1],
-        warnings=(_UNPROVED_ESTIMATE, *[deficiency] * is_deficient),
+        warnings=(_UNPROVED_ESTIMATE, deficiency) if is_deficient else (_UNPROVED_ESTIMATE,),
         certainty=Certainty.UNPROVED,
         rank=None if is_deficient else min(matrix.shape),
     )

@@ -53,9 +53,8 @@ def as_pauli_sum(matrix: Explicit, allowance: float = 0.0) -> PauliSum | None:
     turns = np.bitwise_count(masks[:, None] & np.arange(1 << qubits)) % 4
     weights = walsh_transform(table) / (1 << qubits) * np.conj(POWERS_OF_I)[turns]
     noise = 1e-15 * np.abs(matrix.values).max(initial=0)
-    weights = weights.real * (np.abs(weights.real) > noise) + 1j * weights.imag * (
-        np.abs(weights.imag) > noise
-    )
+    real, imaginary = (np.where(np.abs(part) > noise, part, 0) for part in (weights.real, weights.imag))
+    weights = real + 1j * imaginary
     kept = np.nonzero(np.abs(weights) > _largest_droppable(np.abs(weights).ravel(), allowance))
     if len(kept[0]) > _MOST_PAULI_WORK >> 6:
         return None
@@ -64,7 +63,7 @@ def as_pauli_sum(matrix: Explicit, allowance: float = 0.0) -> PauliSum | None:
 
 
 def _largest_droppable(sizes: Array, allowance: float) -> float:
-    """Sizes up to the result total at most `allowance`. Equal sizes go together, which keeps symmetries."""
+    """Find the level below which sizes total at most `allowance`. Equal sizes go together."""
     levels, counts = np.unique(sizes, return_counts=True)
     return float(levels[np.cumsum(levels * counts) <= allowance].max(initial=0))
 
@@ -94,7 +93,7 @@ def _without_small_entries(matrix: Explicit, allowance: float) -> tuple[Explicit
 
 
 def _structured_forms(matrix: Explicit, allowance: float) -> Iterator[Matrix]:
-    """Guesses, the cheapest kind first. The caller checks each against the entries."""
+    """Yield guesses at the structure, the cheapest first. The caller checks each against the entries."""
     size = matrix.shape[0]
     if matrix.shape[1] != size or size > 4 * matrix.entry_count:
         return
@@ -136,26 +135,20 @@ def _fitted(matrix: Explicit, sizes: tuple[int, ...], allowance: float) -> Stenc
     if (matrix.values != values[groups]).any():
         values = summed_by(groups, matrix.values, len(firsts)) / counts
     fits = []
-    for wraps in product(("none", "cyclic"), repeat=len(sizes)):
-        axes = tuple(
-            Axis(size, "cyclic" if wrap == "cyclic" else "none")
-            for size, wrap in zip(sizes, wraps, strict=True)
-        )
-        terms = {
-            tuple(map(Axis.reduced, axes, key)): value
-            for key, value in zip(offsets.tolist(), values.tolist(), strict=True)
-        }
+    choices = ((Axis(size, "none"), Axis(size, "cyclic")) for size in sizes)
+    for axes in product(*choices):
+        keys = (tuple(map(Axis.reduced, axes, key)) for key in offsets.tolist())
+        terms = dict(zip(keys, values.tolist(), strict=True))
         stencil = Stencil.of(axes, terms.items())  # type: ignore[arg-type]
-        if "cyclic" not in wraps or (
-            len(terms) < len(values) and _distance(stencil.entries(), matrix) <= allowance
-        ):
+        is_plain = all(axis.wrap == "none" for axis in axes)
+        if is_plain or (len(terms) < len(values) and _distance(stencil.entries(), matrix) <= allowance):
             fits.append(stencil)
     best = min(fits, key=lambda stencil: len(stencil.terms))
     return best if len(best.terms) <= max(2, 2 * math.isqrt(matrix.shape[0]) + 4) else None
 
 
 def _with_centres(stencil: Stencil, corner: complex) -> Iterator[Stencil]:
-    """A mirror axis adds its step's coefficient to the diagonal at both ends."""
+    """Yield the stencil with each choice of mirrors. A mirror adds its step to the diagonal's ends."""
     still = (0,) * len(stencil.axes)
     mirrorable = {}
     for k, axis in enumerate(stencil.axes):
@@ -166,6 +159,5 @@ def _with_centres(stencil: Stencil, corner: complex) -> Iterator[Stencil]:
     for count in range(len(mirrorable) + 1):
         for chosen in combinations(mirrorable, count):
             axes = [Axis(axis.size, "mirror") if k in chosen else axis for k, axis in enumerate(stencil.axes)]
-            yield Stencil.of(
-                axes, [*stencil.terms.items(), (still, corner - sum(mirrorable[k] for k in chosen))]
-            )
+            centre = corner - sum(mirrorable[k] for k in chosen)
+            yield Stencil.of(axes, [*stencil.terms.items(), (still, centre)])

@@ -33,17 +33,18 @@ def lumped_measure(matrix: Matrix, vector: Vector, spectrum: Spectrum, is_needed
     sparse, unit = matrix.entries().to_scipy(), vector.dense() / vector.norm
     sparse = sparse.astype(np.result_type(sparse.dtype, unit))
     is_direct = spectrum.invertible or bool(spectrum.sign)
+    power = 1 if is_direct else 2
     if not (cost := factoring_cost(sparse.T, is_direct)).is_affordable():
         return None
     if cost.likely_work > QUICK_WORK and not is_needed:
         return spectral_measure(matrix, vector, spectrum, NEEDED_WORK / 4)
     if spectrum.invertible:
         size, inside, outside = np.linalg.norm(splu(sparse.tocsc()).solve(unit)), 1.0, 0.0
-    elif spectrum.kappa ** (2 - is_direct) > _MOST_KAPPA:
+    elif spectrum.kappa**power > _MOST_KAPPA:
         return None
     else:
         definite = spectrum.sign * sparse if is_direct else sparse @ sparse.conj().T
-        solved, kernel = _least_norm(definite, unit, _SHIFT * spectrum.smallest ** (2 - is_direct))
+        solved, kernel = _least_norm(definite, unit, _SHIFT * spectrum.smallest**power)
         size = np.linalg.norm(solved if is_direct else sparse.conj().T @ solved)
         inside, outside = (float(np.linalg.norm(part)) ** 2 for part in (unit - kernel, kernel))
     value = np.clip(math.sqrt(inside) / (size or 1), spectrum.smallest, spectrum.largest)

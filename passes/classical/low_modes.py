@@ -37,7 +37,7 @@ class LowModes(NamedTuple):
 
 
 def low_modes(form: GridForm, vector: Vector) -> LowModes | None:
-    """For a constant form."""
+    """Find the vector's amplitudes on a constant form's lowest modes, or None if that is too slow."""
     most = min(_MOST_PER_AXIS, round(_MOST_MODES ** (1 / len(form.axes))))
     numbers = [_lowest_numbers(modes, most) for modes in form.modes]
     if isinstance(vector, InputVector) or (found := _overlaps(vector, form.modes, numbers)) is None:
@@ -63,10 +63,8 @@ def _overlaps(vector: Vector, axes: Sequence[Modes], numbers: Sequence[Array]) -
         total, cores = np.full(1, vector.factor), iter(vector.cores)
         for modes, k in zip(axes, numbers, strict=True):
             own = [next(cores) for _ in range(bits_of(modes.axis.size))]
-            sums = _combined(
-                modes, k, [_wave_sums(own, sign * k, modes.period, total.shape[-1]) for sign in (1, -1)]
-            )
-            total = np.einsum("...l,klr->...kr", total, sums)
+            waves = [_wave_sums(own, sign * k, modes.period, total.shape[-1]) for sign in (1, -1)]
+            total = np.einsum("...l,klr->...kr", total, _combined(modes, k, waves))
         return total[..., 0]
     if isinstance(vector, KronVector) and (cut := leading_axes(vector.left.size, sizes)):
         high = _overlaps(vector.left, axes[:cut], numbers[:cut])
@@ -107,10 +105,10 @@ def _at_point(modes: Modes, numbers: Array, place: int) -> Array:
 
 
 def _combined(modes: Modes, numbers: Array, sums: Sequence[Array]) -> Array:
-    """From the sums with exp(+ik...) and exp(-ik...) to the overlaps with unit modes, up to phases."""
+    """Turn the sums with exp(+ik...) and exp(-ik...) into the overlaps with unit modes, up to phases."""
     if modes.axis.wrap == "cyclic":
         return np.asarray(sums[0] / math.sqrt(modes.period))
     k = along(0, sums[0].ndim, numbers)
     shift = np.exp(1j * np.pi * k * ((1 + modes.first) / modes.period))
     mirrored = sums[0] * shift + (-1) ** modes.first * sums[1] / shift
-    return np.asarray(mirrored / np.sqrt(float(modes.period) * (1 + (k == 0))))
+    return np.asarray(mirrored / np.sqrt(float(modes.period) * np.where(k == 0, 2, 1)))

@@ -41,7 +41,7 @@ class Measure(NamedTuple):
 def spectral_measure(
     matrix: Matrix, vector: Vector, spectrum: Spectrum, most_work: float, *, for_steps: bool = False
 ) -> Measure | None:
-    """Exact for a small matrix, by Gauss quadrature for a large one, and None past `most_work` products.
+    """Find b's weights: exactly for a small matrix, else by Gauss quadrature within `most_work`.
 
     The quadrature integrates 1/x and the filter. With `for_steps` it also resolves steps as sharp as the gap.
     """
@@ -90,7 +90,7 @@ def _dense_measure(matrix: Array, vector: Array, hermitian: bool) -> Measure:
 
 
 def _krylov_steps(spectrum: Spectrum, for_steps: bool) -> int:
-    """Products with the matrix or its adjoint, by Chebyshev's rate. The weights' error is tolerance^2."""
+    """Count the products that quadrature needs, by Chebyshev's rate. Weights err by tolerance^2."""
     tolerance = 1e-3 if spectrum.invertible else 1e-7
     if spectrum.sign and not spectrum.dropped and not for_steps:
         rate = math.sqrt(spectrum.kappa) / 2

@@ -79,7 +79,7 @@ def _identity_factors(matrix: Matrix) -> list[tuple[Matrix, int, bool]]:
 
 
 def _factors(vector: Vector, left_size: int) -> tuple[Vector, Vector] | None:
-    """Up to a multiple, the vector is their Kronecker product."""
+    """Split the vector into two whose Kronecker product is a multiple of it, if its form shows them."""
     if isinstance(vector, UniformVector):
         return UniformVector(left_size), UniformVector(vector.size // left_size)
     if isinstance(vector, KronVector) and vector.left.size == left_size:

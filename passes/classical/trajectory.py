@@ -25,7 +25,7 @@ _MOST_UNSEEN = 1e-3
 
 @lru_cache(maxsize=2)
 def final_norm(task: Integrate) -> float | None:
-    """For a time that is not negative."""
+    """Compute |u(t)| for a time that is not negative, or give None if that takes too long."""
     if isinstance(task.vector, InputVector):
         return None
     with np.errstate(all="ignore"):
@@ -45,11 +45,9 @@ def _by_modes(task: Integrate) -> float | None:
             if (low := low_modes(form, vector)) is None:
                 return None
             rates = task.time * np.append(low.values, low.beyond)
-            gains = (
-                task.time * np.where(rates == 0, 1, -np.expm1(-rates) / rates)
-                if is_source
-                else np.exp(-rates)
-            )
+            gains = np.exp(-rates)
+            if is_source:
+                gains = task.time * np.where(rates == 0, 1, -np.expm1(-rates) / rates)
             amplitudes = amplitudes + vector.norm * low.amplitudes * gains[:-1]
             unseen += vector.norm * math.sqrt(low.rest) * gains[-1]
     size = norm(amplitudes)

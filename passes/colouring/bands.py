@@ -19,7 +19,7 @@ from qlc.passes.synthesis.logic import all_of, below
 
 def band_terms(stencil: Stencil) -> list[Term]:
     """The terms of the Hermitian part."""
-    grid, boxes = _Grid(stencil), hermitian_boxes(stencil)
+    grid, boxes = _Axes(stencil), hermitian_boxes(stencil)
     centre = boxes.pop(grid.whole, 0).real
     hops = {
         k: boxes.pop(box).real
@@ -33,7 +33,7 @@ def band_terms(stencil: Stencil) -> list[Term]:
     return [*terms, *(term for box, value in boxes.items() for term in grid.box_terms(box, value))]
 
 
-class _Grid:
+class _Axes:
     """A stencil's axes, each on a register of its own."""
 
     def __init__(self, stencil: Stencil) -> None:
@@ -57,7 +57,7 @@ class _Grid:
         return {box: boxes.pop(box) for box in (first, last) if fits}
 
     def hop_terms(self, k: int, value: float, ends: dict[Box, complex], basis: Basis) -> Iterator[Term]:
-        """In Gray code every step flips one bit: bit 0 from even rows, else the one above the lowest 1."""
+        """Yield an axis' two terms. In Gray code a step flips bit 0, or the bit above the lowest 1."""
         box, size = self.hop(k), self.sizes[k]
 
         def monomials(side: int, c: Builder, low: int) -> list[Monomial]:
@@ -71,7 +71,8 @@ class _Grid:
 
         end_parts = [self._part(end, weight, None, 0) for end, weight in ends.items()]
         for side in 0, 1:
-            yield Term(basis, partial(monomials, side), (self._part(box, value, k, side), *end_parts * side))
+            own = self._part(box, value, k, side)
+            yield Term(basis, partial(monomials, side), (own, *end_parts) if side else (own,))
 
     def box_terms(self, box: Box, value: complex) -> Iterator[Term]:
         moving = [k for k, move in enumerate(box) if move.offset]
@@ -124,9 +125,8 @@ class _Grid:
             # The axes do not show in the bits of a plain index.
             support = (1 << self.width) - 1
             flips, varies = 0, support if flips else 0
-        return Part(
-            abs(value), support, flips, varies, partial(box_entries, self.stencil, box, value, pivot, side)
-        )
+        entries = partial(box_entries, self.stencil, box, value, pivot, side)
+        return Part(abs(value), support, flips, varies, entries)
 
     def _along(self, k: int, move: Move) -> Box:
         return (*self.whole[:k], move, *self.whole[k + 1 :])
@@ -152,7 +152,7 @@ def _gray_code(registers: tuple[Qubits, ...], width: int) -> Basis:
 
 
 def _odd_steps(c: Builder, bits: Qubits, value: float, wraps: bool, end_value: float) -> list[Monomial]:
-    """The two ends of an axis are the codes that are zero below the top bit."""
+    """Make the steps from odd rows. The two ends of an axis are the codes that are zero below the top bit."""
     found: list[Monomial] = []
     zeros: Qubits = ()
     for lower, upper in pairwise(bits):

@@ -30,7 +30,7 @@ _INTERACTIONS = tuple(Pauli.parse(letters) for letters in ("XX", "YY", "ZZ"))
 
 
 class Bond(NamedTuple):
-    """`strings` are on the qubits 0 and 1, which stand for `low` and `high`."""
+    """The Pauli strings on the qubits `low` and `high`, written on the qubits 0 and 1."""
 
     low: int
     high: int
@@ -61,7 +61,7 @@ class Bond(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BondTerm(Term):
-    """It has no monomials, and no form whose direction a qubit chooses, so only `evolve` uses it."""
+    """A class of bonds. No qubit can choose its direction in time, so only `evolve` uses it."""
 
     bonds: tuple[Bond, ...]
 
@@ -121,7 +121,7 @@ def _term(members: dict[int, dict[Pauli, float]], width: int) -> Term:
 
 
 def _interact(c: Builder, low: int, high: int, xx: float, yy: float, zz: float) -> None:
-    """exp(i (xx XX + yy YY + zz ZZ)). Under control, only its rotations need the control."""
+    """Apply exp(i (xx XX + yy YY + zz ZZ)). Under control, only its rotations need the control."""
     if abs(zz) < NOISE:
         with c.within() as act:
             c.rx(math.pi / 2, low)

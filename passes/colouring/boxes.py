@@ -52,7 +52,10 @@ def reversed_offsets(axes: tuple[Axis, ...], box: Box) -> list[int]:
 
 
 def box_entries(stencil: Stencil, box: Box, value: complex, pivot: int | None, side: int) -> Explicit:
-    """The rows whose changing bit on the axis `pivot` reads `side`, with their adjoint; or all rows."""
+    """List the rows whose changing bit on the axis `pivot` reads `side`, with their adjoint.
+
+    With no pivot, the box is a diagonal, and all of its rows are listed.
+    """
     lines = [np.arange(move.low, move.high) for move in box]
     if pivot is not None:
         lines[pivot] = lines[pivot][lines[pivot] >> box[pivot].bit & 1 == side]

@@ -39,13 +39,13 @@ def colour_edges(pairs: Array, strategy: str = "fewest") -> list[Array]:
 
 @lru_cache(maxsize=2)
 def _colours(packed: bytes, strategy: str) -> Array:
-    """Scalings of one matrix share their graph."""
+    """Colour the packed edges. It is cached, since the scalings of one matrix share their graph."""
     edges = np.frombuffer(packed, np.int64).reshape(-1, 2)
     return _local(edges) if strategy == "local" else _fewest(edges)
 
 
 def _fewest(edges: Array) -> Array:
-    """Both greedy passes take the edges in order, so they agree, and a graph's size changes only the time."""
+    """Colour greedily, and then repair. Both greedy passes agree, so a graph's size changes only the time."""
     degrees = np.bincount(edges.ravel())
     degree = int(degrees.max())
     colouring, chance = PartialColouring(edges, degree), random.Random(0)
@@ -68,7 +68,7 @@ def _fewest(edges: Array) -> Array:
 
 
 def _suits_networkx(degrees: Array) -> bool:
-    """Up to degree 2 a graph is paths and cycles, whose colours just alternate: not worth a slow import."""
+    """Say whether networkx is worth its import. Up to degree 2, the colours just alternate."""
     return bool(degrees.max() > 2 and degrees @ (degrees - 1) // 2 <= MOST_LINE_GRAPH_LINKS)
 
 

@@ -17,7 +17,7 @@ _PLACES_PER_EDGE = 16
 
 
 class PartialColouring:
-    """Of `edges`, with room for one colour more. `walked` counts the steps taken along chains."""
+    """A colouring of some `edges`, with room for one colour more. `walked` counts steps along chains."""
 
     def __init__(self, edges: Array, colours: int) -> None:
         self._edges, self._vertices, self._stride = edges, int(edges.max()) + 1, colours + 1
@@ -35,7 +35,7 @@ class PartialColouring:
         self._palette = self._palette << 1 | 1
 
     def colours(self) -> Array:
-        """Of each edge, once all have one."""
+        """Return each edge's colour, once all have one."""
         table = self._neighbour
         places = np.array(list(table)) if isinstance(table, dict) else np.arange(len(table))
         neighbours = np.array(list(table.values()) if isinstance(table, dict) else table)

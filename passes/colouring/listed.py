@@ -39,7 +39,7 @@ class Matching(NamedTuple):
 
 
 class Colouring(NamedTuple):
-    """`cx` estimates one pass through all classes, without building them."""
+    """A way to make matchings. `cx` estimates one pass through all of them, without building any."""
 
     cx: float
     matchings: Callable[[], list[Matching]]
@@ -55,7 +55,7 @@ def colourings(matrix: Explicit, strategy: str) -> list[Colouring]:
 
 
 def listed_terms(matrix: Explicit, colouring: Colouring, alone: bool) -> list[Term]:
-    """A matrix that stands `alone` and consists of 2x2 blocks becomes a single term."""
+    """Make the colouring's terms. A matrix of 2x2 blocks that stands `alone` becomes a single term."""
     matchings, diagonal = colouring.matchings(), matrix.where(matrix.rows == matrix.columns)
     size, width = matrix.shape[0], qubits_for(matrix.shape[0])
     centre = float(diagonal.values.real.max() + diagonal.values.real.min()) / 2 if _is_full(diagonal) else 0.0
@@ -120,7 +120,7 @@ def _grouped(
 
 
 def _by_matchings(edges: Explicit, width: int, strategy: str) -> Colouring:
-    """Each relabelling starts from the one before, so none is undone until the last class has run."""
+    """Colour the graph. Each relabelling starts from the last, so none is undone until the end."""
     pairs, size = np.stack([edges.rows, edges.columns], axis=1), edges.shape[0]
 
     def matchings() -> Iterator[Matching]:
@@ -147,7 +147,7 @@ def _matching_term(matching: Matching, width: int) -> Term:
 
 
 def _block_term(matching: Matching, diagonal: Explicit, width: int) -> Term:
-    """Turning each block [[a, w], [w, d]] about y leaves a diagonal."""
+    """Make one term of 2x2 blocks. Turning each block [[a, w], [w, d]] about y leaves a diagonal."""
     edges, labelling, pivot = matching
     basis, slots, weights = _made_real(matching, width)
     table, entries = np.zeros(1 << width), np.zeros(1 << width - 1)
@@ -174,7 +174,7 @@ def _made_real(matching: Matching, width: int) -> tuple[Basis, Array, Array]:
     c = Builder("unphase", width)
     turns = (_around(monomial, pivot) for monomial in _table(slots, phases, width - 1, slots))
     exponentiate(c, [turn._replace(signs=turn.signs | 1 << pivot) for turn in turns], 0.5)
-    return basis + as_basis(c), slots, np.abs(values) * (1 - 2 * is_negated)
+    return basis + as_basis(c), slots, np.where(is_negated, -np.abs(values), np.abs(values))
 
 
 def _table(indices: Array, values: Array, bits: int, live: Array | None) -> list[Monomial]:
@@ -198,7 +198,7 @@ def _table(indices: Array, values: Array, bits: int, live: Array | None) -> list
 
 
 def _live(labelling: Labelling, size: int) -> Array | None:
-    """Where the rows lie, as opposed to the padding."""
+    """Find the places of the real rows, as opposed to the padding. Give None if they are too many."""
     return labelling.place(np.arange(size)) if size < 1 << _MOST_TABLE_BITS else None
 
 
@@ -207,7 +207,7 @@ def _without(index: Array, bit: int) -> Array:
 
 
 def _around(monomial: Monomial, bit: int) -> Monomial:
-    """The same on the qubits other than `bit`."""
+    """Move a monomial onto the qubits other than `bit`."""
     signs = monomial.signs >> bit << bit + 1 | monomial.signs & (1 << bit) - 1
     controls = tuple(each + (each >= bit) - (~each >= bit) for each in monomial.controls)
     return Monomial(monomial.weight, 0, signs, controls)

@@ -42,11 +42,9 @@ class Splitting:
 
     @classmethod
     def of(cls, size: int, terms: Sequence[Term]) -> Splitting:
-        """A symmetric formula runs its first and last terms half as often, so the dearest go there."""
+        """Order the terms. A symmetric formula runs the outer two less often, so the dearest go there."""
         others = [term for term in terms if not term.scalar_value]
-        by_cost = sorted(
-            others, key=lambda term: term.core_cx + 2 * sum(cost(f.block).cx for f in term.basis)
-        )
+        by_cost = sorted(others, key=lambda t: t.core_cx + 2 * sum(cost(call.block).cx for call in t.basis))
         centre = sum(term.scalar_value for term in terms)
         orders = others, [*by_cost[-1:], *by_cost[:-1]]
         return min((cls(size, centre, tuple(order)) for order in orders), key=lambda each: each.sweep_cx)
@@ -57,7 +55,7 @@ class Splitting:
 
     @cached_property
     def width(self) -> int:
-        """In a term's basis, a grid may need more qubits than its flat index."""
+        """The qubits of the widest term. In its basis, a grid may need more than its flat index does."""
         return max([self.index_width, *(term.width for term in self.terms)])
 
     @cached_property
@@ -66,14 +64,14 @@ class Splitting:
 
     @cached_property
     def sweep_cx(self) -> int:
-        """One step of second order."""
+        """The CX gates of one step of second order."""
         changes = (basis_change(first.basis, second.basis) for first, second in pairwise(self.terms))
         cores = sum(term.core_cx for term in (*self.terms, *self.terms[1:-1]))
         return cores + 2 * sum(cost(call.block).cx for change in changes for call in change)
 
     @cached_property
     def directed_sweep_cx(self) -> int:
-        """The same, where a qubit chooses the direction of time."""
+        """The CX gates of such a step, where a qubit chooses the direction of time."""
         extra = (term.directed_cx - term.core_cx for term in (*self.terms, *self.terms[1:-1]))
         return self.sweep_cx + (sum(extra) if self.reversal is None else 0)
 
@@ -121,7 +119,7 @@ def splittings(matrix: Matrix, strategy: str = "auto") -> list[Splitting]:
 
 
 def bond_splittings(matrix: Matrix, strategy: str = "auto") -> list[Splitting]:
-    """The splitting by bonds, if there is one. On two qubits, the optimiser merges any formula's steps."""
+    """Split by bonds, if there are any. On two qubits, the optimiser merges any formula's steps."""
     if strategy != "auto" or not isinstance(matrix, PauliSum) or matrix.qubits <= 2:
         return []
     terms = bond_terms(matrix)

@@ -29,7 +29,7 @@ class Monomial(NamedTuple):
     controls: Qubits = ()
 
     def times(self, other: Monomial) -> Monomial:
-        """For two on separate qubits."""
+        """Multiply by a monomial on other qubits."""
         masks = self.flips | other.flips, self.signs | other.signs
         return Monomial(self.weight * other.weight, *masks, self.controls + other.controls)
 
@@ -51,7 +51,7 @@ class Part(NamedTuple):
     evolved: Callable[[Array, float], Array] | None = None
 
     def commutes_with(self, other: Part) -> bool:
-        """False when in doubt."""
+        """Say whether the two are sure to commute."""
         if self.string and other.string:
             return self.string.commutes_with(other.string)
         return not self.support & other.support or not self.flips | self.varies | other.flips | other.varies
@@ -60,14 +60,8 @@ class Part(NamedTuple):
         masks = (high << shift | low for high, low in zip(self[1:4], right[1:4], strict=True))
         support, flips, varies = masks
         string = self.string and right.string and Pauli(flips, self.string.z << shift | right.string.z)
-        return Part(
-            self.norm * right.norm,
-            support,
-            flips,
-            varies,
-            lambda: self.entries().kron(right.entries()),
-            string,
-        )
+        norm = self.norm * right.norm
+        return Part(norm, support, flips, varies, lambda: self.entries().kron(right.entries()), string)
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +108,7 @@ class Term:
         return cost(self.core(1.0, self.width, directed=True)).cx
 
     def kron(self, right: Term, shift: int) -> Term:
-        """`right` acts on the lowest `shift` qubits."""
+        """Form the Kronecker product, in which `right` acts on the lowest `shift` qubits."""
 
         def monomials(c: Builder, low: int) -> list[Monomial]:
             lefts, rights = self.monomials(c, low + shift), right.monomials(c, low)
@@ -125,7 +119,7 @@ class Term:
         return Term((*basis, *right.basis), monomials, tuple(parts))
 
     def core(self, time: float, width: int, directed: bool = False) -> Block:
-        """exp(-i time term), in the term's basis. If directed, time runs back where one more qubit is 0."""
+        """Build exp(-i time term) in its basis. If directed, time runs back where one more qubit is 0."""
         c = Builder("colour_class", width + directed)
         with c.within() as act:
             monomials = self.monomials(c, 0)

@@ -88,7 +88,7 @@ def _gated_pair(table: Array, norms: Block, rows: Qubits, columns: Qubits) -> Bl
 
 
 def _sparse_pair(matrix: Explicit) -> Encoding:
-    """Each side loads the square roots of a line's entries, so the cost follows the number of nonzeros.
+    """Load the square roots of a line's entries on each side, so that the cost follows the nonzeros.
 
     Alpha is the geometric mean of the largest absolute row and column sums. A shorter line leaves the
     rest of its weight on a flag.

@@ -108,7 +108,7 @@ class Lookup:
             self._add_sum(qubit, rest >> k & 1)
 
     def _add_pair(self, even: int, odd: int, sums: Array, value: Qubits) -> None:
-        """Each g is added onto the other's l in place, and only what differs changes from bit to bit."""
+        """Add a pair of terms. Each g goes onto the other's l in place, and changes only as bits differ."""
         used, added = int(np.bitwise_or.reduce(sums, axis=None)), np.zeros_like(sums)
         bits = [(k, qubit) for k, qubit in enumerate(value) if used >> k & 1]
         for k, qubit in bits:

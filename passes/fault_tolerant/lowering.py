@@ -145,7 +145,7 @@ def _has_tables(block: Block) -> bool:
 
 @contextmanager
 def _at_most(w: Writer, most: int, controls: Qubits) -> Iterator[Qubits]:
-    """Fewer controls that hold when all of these do. Without a qubit for each AND they cost twice as much."""
+    """Reduce the controls to `most`. Without a qubit for each AND, that costs twice as much."""
     if len(controls) <= most:
         yield controls
         return

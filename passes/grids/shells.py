@@ -23,7 +23,7 @@ from qlc.model.arrays import Array, set_bits
 from qlc.model.smooth import taylor
 from qlc.model.smooth.taylor import Taylor
 from qlc.passes.analysis.grid_form import Modes
-from qlc.passes.synthesis.logic import all_of
+from qlc.passes.synthesis.logic import all_of, flip_by_few
 from qlc.passes.synthesis.multiplexors import multiplex, multiplex_terms
 from qlc.passes.synthesis.smooth_angles import Terms, smooth_terms
 
@@ -164,10 +164,7 @@ class Shells:
             with c.within() as act:
                 few = all_of(c, tops, 2)
                 act()
-                if len(few) == 2:
-                    c.logical_and(few[0], few[1], is_small)
-                else:
-                    c.x(is_small, *few)
+                flip_by_few(c, is_small, few)
             later = sum(self._steps[stage + 1 :])
             for register, need in zip(registers, needs, strict=True):
                 for high in reversed(range(max(step, len(register) - later - need), len(register))):

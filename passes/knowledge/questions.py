@@ -179,7 +179,7 @@ class Knowledge:
         is_kept = np.abs(low.values) > self._spectrum.cutoff
         if low.rest / low.beyond**2 > _MOST_UNSEEN * np.sum(low.weights[is_kept] / low.values[is_kept] ** 2):
             return None
-        values = np.append(low.values * is_kept, min(2 * low.beyond, self._spectrum.largest))
+        values = np.append(np.where(is_kept, low.values, 0), min(2 * low.beyond, self._spectrum.largest))
         return Measure(form.sign * values, np.append(low.weights, low.rest))
 
     @cached_property

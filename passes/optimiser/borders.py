@@ -23,9 +23,7 @@ class Split(NamedTuple):
     def parts(self, call: Invoke) -> tuple[list[Step], Invoke, list[Step]]:
         """One pass through `call`: the steps before the core, the core's call, and the steps after."""
         first, last = (self.tail, self.head) if call.inverse else (self.head, self.tail)
-        opening, core, closing = (
-            Invoke(part, call.qubits, 1, call.inverse) for part in (first, self.core, last)
-        )
+        opening, core, closing = (call._replace(routine=part, times=1) for part in (first, self.core, last))
         return list(inlined(opening)), core, list(inlined(closing))
 
 
@@ -44,6 +42,5 @@ def split(routine: Routine, head: Set[int], tail: Set[int]) -> Split:
 
 def fixed_qubits(routine: Routine, repeats: bool = False) -> range:
     """The qubits whose gates must stay in the definition."""
-    return range(
-        routine.width - routine.work if repeats or routine.width > _NARROW else routine.width, routine.width
-    )
+    is_fixed = repeats or routine.width > _NARROW
+    return range(routine.width - routine.work if is_fixed else routine.width, routine.width)

@@ -28,7 +28,7 @@ _MOST_CALLEES = 8
 _NARROW, _FEW_MIXED = 20, 6
 
 
-class _Gap(NamedTuple):
+class _Between(NamedTuple):
     """What lies between a call and its inverse."""
 
     start: int
@@ -37,7 +37,7 @@ class _Gap(NamedTuple):
     steps: list[Step]
 
     def roles(self, qubits: Iterable[int]) -> dict[int, int]:
-        """By the callee's qubits: CONTROL where the gap commutes with Z, and TARGET where it does with X."""
+        """Give each callee qubit's role: CONTROL if the gap commutes with Z, and TARGET if with X."""
         places = self.call.qubits
         wires: dict[int, list[Step]] = {places[qubit]: [] for qubit in qubits}
         _spread(self.steps, wires)
@@ -60,7 +60,7 @@ def _around(callee: Routine, routine: Routine) -> Routine:
         (k, step) for k, step in enumerate(routine.steps) if type(step) is Invoke and step.routine is callee
     ]
     gaps = [
-        _Gap(start, end, first, routine.steps[start + 1 : end])
+        _Between(start, end, first, routine.steps[start + 1 : end])
         for (start, first), (end, second) in pairwise(calls)
         if end - start <= LONGEST_GAP
         and first.times == 1
@@ -81,13 +81,14 @@ def _around(callee: Routine, routine: Routine) -> Routine:
             steps.append(Invoke(parts.core, step.qubits, 1, step.inverse))
         else:
             opening, core, closing = parts.parts(step)
-            steps += (*opening * (index not in no_opening), core, *closing * (index not in no_closing))
+            steps += [core] if index in no_opening else [*opening, core]
+            steps += [] if index in no_closing else closing
     return with_steps(routine, steps)
 
 
 def _cut(
-    callee: Routine, inwards: Iterable[int], gaps: list[_Gap], taken: set[int]
-) -> tuple[set[int], list[_Gap]]:
+    callee: Routine, inwards: Iterable[int], gaps: list[_Between], taken: set[int]
+) -> tuple[set[int], list[_Between]]:
     """The steps at one end that commute with a typical gap, and all the gaps that they commute with."""
     if not gaps:
         return set(), []
@@ -98,9 +99,8 @@ def _cut(
     most_mixed = callee.width if callee.width <= _NARROW else _FEW_MIXED
     for index in inwards:
         step = callee.steps[index]
-        mixes = (
-            {step.qubit} if type(step) is Single and abs(step.matrix[0] * step.matrix[1]) > NOISE else set()
-        )
+        is_mixing = type(step) is Single and abs(step.matrix[0] * step.matrix[1]) > NOISE
+        mixes = set(qubits_of(step)) if is_mixing else set()
         if index not in taken and _passes(step, roles) and len(mixed | mixes) <= most_mixed:
             cut.add(index)
             mixed |= mixes

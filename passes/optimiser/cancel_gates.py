@@ -123,11 +123,8 @@ class Peephole:
         return None
 
     def _combine(self, gate: CX, on_control: _Meeting, on_target: _Meeting) -> bool:
-        (control, target), (control_place, control_sign), (target_place, target_sign) = (
-            gate,
-            on_control,
-            on_target,
-        )
+        control, target = gate
+        (control_place, control_sign), (target_place, target_sign) = on_control, on_target
         if control_sign and target_sign:
             self._steps[self._wires[control][control_place]] = None
             self.cx_count -= 1

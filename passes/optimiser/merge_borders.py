@@ -29,6 +29,10 @@ class _Junction(NamedTuple):
     gap: list[Step]
     second: Invoke
 
+    @property
+    def longest(self) -> int:
+        return max(len(self.first.routine.steps), len(self.second.routine.steps))
+
 
 class _Ends:
     """A definition's steps by their depth from the nearer end, and those chosen to be cut off each end."""
@@ -40,7 +44,7 @@ class _Ends:
         self.cuts: tuple[set[int], set[int]] = set(), set()
 
     def window(self, at_tail: bool, depth: int) -> list[int]:
-        """Step indices, from the inside outwards."""
+        """List the indices of the steps within this depth of one end, from the inside outwards."""
         near, far = self.depths[at_tail], self.depths[not at_tail]
         found = [k for k, d in near.items() if d <= depth and (k not in far or d < far[k] + at_tail)]
         return found[::-1]
@@ -61,9 +65,8 @@ def merge_borders(routine: Routine) -> Routine:
         ends.update({callee: _Ends(callee, callee in loops) for callee in callees if callee not in ends})
         saving += count * _try(junction, routine.width, ends[callees[0]], ends[callees[1]])
     splits = {callee: split(callee, *end.cuts) for callee, end in ends.items() if any(end.cuts)}
-    growth = sum(
-        len(s.head.steps + s.tail.steps) for call in routine.invocations if (s := splits.get(call.routine))
-    )
+    cut = (splits[call.routine] for call in routine.invocations if call.routine in splits)
+    growth = sum(len(each.head.steps) + len(each.tail.steps) for each in cut)
     if not splits or growth > (_GROWTH if saving >= _LEAST_SHARE * routine.cx_count else _FREE_GROWTH):
         return routine
     merged = simplify(with_steps(routine, _spliced(routine.steps, splits)))
@@ -77,16 +80,11 @@ def _kinds(routine: Routine) -> list[tuple[int, _Junction]]:
     for (start, first), (end, second) in pairwise(calls):
         if end - start <= LONGEST_GAP:
             gap = routine.steps[start + 1 : end]
-            kinds[first, second, *[step for step in gap if type(step) is CX]].append(
-                _Junction(first, gap, second)
-            )
+            kind = first, second, *[step for step in gap if type(step) is CX]
+            kinds[kind].append(_Junction(first, gap, second))
     counted = [(len(alike), alike[len(alike) // 2]) for alike in kinds.values()]
     counted += [(call.times - 1, _Junction(call, [], call)) for call in dict.fromkeys(routine.invocations)]
-    small = [
-        (n, j)
-        for n, j in counted
-        if n and max(len(j.first.routine.steps), len(j.second.routine.steps)) < HUGE
-    ]
+    small = [(n, junction) for n, junction in counted if n and junction.longest < HUGE]
     return sorted(small, key=lambda kind: -kind[0])
 
 
@@ -173,7 +171,7 @@ def _spliced(steps: list[Step], splits: dict[Routine, Split]) -> list[Step]:
 
 
 def _rotated(parts: Split) -> Routine:
-    """(head core tail)^n = head (core tail head)^(n-1) core tail."""
+    """Make a loop's new body, since (head core tail)^n = head (core tail head)^(n-1) core tail."""
     head, core, tail = parts
     steps = [Invoke(core, tuple(range(core.width))), *tail.steps, *head.steps]
     return simplify(Routine(f"{core.name}_round", core.width, steps, work=core.work))

@@ -56,7 +56,7 @@ class _Merger:
         return tuple(sorted(found))
 
     def _of_call(self, call: Invoke, pair: tuple[int, ...]) -> Matrix:
-        """Its matrix, where `pair` has the caller's qubits for 0 and 1."""
+        """Return a call's matrix, where `pair` has the caller's qubits for 0 and 1."""
         places = tuple((qubit, pair.index(call.qubits[qubit])) for qubit in self._touched(call.routine))
         once = self._matrix(call.routine, places)
         # The nearest unitary, since a high power also raises the rounding in the matrix's norm.

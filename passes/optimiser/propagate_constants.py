@@ -25,7 +25,7 @@ _NARROW, _FEW_TARGETS = 20, 4
 
 
 def propagate_constants(top: Routine, boundary: Boundary) -> Routine:
-    """Once specialised, the top routine promises nothing about its work qubits beyond the boundary."""
+    """Specialise both ends. The result promises nothing about work qubits beyond the boundary."""
     width, steps, phase = top.width, top.steps, 0.0
     if width > _WIDEST:
         return top

@@ -15,7 +15,7 @@ _REACH = 24
 
 
 def resynthesise_pairs(routine: Routine) -> Routine:
-    """Blocks of two CX gates are left to `cancel_gates`, which finds every saving that they allow."""
+    """Rebuild blocks of over two CX gates. `cancel_gates` finds every saving in the shorter ones."""
     steps = routine.steps
     uses = Counter(step for step in steps if type(step) is CX)
     busy = {gate for gate, count in uses.items() if count + uses[CX(gate.target, gate.control)] > 2}

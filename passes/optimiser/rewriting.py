@@ -40,9 +40,7 @@ def relinked(routine: Routine, replacements: dict[Routine, Routine]) -> Routine:
     if all(replacements[call.routine] is call.routine for call in routine.invocations):
         return routine
     steps = [
-        Invoke(replacements[step.routine], step.qubits, step.times, step.inverse)
-        if type(step) is Invoke
-        else step
+        Invoke(replacements[step.routine], *step[1:]) if type(step) is Invoke else step
         for step in routine.steps
     ]
     return with_steps(routine, steps)
@@ -60,7 +58,7 @@ def qubits_of(step: Step) -> tuple[int, ...]:
 
 
 def renamed(gates: Iterable[Step], names: dict[int, int]) -> list[Step]:
-    """One-qubit and CX gates on other qubits."""
+    """Move one-qubit and CX gates onto the qubits that `names` gives."""
     return [
         Single(names[step.qubit], step.matrix)
         if type(step) is Single
@@ -74,7 +72,7 @@ def is_diagonal(matrix: Unitary) -> bool:
 
 
 def is_x_rotation(matrix: Unitary) -> bool:
-    """Up to a phase: whether the gate commutes with X."""
+    """Say whether the gate commutes with X, so that up to a phase it is a rotation about x."""
     return abs(matrix[0] - matrix[3]) < NOISE and abs(matrix[1] - matrix[2]) < NOISE
 
 

@@ -140,7 +140,7 @@ def _terms(coefficients: Array, floor: float) -> list[WeightedPolynomial]:
     turned, terms = coefficients / turns[parities], []
     for real, factor in (turned.real, 1), (turned.imag, 1j):
         is_kept = np.array([np.abs(real[parities == k]).sum() > floor for k in (0, 1)])
-        if len(kept := np.trim_zeros(real * is_kept[parities], "b")):
+        if len(kept := np.trim_zeros(np.where(is_kept[parities], real, 0), "b")):
             weight = _peak(kept)
             terms.append(WeightedPolynomial(kept / weight, (factor * turns[0], factor * turns[1]), weight))
     return terms

@@ -30,7 +30,7 @@ def residual(x: Array, gap: float, order: int) -> Array:
     gap = min(gap, 1 - 1e-12)
     size = np.abs(x)
     root = np.sqrt(np.abs((size - gap) * (size + gap)) / ((1 - gap) * (1 + gap)))
-    inside = np.cosh(2 * order * np.arcsinh(root * (size < gap)))
+    inside = np.cosh(2 * order * np.arcsinh(np.where(size < gap, root, 0)))
     to_end = np.sqrt(np.abs((1 - size) * (1 + size)) / ((1 - gap) * (1 + gap)))
     beyond = np.cos(2 * order * np.arctan2(root, to_end))
     return np.asarray(np.where(size < gap, inside, beyond) * residual_size(gap, order))

@@ -145,7 +145,7 @@ def _strip(pair: Array, needs_transfer: bool = True) -> tuple[Array, Array]:
 
 
 def _strip_directly(pair: Array) -> tuple[Array, Array]:
-    """Each row holds a row of the transfer matrix and then one of the pair, so one product updates all."""
+    """Peel angles one by one. A row joins the transfer matrix's to the pair's, so one product does."""
     count = pair.shape[1]
     start = 2 * (count + 1)
     rows = np.concatenate([padded(np.eye(2)[:, :, None], 2, 2, count + 1).reshape(2, start), pair], axis=1)

@@ -95,7 +95,7 @@ class SineSearch:
         return Sines(series.unit_sum(Reciprocal(product, plain.gain, error)), step)
 
     def _filling(self, bits: int, best: Sines) -> Sines:
-        """About the least step for which the closed form fits the index. Its degree goes as 1 / step."""
+        """Find about the least step for which the closed form fits the index. Its degree goes as 1 / step."""
         for _ in range(3):
             finer = self._closed_form(best.step * (best.polynomial.degree + 2) / (2**bits + 1))
             if finer.bits > bits:

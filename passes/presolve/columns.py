@@ -41,7 +41,7 @@ def _bands(matrix: Explicit) -> int:
 
 
 def to_unit_diagonal(equations: Equations) -> Iterator[Equations]:
-    """Both sides of a definite matrix alike, which keeps it definite (Jacobi's preconditioner).
+    """Scale both sides of a definite matrix alike, which keeps it definite (Jacobi's preconditioner).
 
     Each connected part has a free factor on either side. They leave it a largest scale and diagonal of 1.
     """
@@ -59,7 +59,7 @@ def to_unit_diagonal(equations: Equations) -> Iterator[Equations]:
 
 
 def balanced(equations: Equations, may_scale_rows: bool) -> Iterator[Equations]:
-    """Columns of one length, and rows too where they may be scaled (Sinkhorn and Knopp's iteration)."""
+    """Scale columns to one length, and rows too if that is allowed (Sinkhorn and Knopp's iteration)."""
     matrix, (height, width) = equations.matrix, equations.matrix.shape
     squares, rows = np.abs(matrix.values) ** 2, np.ones(height)
     for _ in range(_SWEEPS if may_scale_rows else 1):
@@ -75,7 +75,5 @@ def _reciprocal(sums: Array) -> Array:
 
 
 def _with_columns_scaled(equations: Equations, scales: Array) -> Equations:
-    matrix: Explicit = replace(
-        equations.matrix, values=equations.matrix.values * scales[equations.matrix.columns]
-    )
+    matrix = replace(equations.matrix, values=equations.matrix.values * scales[equations.matrix.columns])
     return equations._replace(matrix=matrix, column_scales=scales, steps=(*equations.steps, _STEP))

@@ -77,7 +77,7 @@ def _is_trivial(rewrite: Rewrite) -> bool:
 
 
 def _by_fourier(system: LinearSystem) -> list[Rewrite]:
-    """Unasked, where the grid is fine enough to repay it and `spectral` cannot serve."""
+    """Offer `fourier` unasked, where the grid is fine enough to repay it and `spectral` cannot serve."""
     form = grid_form(system.matrix) if system.spectrum.kappa > _LEAST_FOURIER_KAPPA else None
     if form is None or form.is_constant or system.options.encoding != "auto" or _obstacle(system, "fourier"):
         return []
@@ -100,18 +100,17 @@ def _obstacle(system: LinearSystem, asked: str) -> str | None:
     # Two rows may look like constant bands by chance.
     is_banded = isinstance(matrix, Stencil | PauliSum) and matrix.shape[0] > 2
     is_structured = is_banded or matrix.entry_count > _MOST_COMPOSITE_ENTRIES
-    if max(matrix.entry_count, *matrix.shape) > _MOST_ENTRIES or (
-        asked == "auto" and is_structured and not isinstance(matrix, Explicit)
-    ):
+    keeps_structure = asked == "auto" and is_structured and not isinstance(matrix, Explicit)
+    if keeps_structure or max(matrix.entry_count, *matrix.shape) > _MOST_ENTRIES:
         return "the matrix is too large to list"
     if system.spectrum.dropped:
         return "scaling would change which singular values `kappa` filters out"
     if asked == "rows" and not _may_scale_rows(system):
         return "scaling the rows would change the least-squares fit"
     if asked == "diagonal" and not _may_scale_columns(system):
-        return "scaling the unknowns would change " + (
-            "their norm" if system.spectrum.rank == matrix.shape[1] else "which solution has the least norm"
-        )
+        is_unique = system.spectrum.rank == matrix.shape[1]
+        lost = "their norm" if is_unique else "which solution has the least norm"
+        return f"scaling the unknowns would change {lost}"
     return None
 
 
@@ -156,7 +155,7 @@ def _may_be_definite(hermitian: Explicit) -> bool:
 
 
 def _distinct(offers: Iterator[Equations]) -> Iterator[Equations]:
-    """Without those that differ too little from the user's system, or not at all from one before."""
+    """Skip the offers that differ too little from the user's system, or not at all from an earlier one."""
     seen: list[Explicit] = []
     for each in offers:
         matrix, scales = each.matrix, each.row_scales
@@ -175,7 +174,7 @@ def _is_same(first: Explicit, second: Explicit) -> bool:
 
 
 def _analysed(original: LinearSystem, equations: Equations) -> Rewrite | None:
-    """None if the rewritten system cannot keep the promise."""
+    """Analyse the rewritten system. Give None if it cannot keep the promise."""
     before, after = equations.row_scales if original.is_subroutine else None, equations.column_scales
     budget = original.precision + original.rounding
     precision = budget if after is None else relative_tolerance(budget) / spread(after)
@@ -188,8 +187,9 @@ def _analysed(original: LinearSystem, equations: Equations) -> Rewrite | None:
     # it is tidied, and a proof may follow then.
     was_proved = original.spectrum.certainty is not Certainty.UNPROVED
     may_estimate = not was_proved or equations.parts is not None
+    left = precision - slack if outside else precision
     try:
-        system = tidied(equations.matrix, vector, options, precision - slack * bool(outside), may_estimate)
+        system = tidied(equations.matrix, vector, options, left, may_estimate)
     except QlcError:
         return None
     spectrum = system.spectrum
@@ -222,5 +222,5 @@ def _account(original: LinearSystem, system: LinearSystem, steps: tuple[str, ...
     was, now = original.spectrum, system.spectrum
     steps = steps or ("scaled the rows",)
     done = " and ".join(filter(None, (", ".join(steps[:-1]), steps[-1])))
-    kind = "a definite matrix with " * bool(now.sign and not was.sign)
+    kind = "a definite matrix with " if now.sign and not was.sign else ""
     return f"{done}, for {kind}the condition number {now.kappa:.3g}"

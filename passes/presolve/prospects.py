@@ -28,17 +28,11 @@ _MOST_STRUCTURED_BANDS = 128
 def is_hopeless(offer: Equations, rivals: Sequence[Rewrite]) -> bool:
     """Say whether a rival that has been analysed is sure to be cheaper."""
     matrix, options = offer.matrix, rivals[0].original.options
-    if (
-        offer.column_scales is None
-        or offer.vector is None
-        or offer.parts is not None
-        or not is_worth_iterating(matrix)
-    ):
+    if offer.column_scales is None or offer.vector is None or offer.parts is not None:
         return False
-    if (
-        matrix.shape[0] != matrix.shape[1]
-        or len(np.unique(matrix.rows - matrix.columns)) <= _MOST_STRUCTURED_BANDS
-    ):
+    if not is_worth_iterating(matrix) or matrix.shape[0] != matrix.shape[1]:
+        return False
+    if len(np.unique(matrix.rows - matrix.columns)) <= _MOST_STRUCTURED_BANDS:
         return False
     stretch = norm(offer.vector) * float(np.abs(offer.column_scales).max())
     least = _effort(matrix, iterated_ceiling(matrix), stretch, options)
@@ -50,7 +44,7 @@ def is_hopeless(offer: Equations, rivals: Sequence[Rewrite]) -> bool:
 
 
 def _is_as_suited(rival: Explicit, matrix: Explicit) -> bool:
-    """A dominant diagonal lets a series serve, which the model does not price."""
+    """Say whether the rival suits a series as well. The model does not price a dominant diagonal."""
     return is_dominant(rival) or not is_dominant(matrix)
 
 

@@ -107,7 +107,7 @@ def with_known_values_moved(equations: Equations) -> Equations | None:
 
 
 def equilibrated(equations: Equations) -> Equations:
-    """Rows of one length are within sqrt(n) of the best scaling (van der Sluis, 1969).
+    """Scale rows to one length, which is within sqrt(n) of the best scaling (van der Sluis, 1969).
 
     A dominant matrix gets a unit diagonal instead, which leaves less for `series` to encode.
     """

@@ -87,17 +87,13 @@ def tidied(
 
 
 def _smoothed(system: LinearSystem) -> LinearSystem:
-    spectrum = system.spectrum
+    spectrum, matrix, change = system.spectrum, system.matrix, 0.0
     if spectrum.invertible:
-        matrix, change = with_short_diagonals(
-            system.matrix, SMOOTHING_SHARE * system.precision * spectrum.smallest
-        )
-        if change:
-            spent, spectrum = 1.1 * change / (spectrum.smallest - change), spectrum.widened(change)
-            left = system.precision - spent
-            system = replace(
-                system, matrix=matrix, spectrum=spectrum, precision=left, spent=system.spent + spent
-            )
+        matrix, change = with_short_diagonals(matrix, SMOOTHING_SHARE * system.precision * spectrum.smallest)
+    if change:
+        spent = 1.1 * change / (spectrum.smallest - change)
+        system = replace(system, matrix=matrix, spectrum=spectrum.widened(change))
+        system = replace(system, precision=system.precision - spent, spent=system.spent + spent)
     return with_short_vector(system)
 
 

@@ -28,7 +28,7 @@ def add_constant(c: Builder, bits: Qubits, value: int, *controls: int, ends_in_f
 def add_constant_narrowly(
     c: Builder, bits: Qubits, value: int, *controls: int, ends_in_flag: bool = False
 ) -> None:
-    """The same with one work qubit at most, in about 3 len(bits)^2 CX gates for each signed binary digit."""
+    """Do as `add_constant` with one work qubit, in about 3 len(bits)^2 CX for each signed digit."""
     for lowest in range(len(bits)):
         if value & 1:
             digit = 2 - value % 4

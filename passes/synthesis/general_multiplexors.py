@@ -31,7 +31,7 @@ def multiplex_up_to_diagonal(c: Builder, matrices: Array, selects: Qubits, targe
 
 
 def _together(c: Builder, entries: Array, flips: list[Gate], target: int) -> Array:
-    """Each of the four rows of `entries` has one entry of every gate. The result has two rows likewise."""
+    """Multiplex with NumPy. Each row of `entries` has one entry of every gate, as in the result."""
     half = entries.shape[1] // 2
     if 2 * half <= _MOST_ONE_BY_ONE:
         return np.array(_one_by_one(c, entries.T.tolist(), flips, target)).T
@@ -73,11 +73,8 @@ def _split(first: Any, second: Any) -> tuple[Any, Any, Any]:
     (a, b, c, d), (e, f, g, h) = first, second
     e, f = e.conjugate(), f.conjugate()
     # A B^dagger has the first column (w, y). Where w is 0, any phase will do.
-    w, y, determinant = (
-        a * e + b * f,
-        c * e + d * f,
-        (a * d - b * c) * (e * h.conjugate() - f * g.conjugate()),
-    )
+    w, y = a * e + b * f, c * e + d * f
+    determinant = (a * d - b * c) * (e * h.conjugate() - f * g.conjugate())
     size = abs(w)
     upper = (w.conjugate() + (size == 0)) / (size + (size == 0))
     lower = -(upper * determinant).conjugate() / abs(determinant)

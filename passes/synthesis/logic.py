@@ -8,14 +8,16 @@ from functools import cache
 from qlc.ir.builder import Builder
 from qlc.ir.circuit import Block, Qubits, qubit_of
 from qlc.ir.conjunction import conjunction, work_for
+from qlc.model.arrays import set_bits
 from qlc.passes.synthesis.style import style
 
 Action = Callable[[Qubits], None]
 """Adds gates under the given controls: one, or none."""
+Actions = Mapping[int, Action | None]
 
 
 def all_of(c: Builder, controls: Sequence[int], at_most: int = 1) -> Qubits:
-    """Fewer controls that hold when all of these do. Call it in the computing part of a `within`."""
+    """Compute fewer controls that hold when all of these do. Call it in the computing part of a `within`."""
     queue = list(controls)
     while len(queue) > at_most:
         (both,) = c.work(1)
@@ -25,7 +27,7 @@ def all_of(c: Builder, controls: Sequence[int], at_most: int = 1) -> Qubits:
 
 
 def squeezed(c: Builder, controls: Qubits, at_most: int) -> Qubits:
-    """Like `all_of`, with two work qubits at most. The act must leave the given controls' qubits alone."""
+    """Do as `all_of` with two work qubits at most. The act must leave the given controls' qubits alone."""
     if style().erases_ands:
         return all_of(c, controls, at_most)
     qubits = (*map(qubit_of, controls), *c.work(work_for(len(controls), at_most)))
@@ -36,12 +38,11 @@ def squeezed(c: Builder, controls: Qubits, at_most: int) -> Qubits:
 
 @cache
 def _conjunction_block(negated: tuple[bool, ...], at_most: int) -> tuple[Block, Qubits]:
-    """A block of its own, so that a long circuit prints it once."""
+    """Make the conjunction a block of its own, so that a long circuit prints it once."""
     c = Builder("all_hold")
     controls = [~c.qubit() if is_negated else c.qubit() for is_negated in negated]
     toffolis, few = conjunction(controls, at_most, c.register(work_for(len(controls), at_most)))
-    for toffoli in toffolis:
-        c.add(toffoli)
+    c.add(*toffolis)
     return c.block(), few
 
 
@@ -58,12 +59,8 @@ def mark(c: Builder, controls: Qubits, flag: int) -> None:
 def _marking_block(negated: tuple[bool, ...]) -> Block:
     conjoined, few = _conjunction_block(negated, 2)
     c = Builder("mark", conjoined.width)
-    for operation in conjoined.operations:
-        c.add(operation)
-    if len(few) == 2:
-        c.logical_and(few[0], few[1], c.qubit())
-    else:
-        c.x(c.qubit(), *few)
+    c.add(*conjoined.operations)
+    flip_by_few(c, c.qubit(), few)
     return c.block()
 
 
@@ -84,13 +81,18 @@ def flip_flag(c: Builder, flag: int, controls: Sequence[int]) -> None:
     with c.within() as act:
         few = squeezed(c, tuple(controls), at_most=2)
         act()
-        if len(few) == 2:
-            c.logical_and(few[0], few[1], flag)
-        else:
-            c.x(flag, *few)
+        flip_by_few(c, flag, few)
 
 
-def select(c: Builder, index: Qubits, actions: Mapping[int, Action | None], controls: Qubits = ()) -> None:
+def flip_by_few(c: Builder, flag: int, few: Qubits) -> None:
+    """Do as `flip_flag`, for two controls at most."""
+    if len(few) == 2:
+        c.logical_and(few[0], few[1], flag)
+    else:
+        c.x(flag, *few)
+
+
+def select(c: Builder, index: Qubits, actions: Actions, controls: Qubits = ()) -> None:
     """Unary iteration (Babbush et al., arXiv:1805.03662): run each action where `index` reads its key.
 
     An action of None does nothing. A value that is no key must not occur: it gets some key's action.
@@ -117,15 +119,8 @@ def select(c: Builder, index: Qubits, actions: Mapping[int, Action | None], cont
             select(c, index, busy, both)
 
 
-def _select_both(
-    c: Builder,
-    index: Qubits,
-    low: Mapping[int, Action | None],
-    high: Mapping[int, Action | None],
-    control: int,
-    bit: int,
-) -> None:
-    """One CX turns the low half's condition into the high half's."""
+def _select_both(c: Builder, index: Qubits, low: Actions, high: Actions, control: int, bit: int) -> None:
+    """Select in both halves. One CX turns the low half's condition into the high half's."""
     with c.within():
         (active,) = c.work(1)
         with c.scaffold():
@@ -139,9 +134,8 @@ def _select_both(
 
 
 def flip_bits(c: Builder, qubits: Qubits, mask: int, *controls: int) -> None:
-    while mask:
-        c.x(qubits[(mask & -mask).bit_length() - 1], *controls)
-        mask &= mask - 1
+    for bit in set_bits(mask):
+        c.x(qubits[bit], *controls)
 
 
 def rearrange(c: Builder, sources: Qubits, destinations: Qubits) -> None:

@@ -46,15 +46,13 @@ def multiplex_terms(
     """Rotate `target` by a sum of a few weights, each negated where its mask of `selects` has odd parity."""
     counts = [sum(mask >> bit & 1 for mask in weights) for bit in range(len(selects))]
     used = sorted((bit for bit, count in enumerate(counts) if count), key=lambda bit: -counts[bit])
-    packed = {
-        sum((mask >> bit & 1) << k for k, bit in enumerate(used)): w for mask, w in weights.items() if w
-    }
+    kept = {mask: weight for mask, weight in weights.items() if weight}
+    packed = {sum((mask >> bit & 1) << k for k, bit in enumerate(used)): w for mask, w in kept.items()}
     masks = sorted(packed, key=gray_rank, reverse=True)
     if len(used) < 63 and 4 < len(masks) <= 0.8 * 2 ** len(used):
         chunks = (np.array(masks[k : k + _MOST_REORDERED]) for k in range(0, len(masks), _MOST_REORDERED))
-        masks = min(
-            np.array(masks), np.concatenate(list(map(_nearest_first, chunks))), key=_path_length
-        ).tolist()
+        reordered = np.concatenate(list(map(_nearest_first, chunks)))
+        masks = min(np.array(masks), reordered, key=_path_length).tolist()
     if masks:
         z_before = masks[0] if zero_target and axis == "y" else 0
         qubits, angles = tuple(selects[bit] for bit in used), tuple(packed[mask] for mask in masks)
@@ -71,11 +69,8 @@ def _add_terms(
         masks = min(masks, _nearest_first(masks), key=_path_length)
     if len(masks):
         z_before = int(masks[0]) if zero_target and axis == "y" else 0
-        c.add(
-            Multiplexor(
-                axis, target, selects, tuple(masks.tolist()), tuple(weights[masks].tolist()), z_before
-            )
-        )
+        angles = tuple(weights[masks].tolist())
+        c.add(Multiplexor(axis, target, selects, tuple(masks.tolist()), angles, z_before))
 
 
 def apply_phases(c: Builder, phases: Array, qubits: Qubits, *, matters: Array | None = None) -> None:
@@ -92,7 +87,7 @@ def _path_length(masks: Array) -> int:
 
 
 def _nearest_first(masks: Array) -> Array:
-    """Each step costs a CX for each bit that changes, so walk back from zero to the nearest mask left.
+    """Order the masks by walking back from zero to the nearest one left. A changed bit costs a CX.
 
     Among those equally near, the one with the fewest neighbours goes first, before it is stranded.
     """
@@ -115,7 +110,7 @@ def sparsest_weights(values: Array, matters: Array) -> Array:
 
 
 def _weights_and_values(values: Array, matters: Array) -> tuple[Array, Array]:
-    """The values are those that the weights give everywhere."""
+    """Return the sparsest weights, and the values that they give everywhere."""
     size, fixed = len(values), values[matters]
     if len(fixed) == size:
         return walsh_transform(values) / size, values

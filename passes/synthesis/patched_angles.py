@@ -82,11 +82,8 @@ def angle_table(angle: Angle, widths: Sequence[int], *, is_listed: bool = False)
     is_quick = is_listed or sum(widths) <= _QUICKLY_LISTED_BITS
     plain = smooth_terms(angle, widths, is_listed=is_listed, may_list=is_quick)
     tables = [[Patch(plain.weights)]] if plain else []
-    if (
-        not is_listed
-        and (not plain or len(plain.weights) > _FEW_TERMS)
-        and (patched := _patched(angle, widths))
-    ):
+    is_long = not plain or len(plain.weights) > _FEW_TERMS
+    if is_long and not is_listed and (patched := _patched(angle, widths)):
         tables.append(patched)
     if not (tables or is_quick) and (plain := smooth_terms(angle, widths, is_listed=True)):
         tables.append([Patch(plain.weights)])
@@ -107,7 +104,7 @@ def rotate_by_table(
 
 
 def _rough_cost(table: Sequence[Patch]) -> int:
-    """A control about doubles the terms, and each bit that it tests takes a Toffoli and its undoing."""
+    """Estimate the gates. A control doubles the terms, and each bit that it tests takes two Toffolis."""
     return sum(len(each.weights) * (2 if each.mask else 1) + 6 * each.mask.bit_count() for each in table)
 
 
@@ -132,7 +129,7 @@ def _patched(angle: Angle, widths: Sequence[int]) -> list[Patch] | None:
 
 
 def _rough_places(angle: Angle, region: _Region) -> Array:
-    """A cell is rough if a polynomial will not do on some part of it. Smaller parts get a second try."""
+    """Mark the cells on some part of which no polynomial will do. Smaller parts get a second try."""
     tops, axes = region.tops, max(1, sum(width > 2 for width in region.widths))
     for more in -(-3 // axes), 8 // axes:
         finer = [min(top + more, width) for top, width in zip(tops, region.widths, strict=True)]

@@ -61,7 +61,7 @@ def pair_up(pairs: Array, width: int, bit: int = 0) -> Relabelling:
 
 
 def permutation(destinations: Array) -> Block:
-    """Takes each basis state j to destinations[j], by a Beneš network of multiplexed half turns."""
+    """Build the block that takes each state j to destinations[j], by a Beneš network of half turns."""
     size, width = len(destinations), len(destinations).bit_length() - 1
     states, rest = np.arange(size), destinations
     entering: list[tuple[int, Array]] = []
@@ -77,7 +77,7 @@ def permutation(destinations: Array) -> Block:
     for target, by_state in entering + leaving:
         flips = _Flips(tuple(k for k in range(width) if k != target), by_state[states >> target & 1 == 0])
         places, signs = _flipped(c, flips, _stage(flips, target, width), target, places, signs)
-    apply_phases(c, np.pi * (signs < 0)[np.argsort(places)], tuple(range(width)))
+    apply_phases(c, np.where(signs < 0, np.pi, 0)[np.argsort(places)], tuple(range(width)))
     return c.block()
 
 
@@ -121,7 +121,7 @@ def _stage_cx(built: tuple[_Flips, Block]) -> int:
 
 
 def pairing_cx(pairs: int, width: int) -> int:
-    """An estimate for pairs with no pattern."""
+    """Estimate the CX gates of `pair_up`, for pairs with no pattern."""
     return width * min((1 << width - 1) - 1, pairs if pairs <= _MOST_MONOMIAL_PAIRS else 2 * pairs)
 
 
@@ -151,15 +151,14 @@ def _fewest_selects(first: Array, second: Array, must_change: Array, others: Qub
 def _solved(
     first: Array, second: Array, must_change: Array, selects: Qubits, linear: Qubits
 ) -> _Flips | None:
-    """Each pair is an equation over GF(2) between two entries of the table, so they form a graph.
+    """Find flips from these selects, or None. Each pair is an edge: a GF(2) equation between two entries.
 
     Along a spanning forest, every entry is an affine form in the linear terms: bit 0 is its constant.
     Each edge outside the forest then leaves one equation on those terms.
     """
     forms = (_gathered(first ^ second, linear) << 1 | must_change).tolist()
-    edges = list(
-        zip(_gathered(first, selects).tolist(), _gathered(second, selects).tolist(), forms, strict=True)
-    )
+    starts, ends = _gathered(first, selects).tolist(), _gathered(second, selects).tolist()
+    edges = list(zip(starts, ends, forms, strict=True))
     if _contradict(edges, 1 << len(selects)):
         return None
     neighbours: dict[int, list[tuple[int, int]]] = defaultdict(list)

@@ -33,7 +33,7 @@ _MOST_WEIGHTS_AT_ONCE = 1 << 21
 
 @dataclass(frozen=True)
 class Clock:
-    """Reading k stands for the eigenvalue exp(i (origin + 2 pi k / size)) of U."""
+    """A clock whose reading k stands for the eigenvalue exp(i (origin + 2 pi k / size)) of U."""
 
     bits: int
     origin: float = 0.0
@@ -55,7 +55,7 @@ class Clock:
         return self.read(c, qubits)
 
     def read(self, c: Builder, qubits: Qubits) -> Qubits:
-        """The end of `estimate`, for a caller that has prepared the window and applied the powers itself."""
+        """Finish `estimate`, for a caller that has prepared the window and applied the powers itself."""
         for k, qubit in enumerate(qubits):
             c.rz(-self.origin * 2**k, qubit)
         c.call(fourier_transform(self.bits, reversed_output=True), qubits[::-1], inverse=True)

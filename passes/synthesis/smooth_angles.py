@@ -63,7 +63,7 @@ class _Group(NamedTuple):
 
 
 def arcsine(amplitude: Taylor) -> Taylor:
-    """A cell on which the amplitude is constant may have it reach 1."""
+    """Take the arcsine. On a cell where the amplitude is constant, it may reach 1."""
     plain = Taylor.of(np.arcsin(np.clip(amplitude.centre, -1, 1)))
     return plain if amplitude.is_exact else taylor.where(amplitude.spread == 0, plain, taylor.asin(amplitude))
 
@@ -71,7 +71,7 @@ def arcsine(amplitude: Taylor) -> Taylor:
 def smooth_terms(
     angle: Angle, widths: Sequence[int], *, is_listed: bool = False, may_list: bool = True
 ) -> Terms | None:
-    """Return None if the angle is too rough, or has no value somewhere.
+    """Expand the angle in Walsh terms. Return None if it is too rough, or has no value somewhere.
 
     With `is_listed` a cell is one point. Without `may_list` it never is, unless the grid is tiny.
     """
@@ -83,20 +83,17 @@ def smooth_terms(
             if not (slack <= _MODEL_SHARE * allowed).all():
                 continue
             is_sound = slack < 1
-            terms = {
-                key: np.where(is_sound, each.ravel(), 0) for key, each in centred_terms(model, mesh).items()
-            }
+            centred = centred_terms(model, mesh)
+            terms = {key: np.where(is_sound, each.ravel(), 0) for key, each in centred.items()}
         slack, matters = np.where(is_sound, slack, 0), np.isfinite(allowed)
         if not matters.any():
             return Terms({})
         # Cells that do not matter keep the angle as it is, or copy their neighbours.
-        fills = [
-            np.ones(len(matters), bool),
-            *[matters] * (not matters.all() and len(matters) <= _MOST_REFILLED),
-        ]
-        spectra = (
-            {key: sparsest_weights(each, fill) for key, each in terms.items() if each.any()} for fill in fills
-        )
+        fills = [np.ones(len(matters), bool)]
+        if not matters.all() and len(matters) <= _MOST_REFILLED:
+            fills.append(matters)
+        nonzero = {key: each for key, each in terms.items() if each.any()}
+        spectra = ({key: sparsest_weights(each, fill) for key, each in nonzero.items()} for fill in fills)
         found = (_selected(each, slack, allowed, tops, widths) for each in spectra)
         return min(filter(None, found), key=lambda each: len(each.weights), default=None)
     return None
@@ -125,7 +122,7 @@ def _model_on(angle: Angle, tops: Sequence[int], widths: Sequence[int]) -> tuple
 
 
 def _meshes(widths: Sequence[int], is_listed: bool, may_list: bool) -> Iterator[list[int]]:
-    """The top bits of each axis, ever more."""
+    """Yield ever finer meshes, each as the number of top bits on each axis."""
     if sum(widths) > _ALWAYS_LISTED_BITS and not is_listed:
         meshes = ([min(top, width) for width in widths] for top in range(1, max(widths)))
         yield from (tops for tops in meshes if _FIRST_CELL_BITS <= sum(tops) <= _MOST_CELL_BITS)
@@ -140,7 +137,7 @@ def _selected(
     tops: list[int],
     widths: Sequence[int],
 ) -> Terms | None:
-    """`spectra` has the Walsh weights of each monomial's coefficients."""
+    """Keep as few terms as the error allows. `spectra` has the Walsh weights of each monomial's factors."""
     matters = np.isfinite(allowed)
     least = max(float(allowed.min()), _FINEST_ANGLE)
     groups: list[_Group] = []
@@ -157,9 +154,10 @@ def _selected(
     low, high, spent = math.log(least / 1e4), math.log(4 * float(allowed[matters].max()) + least), math.inf
     while high - low > 0.2:
         middle = (low + high) / 2
-        low, high, spent = (
-            (middle, high, tried) if (tried := share(math.exp(middle))) <= 1 else (low, middle, spent)
-        )
+        if (tried := share(math.exp(middle))) <= 1:
+            low, spent = middle, tried
+        else:
+            high = middle
     level = math.exp(low) if spent <= 1 else _FINEST_ANGLE / 100
     kept = [np.flatnonzero(np.abs(group.spectrum) * group.largest > level) for group in groups]
     count = sum(len(each) * len(group.parities) for each, group in zip(kept, groups, strict=True))
@@ -176,7 +174,7 @@ def _selected(
 
 def _left_out(group: _Group, level: float) -> Array | float:
     is_kept = np.abs(group.spectrum) * group.largest > level
-    return np.abs(walsh_transform(group.spectrum * ~is_kept) if is_kept.any() else group.values)
+    return np.abs(walsh_transform(np.where(is_kept, 0, group.spectrum)) if is_kept.any() else group.values)
 
 
 def _groups(
@@ -201,14 +199,12 @@ def _groups(
     octaves: dict[int, dict[int, float]] = defaultdict(dict)
     for parity, size in parities.items():
         octaves[math.frexp(size)[1]][parity] = size
-    groups = [
-        _Group(values, spectrum, each, max(each.values()), sum(each.values())) for each in octaves.values()
-    ]
+    groups = [_Group(values, spectrum, own, max(own.values()), sum(own.values())) for own in octaves.values()]
     return groups, max(0.0, whole - sum(parities.values()))
 
 
 def _spread_out(cell: int, tops: list[int], widths: Sequence[int]) -> int:
-    """From a mask of the top bits alone to a mask of all bits."""
+    """Turn a mask of the top bits alone into a mask of all bits."""
     mask = 0
     for axis, top in enumerate(tops):
         mask |= (cell >> sum(tops[axis + 1 :]) & (1 << top) - 1) << sum(widths[axis:]) - top

@@ -79,9 +79,8 @@ def _listed_preparations(vector: Vector, name: str) -> Iterator[Block]:
         yield c.block()
         if 2 * np.count_nonzero(values) > vector.size:
             return
-    amplitudes = {
-        index: value / length for index, value in vector.nonzeros().items() if abs(value) > 1e-150 * length
-    }
+    least = 1e-150 * length
+    amplitudes = {index: value / length for index, value in vector.nonzeros().items() if abs(value) > least}
     origin = min(amplitudes)
     basis = span_basis(index ^ origin for index in amplitudes)
     if 1 << len(basis) <= _WALKER_COST * len(amplitudes):
@@ -95,7 +94,7 @@ def _listed_preparations(vector: Vector, name: str) -> Iterator[Block]:
 
 
 def prepare_on_grid(vector: Vector, sizes: Sequence[int], name: str = "prepare") -> Block:
-    """Like `prepare_state`, but the index is left as `split_index` leaves it."""
+    """Do as `prepare_state`, but leave the index as `split_index` leaves it."""
     split, preparation = split_index(sizes), prepare_state(vector, name)
     c = Builder(name, split.width)
     c.call(preparation)
@@ -104,7 +103,7 @@ def prepare_on_grid(vector: Vector, sizes: Sequence[int], name: str = "prepare")
 
 
 def _by_axes(vector: Vector, sizes: Sequence[int], name: str) -> Block | None:
-    """For a vector that is made axis by axis anyway."""
+    """Prepare each axis on its own register, if the vector is made that way. Otherwise give None."""
     c = Builder(name)
     qubits = c.register(max(1, sum(grid_widths(sizes))))
     if isinstance(vector, TrainVector) and vector.sizes == tuple(sizes):
@@ -118,10 +117,8 @@ def _by_axes(vector: Vector, sizes: Sequence[int], name: str) -> Block | None:
             return None
         low = sum(grid_widths(sizes[cut:]))
         high = qubits[low : sum(grid_widths(sizes))]
-        for factor, own, register in (
-            (vector.left, sizes[:cut], high),
-            (vector.right, sizes[cut:], qubits[:low]),
-        ):
+        factors = (vector.left, sizes[:cut], high), (vector.right, sizes[cut:], qubits[:low])
+        for factor, own, register in factors:
             if register:
                 c.call(prepare_on_grid(factor, own, f"{name}_factor"), register)
             else:

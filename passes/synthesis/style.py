@@ -18,18 +18,18 @@ _ROOM_FOR_ANDS = 64
 
 
 class Style(NamedTuple):
-    """It has `options` only where they count T gates."""
+    """The forms that synthesis prefers. It has `options` only where they count T gates."""
 
     options: Options | None = None
 
     @property
     def rotations_are_dear(self) -> bool:
-        """Then states load by rotations about y alone, never by the general gates that save CX gates."""
+        """Whether states must load by rotations about y, not by the general gates that save CX."""
         return self.options is not None
 
     @property
     def erases_ands(self) -> bool:
-        """Each AND of a condition has a work qubit of its own, so that it can be erased."""
+        """Whether each AND of a condition has a work qubit of its own, so that it can be erased."""
         if not (self.options and self.options.machine.is_fault_tolerant):
             return False
         return self.options.optimise_for != "qubits" and (self.options.qubit_budget or inf) >= _ROOM_FOR_ANDS

@@ -27,20 +27,19 @@ def tree_cx(selects: int, targets: int, is_complex: bool) -> int:
     """What `load_states_up_to_phases` spends on a table with no pattern."""
     plain = (((1 << targets) - 1) << selects) - targets
     if 1 << selects + targets > _MOST_DEMULTIPLEXED:
-        return plain * (1 + is_complex)
-    return (
-        plain if is_complex else min(plain, (1 << selects + targets) // 2 + targets - 2 + (targets + 1) % 2)
-    )
+        return 2 * plain if is_complex else plain
+    in_pairs = (1 << selects + targets) // 2 + targets - 2 + (targets + 1) % 2
+    return plain if is_complex else min(plain, in_pairs)
 
 
 def sparse_tree_cx(lines: Array, addresses: Array, selects: int, targets: int, is_complex: bool) -> float:
-    """An estimate for a table with these nonzero places. Rotations set only the nodes that are reached."""
+    """Estimate the CX gates of a table with these nonzero places. Only reached nodes need rotations."""
     full = tree_cx(selects, targets, is_complex)
     if len(lines) * 3 > 1 << selects + targets:
         return full
     places = np.sort(lines << targets | addresses)
     nodes = sum(1 + np.count_nonzero(np.diff(places >> k + 1)) for k in range(targets))
-    return min(full, 1.25 * float(nodes + is_complex * len(lines)))
+    return min(full, 1.25 * float(nodes + len(lines) if is_complex else nodes))
 
 
 def load_states(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> None:
@@ -50,7 +49,7 @@ def load_states(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> N
 
 
 def load_states_up_to_phases(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> Array:
-    """Like `load_states`, but each row gets a phase factor. Returns them."""
+    """Do as `load_states`, but give each row a phase factor, and return those factors."""
     is_complex = bool(np.iscomplexobj(table) and table.imag.any())
     rotations = Builder("rotations")
     if is_complex:
@@ -60,8 +59,7 @@ def load_states_up_to_phases(c: Builder, table: Array, selects: Qubits, targets:
         _load_by_rotations(rotations, table.real, selects, targets)
     is_cheap = not targets or style().rotations_are_dear
     if is_cheap or cost(rotations.block()).cx <= tree_cx(len(selects), len(targets), is_complex):
-        for operation in rotations.block().operations:
-            c.add(operation)
+        c.add(*rotations.block().operations)
     elif is_complex:
         return _load_by_general_gates(c, table, selects, targets)
     else:
@@ -70,7 +68,7 @@ def load_states_up_to_phases(c: Builder, table: Array, selects: Qubits, targets:
 
 
 def _load_by_rotations(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> None:
-    """Signs move up the tree, so that a product state needs no select."""
+    """Load a real table by rotations. Signs move up the tree, so a product state needs no select."""
     if not targets:
         apply_phases(c, np.angle(table[:, 0]), selects, matters=table[:, 0] != 0)
     amplitudes, levels = table.ravel(), []
@@ -94,11 +92,8 @@ def _load_by_general_gates(
     with c.inverted():
         for k, target in enumerate(targets):
             lengths = np.hypot(np.abs(amplitudes[0::2]), np.abs(amplitudes[1::2]))
-            is_empty = lengths == 0
-            low, high = (
-                (amplitudes[0::2] + is_empty) / (lengths + is_empty),
-                amplitudes[1::2] / (lengths + is_empty),
-            )
+            divisors = np.where(lengths == 0, 1, lengths)
+            low, high = np.where(lengths == 0, 1, amplitudes[0::2]) / divisors, amplitudes[1::2] / divisors
             clearing = np.stack([low.conj(), high.conj(), -high, low], axis=1).reshape(-1, 2, 2)
             with c.within() as act:
                 for control in conjugating:
@@ -112,15 +107,12 @@ def _load_by_general_gates(
 
 
 def _load_in_pairs(c: Builder, table: Array, selects: Qubits, targets: Qubits) -> None:
-    """a|0> + b|1> has the amplitudes a + ib and a - ib on the two eigenstates of Y."""
-    pairs = Builder("pairs")
-    phases = _load_by_general_gates(
-        pairs, table[:, 0::2] + 1j * table[:, 1::2], selects, targets[1:], targets[0]
-    )
+    """Load a real table as a complex one: a|0> + b|1> has a + ib and a - ib on the eigenstates of Y."""
+    pairs, paired = Builder("pairs"), table[:, 0::2] + 1j * table[:, 1::2]
+    phases = _load_by_general_gates(pairs, paired, selects, targets[1:], targets[0])
     multiplex(c, "y", -2 * np.angle(phases), selects, targets[0], zero_target=True)
     root = math.sqrt(0.5)
     with c.within() as act:
         c.gate((root, 1j * root, root, -1j * root), targets[0])
         act()
-        for operation in pairs.block().operations:
-            c.add(operation)
+        c.add(*pairs.block().operations)

@@ -47,7 +47,7 @@ def apply_isometry(c: Builder, columns: Array, qubits: Qubits) -> None:
 
 
 def _apply_either(c: Builder, pair: tuple[Array, Array], qubits: Qubits, choice: int) -> None:
-    """The two are P D Q and P D^-1 Q, with D diagonal."""
+    """Apply the unitary that `choice` picks. The two are P D Q and P D^-1 Q, with D diagonal."""
     ratio = pair[0] @ pair[1].conj().T
     # A unitary's eigenvectors are orthogonal but for rounding, and within an eigenspace.
     basis = np.linalg.qr(np.linalg.eig(ratio)[1])[0]
@@ -70,9 +70,8 @@ def _cosine_sine(unitary: Array) -> tuple[tuple[Array, Array], Array, tuple[Arra
     right[:near] = np.linalg.svd(lower @ right[:near].conj().T)[2][::-1] @ right[:near]
     first, cosines = _normalised(upper @ right.conj().T)
     second, sines = (each[..., ::-1] for each in _normalised((lower @ right.conj().T)[:, ::-1]))
-    other = (second * cosines).conj().T @ unitary[half:, half:] - (first * sines).conj().T @ unitary[
-        :half, half:
-    ]
+    top, bottom = unitary[:half, half:], unitary[half:, half:]
+    other = (second * cosines).conj().T @ bottom - (first * sines).conj().T @ top
     return (first, second), np.arctan2(sines, cosines), (right, other)
 
 

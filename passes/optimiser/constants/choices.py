@@ -37,26 +37,24 @@ def as_choice(
     if (angles := _linear_phases(cases, missing)) is None:
         return None
     constant, *linear, on_choice = angles
-    steps: list[Step] = [
-        Single(qubit, p(angle)) for qubit, angle in zip(qubits, linear, strict=True) if angle
-    ]
+    turned = zip(qubits, linear, strict=True)
+    steps: list[Step] = [Single(qubit, p(angle)) for qubit, angle in turned if angle]
     if on_choice and parity.qubits:
         steps.append(Single(parity.qubits[0], p(-on_choice if parity.negated else on_choice)))
-    after = times_phase(after, cmath.exp(1j * (constant + on_choice * parity.negated)))
-    return steps + steps_of([before, *parity.qubits, *[X] * parity.negated, after], target)
+    after = times_phase(after, cmath.exp(1j * (constant + on_choice if parity.negated else constant)))
+    return steps + steps_of([before, *parity.qubits, *([X] if parity.negated else []), after], target)
 
 
 def _two_states(results: list[Outcome]) -> tuple[list[bool], Unitary, Unitary] | None:
-    """If a constant target ends in one of two states: which, and the gates around an X that chooses it."""
+    """If a constant target ends in one of two states, say which, with the gates round an X that picks."""
     first = results[0]
     chosen = [not _parallel(first, result) for result in results]
     second = results[chosen.index(True)] if any(chosen) else first
     if not all(_parallel(second, result) for result, on in zip(results, chosen, strict=True) if on):
         return None
     # With a real overlap, the states are cos |plus> + sin |minus> and cos |plus> - sin |minus>.
-    turn = cmath.exp(
-        -1j * cmath.phase(first.up.conjugate() * second.up + first.down.conjugate() * second.down)
-    )
+    overlap = first.up.conjugate() * second.up + first.down.conjugate() * second.down
+    turn = cmath.exp(-1j * cmath.phase(overlap))
     up, down = first.up + turn * second.up, first.down + turn * second.down
     twice_cos = math.hypot(abs(up), abs(down))
     up, down = up / twice_cos, down / twice_cos

@@ -19,7 +19,7 @@ _LONGEST_TOFFOLI = 12
 
 
 class Propagation:
-    """Gates wait in a run on their target until it is needed as a control. The table is as of `output`.
+    """Holds gates in a run on their target until that is needed as a control. The table follows `output`.
 
     A constant qubit that would only become a parity of others is left as it is, and that parity is *owed* to
     it. So the high bits of a counter near zero cost nothing until the end.
@@ -77,16 +77,11 @@ class Propagation:
             run = self._with_sources(run, target)
         qubits = [target, *dict.fromkeys(controls_of(run))]
         results = runs.outcomes(run, qubits, self.reachable) if run else None
-        if not run or (
-            may_change and results and (cost or target in self._owed) and self._owe(target, results, cost)
-        ):
+        usable = results if may_change else None
+        if not run or (usable and (cost or target in self._owed) and self._owe(target, usable, cost)):
             self._note_saving(target, 0 if run else cost)
             return
-        steps = (
-            self._cheapest(run, qubits, results)
-            if may_change and results and cost
-            else runs.steps_of(run, target)
-        )
+        steps = self._cheapest(run, qubits, usable) if usable and cost else runs.steps_of(run, target)
         if cost:
             self._note_saving(target, cost - _cx_count(steps))
         if self._owed:
@@ -97,7 +92,7 @@ class Propagation:
         self.output.extend(steps)
 
     def _with_sources(self, run: Run, target: int) -> Run:
-        """Each control gives way to a constant or to the oldest holder of its value, so copies fall idle."""
+        """Replace each control by a constant or the oldest holder of its value, so copies fall idle."""
         sources = {}
         for control in dict.fromkeys(controls_of(run)):
             if (column := self.reachable.column(control)) is not None:
@@ -148,9 +143,8 @@ class Propagation:
             reachable.forget(target)
         else:
             may_be_0 = sum([rows for rows, _, up, _ in results if abs(up) > NOISE])
-            reachable.assign(
-                target, may_be_0, sum([rows for rows, _, _, down in results if abs(down) > NOISE])
-            )
+            may_be_1 = sum([rows for rows, _, _, down in results if abs(down) > NOISE])
+            reachable.assign(target, may_be_0, may_be_1)
         restated: dict[int, Parity] = {}
         for qubit in [qubit for qubit, (_, parity) in self._owed.items() if target in parity.qubits]:
             column = reachable.column(qubit) or 0
@@ -167,7 +161,7 @@ class Propagation:
 
     def _payment(self, qubit: int) -> list[Step]:
         held, parity = self._owed[qubit]
-        return runs.steps_of([*parity.qubits, *[X] * (held != parity.negated)], qubit)
+        return runs.steps_of([*parity.qubits, *([X] if held != parity.negated else [])], qubit)
 
     def _note_saving(self, target: int, count: int) -> None:
         if count > 0:

@@ -106,9 +106,8 @@ class Reachable:
         states = np.ascontiguousarray(np.packbits(bits, axis=0).T)
         keys = states.view(f"V{states.shape[1]}").ravel().tolist()
         bits = bits.take(list(dict(zip(keys, range(len(keys)), strict=True)).values()), axis=1)
-        columns = (
-            int.from_bytes(row.tobytes(), "little") for row in np.packbits(bits, axis=1, bitorder="little")
-        )
+        packed = np.packbits(bits, axis=1, bitorder="little")
+        columns = (int.from_bytes(row.tobytes(), "little") for row in packed)
         weeded = dict(zip(distinct, columns, strict=True))
         self.rows, self._columns = weeded[self.rows], [column and weeded[column] for column in self._columns]
         self._size = bits.shape[1]

@@ -50,7 +50,7 @@ def refitted(run: Run, controls: list[int], values: Iterable[int] | None = None)
 
 
 def as_preparation(results: list[Outcome], qubits: list[int]) -> list[Step] | None:
-    """Where the controls determine the target's first value: a multiplexed ry, and then the phases."""
+    """Rebuild a run as a multiplexed ry and then phases, if the controls fix the target's first value."""
     target, *controls = qubits
     if len({result.case >> 1 for result in results}) < len(results):
         return None
@@ -78,17 +78,9 @@ def _fit(angles: _Angles) -> _Angles:
     top = 1 << max(angles, default=0).bit_length() >> 1
     if not top:
         return angles if abs(angles.get(0, 0)) > NOISE else {}
-    odd = _fit(
-        {
-            low: (angle - angles[low | top]) / 2
-            for low, angle in angles.items()
-            if low < top and low | top in angles
-        }
-    )
-    even = {
-        value & ~top: angle + _total(odd, value) * (1 if value & top else -1)
-        for value, angle in angles.items()
-    }
+    pairs = [low for low in angles if low < top and low | top in angles]
+    odd = _fit({low: (angles[low] - angles[low | top]) / 2 for low in pairs})
+    even = {k & ~top: angle + _total(odd, k) * (1 if k & top else -1) for k, angle in angles.items()}
     return _fit(even) | {mask | top: angle for mask, angle in odd.items()}
 
 

@@ -32,7 +32,7 @@ def steps_of(run: Run, target: int) -> list[Step]:
 
 
 def controls_of(run: Run) -> list[int]:
-    """With repeats, one for each CX."""
+    """List a run's controls with their repeats, one for each CX."""
     return [item for item in run if isinstance(item, int)]
 
 
@@ -41,14 +41,14 @@ def substituted(run: Run, sources: dict[int, Parity]) -> Run:
     result: Run = []
     for item in run:
         if isinstance(item, int) and item in sources:
-            result += (*sources[item].qubits, *[X] * sources[item].negated)
+            result += (*sources[item].qubits, *([X] if sources[item].negated else []))
         else:
             result.append(item)
     return result
 
 
 def outcomes(run: Run, qubits: list[int], reachable: Reachable) -> list[Outcome] | None:
-    """`qubits` is the target, a case's lowest bit, and then the controls. None if that is too costly."""
+    """Run each reachable case, or give None if too many. `qubits` is the target, and then the controls."""
     cases = reachable.cases(qubits, min(_MOST_CASES, _MOST_WORK // len(run)))
     if cases is None:
         return None
@@ -70,7 +70,7 @@ def is_classical(results: list[Outcome]) -> bool:
 
 
 def _program(run: Run, qubits: list[int]) -> _Program:
-    """With each control as its bit in a case."""
+    """Rewrite a run with each control as its bit in a case."""
     return tuple([1 << qubits.index(item) if isinstance(item, int) else item for item in run])
 
 

@@ -160,8 +160,8 @@ def _tapered(bands: Bands, clock: Clock, time: float) -> Filter:
             window = _smooth_step(1 + (x - band.low) / below) * _smooth_step(1 + (band.high - x) / above)
             well += window * least * x / (x**2 + (turn / clock.size / 2) ** 2)
     falling = np.clip(2 * (1 + (np.abs(values) - least) / inner), 0, 1)
-    ill = np.cos(np.pi / 2 * falling) * (falling < 1) if dropped else np.zeros(clock.size)
-    return Filter(bands, clock, time, well * (ill < 1), ill, least)
+    ill = np.where(falling < 1, np.cos(np.pi / 2 * falling), 0) if dropped else np.zeros(clock.size)
+    return Filter(bands, clock, time, np.where(ill < 1, well, 0), ill, least)
 
 
 def _smooth_step(x: Array) -> Array:
