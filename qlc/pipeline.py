@@ -162,6 +162,7 @@ def _on_device(
         from qlc.passes.fault_tolerant import fault_tolerant
         from qlc.targets.feed_forward import place_procedure
 
+        options = replace(options, is_past_limits=solution.operator.is_sketch)
         circuit = fault_tolerant(solution.block, tolerance, options, shared.angle_bits)
         shared.angle_bits = circuit.angle_bits if circuit.procedure.is_sketch else None
         _check_width(circuit.width, synthesis.problem)

@@ -62,7 +62,7 @@ def fault_tolerant(
     limit, most_listed = _limit(options), math.log2(options.most_built / _GATES_PER_TERM)
     if bits:
         return lowered(block, bits, limit, most_listed if bits <= _MOST_BITS else -1)
-    draft, most = _draft(block, limit), _MOST_COUNTED_BITS if options.only_counts else _MOST_BITS
+    draft, most = _draft(block, limit), _MOST_COUNTED_BITS if options.is_past_limits else _MOST_BITS
     passing = _passing(draft.procedure, tolerance, int(min(most, limit - draft.width)))
     if forecast := min(passing, key=GradientCost.total, default=None):
         width = min(limit, draft.width + 3 * forecast.bits)

@@ -45,7 +45,7 @@ class Options:
     machine: Machine = Machine()
     # Set by `estimate`, which needs no text: a part with more distinct gates is counted by formula.
     most_built: float = math.inf
-    # Set where `estimate` goes on past the limit on queries, at which `compile` refuses.
+    # Set where `estimate` counts a circuit that `compile` could not build.
     is_past_limits: bool = False
     # Set where a circuit was too wide for the device, or for its observables to fit as well.
     narrowed_to: int | None = None
