@@ -43,6 +43,8 @@ _FINEST_TOLERANCE = 1e-11
 _ASSUMED_SHARE = 1e-3
 # Rounding in the matrix and the tables is counted as this share of the error, or at most of the ceiling.
 _ROUNDING_SHARE, _MOST_ROUNDING = 0.02, 1e-9
+# Tidying the matrix may move it, times the time, by this share of the precision.
+_TIDYING_SHARE = 1e-5
 _MOST_GROWTH = 690
 # A query takes at least about this many CX gates a qubit, and a mixture of Hamiltonians has this scale.
 _LEAST_QUERY_CX, _MIXTURE_SCALE = 10, 2.0
@@ -61,25 +63,26 @@ class _Contribution(NamedTuple):
         return self.vector.norm * self.flow.ceiling
 
 
-def analyse(problem: Problem) -> Integrate:
-    """Restate the task in units where the time is 1."""
+def analyse(problem: Problem) -> tuple[Integrate, float]:
+    """Restate the task in units where the time is 1, and say how far tidying has then moved its matrix."""
     task, method = problem.task, problem.options.method
     assert isinstance(task, Integrate)
     if method not in ("auto", *INTEGRATORS):
         raise NotApplicable(f"`{method}` cannot integrate", hint=f"the methods are: {', '.join(INTEGRATORS)}")
     size = algebra.rough_size(task.matrix)
-    if not abs(task.time) * size < 1e100:
+    if not (span := abs(task.time) * size) < 1e100:
         raise QlcError("the time is too long for this matrix: their product overflows")
-    matrix, _ = simplified(task.matrix.scaled(1 / size), _NEGLIGIBLE_CHANGE)
+    allowance = min(_NEGLIGIBLE_CHANGE, _TIDYING_SHARE * problem.options.precision / max(span, 1))
+    matrix, change = simplified(task.matrix.scaled(1 / size), allowance)
     source = task.source.scaled(task.time) if task.source and task.time else None
-    return Integrate(matrix.scaled(size * task.time), task.vector, 1.0, source)
+    return Integrate(matrix.scaled(size * task.time), task.vector, 1.0, source), change * span
 
 
-def design(problem: Problem, task: Integrate) -> Solution:
-    options = problem.options
+def design(problem: Problem, analysed: tuple[Integrate, float]) -> Solution:
+    (task, tidying), options = analysed, problem.options
     with recording("integrate") as ledger:
         record("spectrum_bounds")
-        solution = _integrated(task, options, relative_tolerance(options.circuit_precision))
+        solution = _integrated(task, tidying, options, relative_tolerance(options.circuit_precision))
         try:
             solution = amplify(solution, task.vector, options, partial(_given_norm, solution, options))
         except QlcError as obstacle:
@@ -101,7 +104,7 @@ def _given_norm(solution: Solution, options: Options) -> float | None:
     return solution.scale * math.sqrt(success)
 
 
-def _integrated(task: Integrate, options: Options, tolerance: float) -> Solution:
+def _integrated(task: Integrate, tidying: float, options: Options, tolerance: float) -> Solution:
     slowest, growth = _rates(task)
     if growth > _MOST_GROWTH or (growth < -_MOST_GROWTH and not task.source):
         raise QlcError(
@@ -128,7 +131,8 @@ def _integrated(task: Integrate, options: Options, tolerance: float) -> Solution
         solutions.append(_best(flow, *shortened(part.vector, _VECTOR_SHARE * own)))
     total = add(*(each.operator for each in solutions))
     rounding = min(_MOST_ROUNDING, _ROUNDING_SHARE * allowed) * ceiling
-    left_out = 1.1 * change * ceiling + sum(each.ceiling for each in parts if each.ceiling <= negligible)
+    left_out = 1.1 * (tidying + change) * ceiling
+    left_out += sum(each.ceiling for each in parts if each.ceiling <= negligible)
     operator = total.restated(error=Error(total.distance + left_out + rounding).over(share * ceiling))
     least, details = share * ceiling / operator.alpha, {"growth": growth + change}
     if is_assumed:

@@ -107,3 +107,15 @@ def test_the_new_words_stay_names_and_the_source_may_be_anywhere():
 def test_mistakes_are_named(text, message):
     with pytest.raises(qlc.QlcError, match=message):
         qlc.compile_text(f"integrate {text}")
+
+
+@pytest.mark.parametrize(
+    "equation",
+    [
+        "[[-1, 1], [1, -1 + 5e-16i]] * u from [1, 1] for 4e15",
+        "(-laplacian(2^24 - 1) + 2e-15i * identity(2^24 - 1)) * u from ones(2^24 - 1) for 1e14",
+    ],
+)
+def test_a_tiny_term_that_a_long_time_makes_large_is_not_tidied_away(equation):
+    with pytest.raises(qlc.QlcError, match=r"stiff|beyond the range"):
+        qlc.compile_text(f"integrate du/dt = {equation}")
