@@ -80,6 +80,7 @@ class Solution:
     @property
     def error_bound(self) -> float:
         """A bound on the distance between the normalised result and the normalised answer."""
+        assert not self.operator.error.absolute, "an absolute error needs a least norm: see `Error.over`"
         return state_error(self.operator.error.relative) + self.spent
 
     def scaled(self, factor: complex, spent: float = 0.0) -> Solution:

@@ -31,7 +31,8 @@ def solved(
 ) -> Solution:
     """Make the solution whose circuit is `result`, an operator that means x up to the relative `error`.
 
-    The operator's own error is added. Without `success`, the prediction is that of an exact solver.
+    The operator's own error is added, for b's part in A's range. An odd polynomial has none on the rest, and
+    any other must count that in `error`. Without `success`, the prediction is that of an exact solver.
     """
 
     def answer() -> Matrix:

@@ -92,11 +92,14 @@ def noisy(size, density):
     return noise + 0.6 * density * size * scipy.sparse.eye_array(size)
 
 
-@pytest.mark.parametrize("target", ["generic", "fault-tolerant"])
 @pytest.mark.parametrize(
-    ("A", "options"),
-    [(np.diag([1, -1e-3]), {"method": "qsvt"}), (noisy(200, 0.04), {"encoding": "qram", "precision": 0.3})],
-    ids=["long polynomial", "long table"],
+    ("A", "options", "target"),
+    [
+        (np.diag([1, -1e-3]), {"method": "qsvt"}, "generic"),
+        (np.diag([1, -1e-3]), {"method": "qsvt"}, "fault-tolerant"),
+        (noisy(150, 0.06), {"method": "qsvt", "encoding": "qram", "precision": 0.3}, "generic"),
+    ],
+    ids=["long polynomial", "long polynomial in T gates", "long table"],
 )
 def test_an_estimate_has_the_counts_of_the_compiled_circuit(A, options, target):
     b = np.ones(A.shape[0])

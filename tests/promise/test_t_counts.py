@@ -7,7 +7,7 @@ import pytest
 
 import qlc
 
-GRID = "solve laplacian(4095, 4095) * x = ones(4095^2)"
+GRID = "solve laplacian(2^20 - 1, 2^20 - 1) * x = ones((2^20 - 1)^2)"
 SMALL = "solve [[3, 1], [1, 2]] * x = [1, -2] { precision = 1e-7, max_qubits = 5 }"
 
 
