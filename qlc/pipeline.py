@@ -119,11 +119,15 @@ def _with_merging_noted(solution: Solution, before: Routine, after: Routine) -> 
     queries, old, new = solution.queries, before.cx_count, after.cx_count
     # Any gate on two qubits takes at most three CX gates.
     is_one_gate = after.width == 2 and new <= 3 < old
-    if queries < 2 or not (is_one_gate or (new < queries <= old and new < old / 10)):
+    has_lost_cx = is_one_gate or (new < queries <= old and new < old / 10)
+    # A query of a 2 x 2 matrix may have no CX gate to lose, and even level 1 merges such queries.
+    has_lost_turns = after.width <= 2 and new <= 3 < queries and after.step_count < before.step_count / 2
+    if queries < 2 or not (has_lost_cx or has_lost_turns):
         return solution
     warning = (
         f"the optimiser multiplied {queries:,} queries out into {counted(new, 'two-qubit gate')}, so the "
-        "circuit holds a classically computed answer; optimisation level 1 keeps the queries"
+        f"circuit holds a classically computed answer; optimisation level {1 if has_lost_cx else 0} keeps "
+        "the queries"
     )
     operator = solution.operator.restated(queries=0, uses=(*solution.classical, SOLUTION))
     details = {**solution.details, "merged_queries": queries}

@@ -88,3 +88,13 @@ def test_where_no_query_fits_the_loaded_answer_is_declared():
     compilation = qlc.compile_system(A, b, max_qubits=4)
     assert_declared(compilation.report)
     assert_right(compilation, A, b)
+
+
+@pytest.mark.parametrize("time", [1, 100])
+@pytest.mark.parametrize("level", [1, 2])
+def test_merged_queries_are_declared_though_they_had_no_two_qubit_gate(time, level):
+    text = f"evolve [1, 2] under [[1, 2], [2, -3]] for {time} {{ simulation = qsp }}"
+    merged, kept = qlc.compile_text(text, level=level).report, qlc.compile_text(text, level=0).report
+    assert merged["resources"]["queries"] == 0 and "solution" in merged["classical"]
+    assert "level 0 keeps" in merged["warnings"][0]
+    assert 1 < kept["resources"]["queries"] < kept["resources"]["gates"] and not kept["warnings"]
