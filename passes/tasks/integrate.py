@@ -143,6 +143,7 @@ def _integrated(task: Integrate, tidying: float, options: Options, tolerance: fl
         "+".join(dict.fromkeys(each.method for each in solutions)),
         lambda: success_at(final_norm_for(near, SCALE), operator.alpha),
         details,
+        is_success_rough=True,
         least_amplitude=least,
         least_success=None if is_assumed else min(1.0, least * (1 - operator.error.relative)) ** 2,
     )
