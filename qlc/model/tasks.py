@@ -11,6 +11,7 @@ from qlc.model.solvers import INTEGRATORS, SOLVERS
 
 _COMMON = ("precision", "optimise_for", "max_qubits")
 _ENCODING = ("encoding", "colouring")
+_EVOLVING_SOLVERS = ("hhl", "lcu_fourier")
 _EVOLUTIONS: dict[str, Mapping[str, object]] = {
     **{f"trotter {order}": {"simulation": "trotter", "order": order} for order in (1, 2, 4, 6)},
     "qsp": {"simulation": "qsp", "order": "auto"},
@@ -55,6 +56,18 @@ def kind_of(problem: Problem) -> TaskKind:
 def options_selecting(method: str) -> Mapping[str, object]:
     """Return the options that make a task use one of its `methods`."""
     return _EVOLUTIONS.get(method, {"method": method})
+
+
+def method_option_warnings(problem: Problem, method: str) -> list[str]:
+    """Warn of each option that the task takes, but that the method which it chose has no use for."""
+    options, idle = problem.options, list[str]()
+    if isinstance(problem.task, Solve) and method not in _EVOLVING_SOLVERS:
+        idle += ["simulation", "order"]
+    if method == "spectral":
+        idle += _ENCODING
+    # Under `precision = auto`, a search has set these options.
+    changed = [] if options.is_tuned else [name for name in idle if getattr(options, name) != "auto"]
+    return [f"the method `{method}` has no use for the option `{name}`" for name in changed]
 
 
 def idle_option_warnings(problem: Problem) -> list[str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from qlc.answers.schemas.report import NoiseForecast
 from qlc.compiled import Compiled
+from qlc.model.tasks import method_option_warnings
 from qlc.passes.knowledge.ledger import SCALE
 from qlc.settings import Settings
 from qlc.targets import estimated_fidelity
@@ -24,6 +25,7 @@ def warnings_of(compiled: Compiled, settings: Settings, forecast: NoiseForecast 
     spectrum = synthesis.system.spectrum.warnings if synthesis.system else ()
     warnings = [
         *synthesis.problem.warnings,
+        *method_option_warnings(synthesis.problem, synthesis.solution.method),
         *spectrum,
         *synthesis.solution.warnings,
         *compiled.placed.warnings,
