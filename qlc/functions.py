@@ -145,12 +145,14 @@ def _odd_polynomial(
 ) -> Operator:
     """The polynomial that `fit` gives for an alpha and a precision. The operand is made fine enough."""
     terms, error, tolerance = fit(operator.alpha, precision / 2 if operator.distance else precision)
-    if operator.distance:
-        steepness = sum(term.weight * slope(term.coefficients) for term in terms) / operator.alpha
-        # Where the operand's matrix passes its alpha, its error moves the fit as well as the gates.
-        operator = operator.within(tolerance / steepness / 4)
-        terms, error, tolerance = fit(operator.alpha, precision / 2)
     result = fitted_polynomial(operator, terms, tolerance)
+    # A finer operand has another alpha, and so another fit, which may be steeper.
+    while operator.distance and result.distance > tolerance / 2:
+        steepness = sum(term.weight * slope(term.coefficients) for term in terms) / operator.alpha
+        operator = operator.within(min(tolerance / steepness / 4, operator.distance / 2))
+        terms, error, tolerance = fit(operator.alpha, precision / 2)
+        result = fitted_polynomial(operator, terms, tolerance)
+    # Where the operand's matrix passes its alpha, its error moves the fit as well as the gates.
     return result.restated(meaning=meaning, error=Error(error + 2 * result.distance))
 
 
