@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from qlc.model.arrays import padded
-from qlc.model.composites import Kron, Sum
+from qlc.model.composites import Kron, Product, Sum
+from qlc.model.diagnostics import NotApplicable
 from qlc.model.diagnostics.limits import ENTRIES
 from qlc.model.matrices import Explicit, Matrix
 from qlc.model.stencils import identity
@@ -19,8 +20,15 @@ def stacked(matrix: Matrix, root: float) -> Matrix:
         top, bottom = (Explicit.from_dense(column) for column in ([[1.0], [0]], [[0], [1.0]]))
         return Sum((Kron(top, matrix), Kron(bottom, identity(width).scaled(root))))
     ENTRIES.check(width, "the ridge of this matrix would take")
-    listed, index, shape = matrix.entries(), np.arange(width), (height + width, width)
+    index, shape = np.arange(width), (height + width, width)
     ridge = Explicit(shape, height + index, index, np.full(width, root))
+    try:
+        listed = matrix.entries()
+    except NotApplicable:
+        # An oracle shows no entries, so a product gives it the extra rows.
+        ENTRIES.check(height, "the ridge of this matrix would take")
+        rows = np.arange(height)
+        return Sum((Product(Explicit((height + width, height), rows, rows, np.ones(height)), matrix), ridge))
     return Explicit(shape, listed.rows, listed.columns, listed.values).plus(ridge)
 
 

@@ -1,8 +1,22 @@
 """Block encodings of awkward shapes, and inexact ones inside others."""
 
+import numpy as np
+import pytest
+
+import qlc
 from qlc import blocks
+
+TALL = np.array([[1, 0.2], [0, 1j], [0.3, 0]])
 
 
 def test_a_function_of_a_rough_operand_keeps_its_precision():
     rough = blocks.inverse([[2, 1j], [0, 1.5]], precision=0.2)
     assert blocks.singular_value_transform(rough, lambda s: s**3, precision=0.01).error <= 0.01
+
+
+@pytest.mark.parametrize("A", [TALL, TALL.T], ids=["tall", "wide"])
+def test_a_rectangular_block_encoding_takes_a_ridge(A):
+    b = np.arange(1.0, len(A) + 1)
+    x = np.linalg.solve(A.conj().T @ A + 0.3 * np.eye(A.shape[1]), A.conj().T @ b)
+    found = qlc.compile_system(blocks.block_encoding(A), b, ridge=0.3).run().solution
+    assert np.linalg.norm(found - x) < 0.02 * np.linalg.norm(x)
