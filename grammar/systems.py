@@ -62,7 +62,7 @@ def _observables(wanted: Any, task: Solve) -> tuple[Observable, ...]:
             raise QlcError(f"an observable's name is one word, and cannot be {name!r}")
         if not isinstance(value, str):
             array = from_data(value, f"`{name}`")
-            is_operator = isinstance(array, Matrix) and not is_thin(array)
+            is_operator = isinstance(array, Matrix) and (array.shape == (1, 1) or not is_thin(array))
             evaluator.scope[given := f"{name}_values"] = array
             value = f"{'expectation' if is_operator else 'overlap'}({given}, x)"
         parsed = parse_program(Source("<observe>", f"observe {name} = {value}")).parts

@@ -20,3 +20,9 @@ def test_a_rectangular_block_encoding_takes_a_ridge(A):
     x = np.linalg.solve(A.conj().T @ A + 0.3 * np.eye(A.shape[1]), A.conj().T @ b)
     found = qlc.compile_system(blocks.block_encoding(A), b, ridge=0.3).run().solution
     assert np.linalg.norm(found - x) < 0.02 * np.linalg.norm(x)
+
+
+def test_a_matrix_of_one_entry_is_observed_as_a_matrix():
+    found = qlc.compile_system([[2j]], [1], observe={"matrix": [[3]], "vector": [3]}).run().observables
+    assert found["matrix"].value == pytest.approx(0.75, rel=0.02)
+    assert found["vector"].value == pytest.approx(-1.5j, rel=0.02)
