@@ -12,7 +12,9 @@ from qlc.passes.choice.cost_model import CostModel
 Built = TypeVar("Built")
 
 # A forecast is good to about this factor, so nothing further behind is built.
-_MARGIN = 1.25
+_MARGIN = 1.2
+# The optimiser can save a larger share of a short circuit, so up to this effort the margin is wider.
+_SHORT_EFFORT, _SHORT_MARGIN = 300, 1.3
 # A forecast of so few CX gates is mostly overhead that the circuit may not need, so it is built anyway.
 _TINY_CX = 32
 
@@ -72,7 +74,8 @@ def choose(
     for forecast, place, offer in sorted((price(offer), place, offer) for place, offer in enumerate(offers)):
         is_slow = offer.effort > slow_effort * costs.uncertainty
         is_tiny = offer.effort <= _TINY_CX and costs.counts_cx
-        reach = least / _MARGIN if is_slow else least * _MARGIN * costs.uncertainty
+        margin = _SHORT_MARGIN if offer.effort <= _SHORT_EFFORT else _MARGIN
+        reach = least / margin if is_slow else least * margin * costs.uncertainty
         if offer.effort and forecast > reach and not (is_tiny or costs.needs_every_candidate):
             continue
         try:
@@ -85,7 +88,7 @@ def choose(
     if not ranked:
         raise refusals[min(refusals)]
     (*goals, best), _, winner = min(ranked, key=lambda each: each[0])
-    rivals = [(offer, built) for own, offer, built in ranked if own <= (*goals, _MARGIN * best)]
+    rivals = [(offer, built) for own, offer, built in ranked if own <= (*goals, _SHORT_MARGIN * best)]
     if recount is None or len(rivals) == 1:
         return winner
     return min(rivals, key=lambda each: rank(each[0], recount(each[1])))[1]

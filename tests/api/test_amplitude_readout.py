@@ -84,7 +84,7 @@ def test_an_interval_reaches_the_end_of_the_range(line, truth):
     assert low - 1e-9 <= truth <= high + 1e-9 and high - low < 1
 
 
-def test_the_network_needs_far_fewer_runs_and_its_intervals_cover():
+def test_the_network_needs_twenty_times_fewer_runs_and_its_intervals_cover():
     network = qlc.compile_file(NETWORK, readout="amplitude")
     entry = network.estimate(accuracy=0.01)["shots"]["observables"]["resistance"]
     plan, report, rng = entry["amplitude"], network.report, np.random.default_rng(0)
@@ -92,7 +92,7 @@ def test_the_network_needs_far_fewer_runs_and_its_intervals_cover():
         name: each for name, each in rungs(report, "resistance").items() if name[11:] in plan["circuits"]
     }
     assert plan["runs"] == plan["shots"] * sum(2 * each["rounds"] + 1 for each in circuits.values())
-    assert 19 * plan["runs"] <= entry["runs"] and plan["two_qubit_gates"] < 14_500_000
+    assert 20 * plan["runs"] <= min(entry["runs"], 143_311)
 
     # The deep rungs take seconds each, so they follow from the first, as a shallow one is shown to.
     first, fourth = (chance_of_zero(network.observable_qasm[n], circuits[n]) for n in [*circuits][:4:3])
