@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy as np
 
 from qlc.interpreter.algebra import product, with_fewest_targets
-from qlc.interpreter.circuit import ROUNDING, Gate, GateStep
+from qlc.interpreter.circuit import ROUNDING, Gate, GateStep, Wires
 from qlc.model.diagnostics.progress import report_progress
 
 _WIDEST_CLASSICAL = 7
@@ -17,6 +17,14 @@ _MOST_FACTORS, _MOST_WIRES, _LOOK_AHEAD = 12, 6, 400
 
 def is_classical(gate: Gate) -> bool:
     return gate.width <= _WIDEST_CLASSICAL and gate.permutes
+
+
+def with_target(gate: Gate, wires: Wires, target: int) -> GateStep:
+    """A gate that changes no qubit but `target`, with that as its one target."""
+    if gate.targets:
+        return gate, wires
+    diagonals = np.moveaxis(gate.table.reshape((2,) * gate.width), wires.index(target), -1).reshape(-1, 2)
+    return Gate(diagonals[:, :, None] * np.eye(2)), (*[wire for wire in wires if wire != target], target)
 
 
 def unmasked(steps: Sequence[GateStep]) -> list[GateStep]:
@@ -74,6 +82,7 @@ def first_order(steps: Sequence[GateStep], qubits: Iterable[int]) -> list[int]:
 
     A Fourier transform and the loading of a smooth vector both turn a register's qubits in their order of
     significance. An optimiser moves turns past gates that only flip the qubit, so those are moved back.
+    A turn that a work qubit controls is part of some arithmetic, and says nothing.
     """
     turned: dict[int, int] = {}
     read: dict[int, int] = {}
@@ -82,7 +91,7 @@ def first_order(steps: Sequence[GateStep], qubits: Iterable[int]) -> list[int]:
         controls, targets = wires[: gate.controls], wires[gate.controls :]
         if gate.permutes:
             flipped.update(targets if controls else ())
-        else:
+        elif turned.keys() >= set(controls) or not turned.keys() >= set(targets):
             times = {wire: read.get(wire, place) if wire in flipped else place for wire in targets}
             turned, read = turned | times, read | times
         read |= dict.fromkeys(controls, place)

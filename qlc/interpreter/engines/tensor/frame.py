@@ -60,7 +60,10 @@ class Frame:
 
     def follow(self, gate: Gate, wires: Wires) -> None:
         """Take in a gate that sends basis states to basis states."""
-        before = [self.values[wire] for wire in wires]
+        self.values.update(zip(wires, self.values_after(gate, [self.values[w] for w in wires]), strict=True))
+
+    def values_after(self, gate: Gate, before: list[Value]) -> list[Value]:
+        """Take in the phases of such a gate, and return what it makes of these values."""
         after = before[: gate.controls]
         for value, terms in zip(before[gate.controls :], _flip_terms(gate, _flips(before)), strict=True):
             after.append(self._flipped(value, [[before[k].function for k in term] for term in terms]))
@@ -70,7 +73,7 @@ class Frame:
         for term, angle in _phase_terms(gate, _flips(values), is_inverse):
             if FALSE not in (functions := frozenset([values[k].function for k in term])):
                 self.phases[functions] += angle
-        self.values.update(zip(wires, after, strict=True))
+        return after
 
     def _flipped(self, value: Value, terms: list[list[int]]) -> Value:
         function, flip = value

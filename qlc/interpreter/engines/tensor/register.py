@@ -9,7 +9,8 @@ from contextlib import suppress
 import numpy as np
 
 from qlc.interpreter.algebra import with_zero_controls
-from qlc.interpreter.circuit import Gate, GateStep, Wires
+from qlc.interpreter.circuit import Gate, Wires
+from qlc.interpreter.engines.tensor.arranging import with_target
 from qlc.interpreter.engines.tensor.chain import Chain
 from qlc.interpreter.engines.tensor.diagrams import FALSE, Tangled
 from qlc.interpreter.engines.tensor.frame import Value
@@ -46,7 +47,7 @@ class Register(FramedChain):
             self.apply_block()
         turning = [wire for wire in wires if wire in self.rotations]
         if len(turning) == 1 and set(wires[gate.controls :]) <= set(turning):
-            self._extend_rotation(*_with_target(gate, wires, turning[0]))
+            self._extend_rotation(*with_target(gate, wires, turning[0]))
             return True
         if turning:
             self.apply_rotations()
@@ -61,7 +62,7 @@ class Register(FramedChain):
         if self._joins_block(gate, wires):
             return True
         if not gate.targets:
-            gate, wires = _with_target(gate, wires, wires[-1])
+            gate, wires = with_target(gate, wires, wires[-1])
         targets = wires[gate.controls :]
         if self.rotations.keys() & wires == set(targets) and gate.targets == 1:
             self._extend_rotation(gate, wires)
@@ -190,11 +191,3 @@ class Register(FramedChain):
     def _extend_rotation(self, gate: Gate, wires: Wires) -> None:
         self.apply_block()
         self.rotations[wires[-1]].add(gate, [self.frame.values[wire] for wire in wires[:-1]])
-
-
-def _with_target(gate: Gate, wires: Wires, target: int) -> GateStep:
-    """A gate that changes no qubit but `target`, with that as its one target."""
-    if gate.targets:
-        return gate, wires
-    diagonals = np.moveaxis(gate.table.reshape((2,) * gate.width), wires.index(target), -1).reshape(-1, 2)
-    return Gate(diagonals[:, :, None] * np.eye(2)), (*[wire for wire in wires if wire != target], target)

@@ -15,12 +15,15 @@ from qlc.interpreter.engines.tensor.arranging import (
 )
 from qlc.interpreter.engines.tensor.chain import Chain
 from qlc.interpreter.engines.tensor.diagrams import Tangled
+from qlc.interpreter.engines.tensor.masked import follow_masked
 from qlc.interpreter.engines.tensor.register import CX, Register
 from qlc.interpreter.limits import TENSOR_WORK
 from qlc.model.diagnostics.progress import report_progress
 
 # Qubits that stand in for others. No program has these numbers.
 _SPARES = (-2, -3, -4)
+# So many masked turns in a row are the stages of a multiplier, whose registers must be interleaved early.
+_LONG_ARITHMETIC = 4
 # Without the frame, a gate takes about this many multiplications for each qubit.
 _SITE_WORK = 2e6
 # An operator's bond may be this large; and failing all else, its product with the chain's may be this large.
@@ -47,6 +50,8 @@ class _Runner:
         self.ends = {qubit: last.get(qubit, -1) for qubit in zeros}
         # The frame holds no gate from before this place.
         self.applied = 0
+        # How many masked turns it has taken in since.
+        self.masked = 0
         # The program's qubit that each spare in use stands for.
         self.originals: dict[int, int] = {}
 
@@ -60,6 +65,8 @@ class _Runner:
             self._mark_finished(start)
             if self.register.turn(*self.gates[start]):
                 start += 1
+            elif end := self._follow_masked(start):
+                start = end
             else:
                 self._apply_frame(start)
         self._mark_finished(start)
@@ -92,6 +99,20 @@ class _Runner:
                 register.frame.follow(*step)
         return end
 
+    def _follow_masked(self, start: int) -> int | None:
+        register = self.register
+        if self.gates[start][0].targets != 1:
+            return None
+        register.apply_block()
+        frame, end = register.frame.copy(), None
+        with suppress(Tangled):
+            end = follow_masked(frame, self.gates, start, register.rotations)
+        if end:
+            register.frame, self.masked = frame, self.masked + 1
+            if self.masked == _LONG_ARITHMETIC:
+                self._interleave(len(self.gates))
+        return end
+
     def _apply_frame(self, place: int) -> None:
         """Make way for the gate at `place`, by the cheapest means that works."""
         register = self.register
@@ -106,7 +127,7 @@ class _Runner:
             if not is_dirty:
                 self._interleave(place)
             register.apply_frame(_WIDEST_PRODUCT // register.chain.bond)
-        self.applied = place
+        self.applied, self.masked = place, 0
 
     def _may_hand_over(self, place: int) -> bool:
         if place == len(self.gates) or len(self.originals) == len(_SPARES):
