@@ -116,3 +116,8 @@ def test_places_outside_the_answer_are_refused(qlc):
     done = qlc("run small.qlc --at 1,3")
     assert done.status == 2 and "there is no x[3]" in done.err
     assert re.findall(r"^  x\[(\d)\]", qlc("run small.qlc --at 2,0").out, re.MULTILINE) == ["2", "0"]
+
+
+def test_poisson_on_a_square_whose_toffolis_are_merged(qlc):
+    done = qlc("run examples/poisson.qlc --set n=127 --engine tensor")
+    assert done.status == 0 and "at all 16,129 places" in done.out

@@ -39,7 +39,7 @@ def unmasked(steps: Sequence[GateStep]) -> list[GateStep]:
                 for place in places:
                     waiting[place] = None
                 waiting[places[-1]] = step
-    return _with_last_turns_early([step for step in waiting if step])
+    return _with_turns_early([step for step in waiting if step])
 
 
 def _classical_product(
@@ -67,13 +67,23 @@ def _commute(first: GateStep, second: GateStep) -> bool:
     )
 
 
-def _with_last_turns_early(steps: list[GateStep]) -> list[GateStep]:
-    """Move each qubit's closing one-qubit gates up to its last other gate, so that it is finished sooner."""
+def _with_turns_early(steps: list[GateStep]) -> list[GateStep]:
+    """Move one-qubit gates up to the qubit's previous gate, if they end its use or that gate flipped it.
+
+    A qubit is then finished sooner, and a turn that an optimiser delayed stays out of later arithmetic.
+    """
     last = {wire: place for place, (gate, wires) in enumerate(steps) if gate.width > 1 for wire in wires}
-    times = [
-        min(place, last.get(wires[0], place)) if len(wires) == 1 else place
-        for place, (_, wires) in enumerate(steps)
-    ]
+    times: list[int] = []
+    flipped: dict[int, int] = {}
+    for place, (gate, wires) in enumerate(steps):
+        if len(wires) == 1:
+            times.append(min(flipped.get(wires[0], place), last.get(wires[0], place)))
+            continue
+        times.append(place)
+        for wire in wires:
+            flipped.pop(wire, None)
+        if gate.permutes:
+            flipped |= dict.fromkeys(wires[gate.controls :], place)
     return [steps[place] for place in sorted(range(len(steps)), key=times.__getitem__)]
 
 
