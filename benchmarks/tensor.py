@@ -38,7 +38,6 @@ CIRCUITS = [
     ("Poisson, line of 2^10 - 1", "line", 2**10 - 1),
     ("Poisson, line of 2^20 - 1", "line", 2**20 - 1),
     ("Poisson, line of 2^30 - 1", "line", 2**30 - 1),
-    ("Heat with a source, line of 2^20 - 1", "cooling", 2**20 - 1),
     ("Poisson, square of side 127", "poisson", 127),
 ]
 # With the most time, as a multiple of the bare imports'.

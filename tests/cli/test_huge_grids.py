@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from qlc import QlcError, compile_text
+from qlc import QlcError, compile_text, verify
 
 LINE = 2**40 - 1
 POISSON = """
@@ -84,13 +84,14 @@ def test_without_a_reference_nothing_passes(qlc):
     assert done.status == 2 and "no classical reference" in done.err and not done.out
 
 
-def test_a_square_whose_rows_are_not_a_power_of_two_long():
+def test_a_square_whose_rows_are_not_a_power_of_two_long(tmp_path):
     side = 2**12 - 1
     text = f"""
     vector s = linspace(1, {side}, {side}) * pi / {side + 1}
     prepare [sin(a) * sin(2 * b) + 0.5i * sin(3 * a) * sin(b) for a in s for b in s]
     """
-    result = compile_text(text).run()
+    (path := tmp_path / "square.qlc").write_text(text)
+    result = verify(compile_text(text, precision=0.002).qasm, path, engine="tensor")
     (row, a), (column, b) = (
         (k, (k + 1) * np.pi / (side + 1)) for k in (np.array([7, 1000]), np.array([999, 3000]))
     )

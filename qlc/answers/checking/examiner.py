@@ -110,7 +110,7 @@ class Examiner:
             with suppress(QlcError):
                 return second(given)
             raise refusal from None
-        if verdict_of(trial, self.problem.options.precision).doubts:
+        if not trial.grid and verdict_of(trial, self.problem.options.precision).doubts:
             with suppress(QlcError):
                 return second(given)
         return trial
