@@ -111,7 +111,17 @@ def singular_value_function(operator: Operator, function: Scalar, precision: flo
         )
         return [_odd_part(term) for term in terms if term.coefficients[1::2].any()], errors[0], errors[1]
 
-    return _odd_polynomial(operator, fit, precision, lambda: of_singular_values(operator.matrix, odd, cutoff))
+    def unfitted(operand: Operator) -> float:
+        """How far f moves between alpha, where the fit ends, and a singular value that an error hides."""
+        if (top := min(high, operand.alpha + operand.distance)) <= operand.alpha:
+            return 0.0
+        values = odd(np.linspace(operand.alpha, top, 33))
+        return float(np.nan_to_num(np.abs(values - values[0]), nan=math.inf, posinf=math.inf).max())
+
+    def meaning() -> Matrix:
+        return of_singular_values(operator.matrix, odd, cutoff)
+
+    return _odd_polynomial(operator, fit, precision, meaning, unfitted)
 
 
 def inverse(operator: Operator, precision: float, sigma_min: float | None) -> Operator:
@@ -134,26 +144,35 @@ def inverse(operator: Operator, precision: float, sigma_min: float | None) -> Op
             relative / least / 0.99,
         )
 
-    cutoff = least / 2
+    def meaning() -> Matrix:
+        return of_singular_values(operator.matrix, np.reciprocal, least / 2)
+
     return _odd_polynomial(
-        operator, fit, precision, lambda: of_singular_values(operator.matrix, np.reciprocal, cutoff)
+        operator, fit, precision, meaning, lambda each: each.distance / each.alpha / each.alpha
     ).adjoint()
 
 
 def _odd_polynomial(
-    operator: Operator, fit: Callable[[float, float], Fit], precision: float, meaning: Callable[[], Matrix]
+    operator: Operator,
+    fit: Callable[[float, float], Fit],
+    precision: float,
+    meaning: Callable[[], Matrix],
+    unfitted: Callable[[Operator], float],
 ) -> Operator:
-    """The polynomial that `fit` gives for an alpha and a precision. The operand is made fine enough."""
+    """The polynomial that `fit` gives for an alpha and a precision. The operand is made fine enough.
+
+    `unfitted` bounds the function's change over those singular values of an operand that pass its alpha.
+    """
     terms, error, tolerance = fit(operator.alpha, precision / 2 if operator.distance else precision)
     result = fitted_polynomial(operator, terms, tolerance)
     # A finer operand has another alpha, and so another fit, which may be steeper.
-    while operator.distance and result.distance > tolerance / 2:
+    while operator.distance and 2 * result.distance + unfitted(operator) > tolerance:
         steepness = sum(term.weight * slope(term.coefficients) for term in terms) / operator.alpha
         operator = operator.within(min(tolerance / steepness / 4, operator.distance / 2))
         terms, error, tolerance = fit(operator.alpha, precision / 2)
         result = fitted_polynomial(operator, terms, tolerance)
     # Where the operand's matrix passes its alpha, its error moves the fit as well as the gates.
-    return result.restated(meaning=meaning, error=Error(error + 2 * result.distance))
+    return result.restated(meaning=meaning, error=Error(error + 2 * result.distance + unfitted(operator)))
 
 
 def _odd_part(term: WeightedPolynomial) -> WeightedPolynomial:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from qiskit.quantum_info import Operator
 
 import qlc
 from qlc import blocks
@@ -26,3 +27,12 @@ def test_a_matrix_of_one_entry_is_observed_as_a_matrix():
     found = qlc.compile_system([[2j]], [1], observe={"matrix": [[3]], "vector": [3]}).run().observables
     assert found["matrix"].value == pytest.approx(0.75, rel=0.02)
     assert found["vector"].value == pytest.approx(-1.5j, rel=0.02)
+
+
+@pytest.mark.parametrize("power", [3, 9])
+def test_the_error_covers_a_singular_value_above_a_rough_operands_alpha(power):
+    rough = blocks.singular_value_transform(np.diag([1, 0]), lambda s: s**3, precision=0.1)
+    assert rough.alpha < 1
+    found = blocks.singular_value_transform(rough, lambda s: s**power, precision=0.3)
+    corner = found.alpha * Operator(found.to_qiskit()).data[:2, :2]
+    assert np.linalg.norm(corner - np.diag([1, 0]), 2) <= found.error <= 0.3
