@@ -92,7 +92,9 @@ def by_matchings(matrix: Explicit, width: int, strategy: str) -> SlotAssignment:
     """A slot for each colour of the matrix's graph, its edges taken as undirected."""
     is_edge = matrix.rows != matrix.columns
     ends = np.sort(np.stack([matrix.rows, matrix.columns], axis=1), axis=1)
-    classes = colour_edges(np.unique(ends[is_edge], axis=0), strategy) if is_edge.any() else []
+    # Without a second result, `unique` would spend a twentieth of a small compile on importing `numpy.ma`.
+    edges, _ = np.unique(ends[is_edge], axis=0, return_index=True)
+    classes = colour_edges(edges, strategy) if is_edge.any() else []
     own_codes = (pairs.min(axis=1) << width | pairs.max(axis=1) for pairs in classes)
     codes = np.concatenate([np.zeros(0, int), *own_codes])
     colours, order = np.repeat(np.arange(len(classes)), list(map(len, classes))), np.argsort(codes)
