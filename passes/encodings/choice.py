@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -75,7 +76,7 @@ def cheapest(
 
 def encodings(matrix: Matrix, options: Options, balance: Array | None = None) -> list[Operator]:
     """Every way known to encode the matrix under the options. `balance` has weights for Schur's bound."""
-    found = _encodings(matrix, options, balance) if balance is not None else _plain_encodings(matrix, options)
+    found = _remembered(_Request.of(matrix, options, balance))
 
     def is_too_long(operator: Operator) -> bool:
         return operator.resources.has_table and operator.resources.cx > options.most_built
@@ -83,10 +84,29 @@ def encodings(matrix: Matrix, options: Options, balance: Array | None = None) ->
     return [stand_in(each, options.machine) if is_too_long(each) else each for each in found]
 
 
-@lru_cache(maxsize=2)
-def _plain_encodings(matrix: Matrix, options: Options) -> list[Operator]:
-    """Remember the encodings, since several solvers ask for one matrix in turn and can share them."""
-    return _encodings(matrix, options, None)
+@dataclass(frozen=True)
+class _Request:
+    """The arguments of `_encodings`. Requests with one `key` get the same operators."""
+
+    key: Hashable
+    arguments: tuple[Matrix, Options, Array | None] = field(compare=False)
+
+    @classmethod
+    def of(cls, matrix: Matrix, options: Options, balance: Array | None) -> _Request:
+        """Listed entries are compared by value, and the precision matters only to counts of T gates."""
+        entries: Hashable = matrix
+        if isinstance(matrix, Explicit):
+            entries = matrix.shape, *(each.tobytes() for each in (matrix.rows, matrix.columns, matrix.values))
+        relevant = options if options.machine.counts_t_gates else replace(options, precision=1.0)
+        return cls(
+            (entries, relevant, None if balance is None else balance.tobytes()), (matrix, options, balance)
+        )
+
+
+@lru_cache(maxsize=6)
+def _remembered(request: _Request) -> list[Operator]:
+    """Share the gates among the solvers that ask for one matrix, and with a ladder's finer solver."""
+    return _encodings(*request.arguments)
 
 
 def _encodings(matrix: Matrix, options: Options, balance: Array | None) -> list[Operator]:
