@@ -16,7 +16,7 @@ PHASE_SHARE = 1e-4
 # Past this many times the usual limit the phases do not fit in memory, so raising it is no remedy.
 _REACH = 30
 # What a step of a polynomial takes to build, in the gates of `most_built`.
-_GATES_PER_STEP = 10
+_GATES_PER_STEP = 5
 
 
 def odd_degree(system: LinearSystem, alpha: float, tolerance: float) -> int:

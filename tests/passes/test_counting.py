@@ -21,7 +21,7 @@ def estimate(capsys, tmp_path, text, *flags):
 def test_a_polynomial_that_is_only_counted(method, size, capsys, tmp_path, monkeypatch):
     text = f"solve laplacian({size}) * x = ones({size}) {{ method = {method} }}"
     built = estimate(capsys, tmp_path, text)
-    monkeypatch.setenv("QLC_MAX_COUNTED_GATES", "200")
+    monkeypatch.setenv("QLC_MAX_COUNTED_GATES", "100")
     counted = estimate(capsys, tmp_path, text)
     assert counted["estimated"] is True
     assert "estimated" not in built

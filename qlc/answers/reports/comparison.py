@@ -25,7 +25,7 @@ _FORMULA_NOTE = (
     "success cannot be predicted."
 )
 # A comparison builds many circuits, so it turns to formulas sooner than an estimate does.
-_MOST_BUILT = 40_000
+_MOST_BUILT = 25_000
 _LINE = "  {:13} {:9} {:>6} {:>8} {:>9} {:>8} {:>8} {:>8}\n"
 _GOALS: dict[str, tuple[Literal["two_qubit_gates", "t_count_at_precision", "depth", "qubits"], str]] = {
     "gates": ("two_qubit_gates", "two-qubit gates per success"),
