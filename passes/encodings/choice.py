@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
+from hashlib import blake2b
 
 import numpy as np
 
@@ -96,11 +97,15 @@ class _Request:
         """Listed entries are compared by value, and the precision matters only to counts of T gates."""
         entries: Hashable = matrix
         if isinstance(matrix, Explicit):
-            entries = matrix.shape, *(each.tobytes() for each in (matrix.rows, matrix.columns, matrix.values))
+            entries = matrix.shape, *map(_digest, (matrix.rows, matrix.columns, matrix.values))
         relevant = options if options.machine.counts_t_gates else replace(options, precision=1.0)
         return cls(
-            (entries, relevant, None if balance is None else balance.tobytes()), (matrix, options, balance)
+            (entries, relevant, None if balance is None else _digest(balance)), (matrix, options, balance)
         )
+
+
+def _digest(values: Array) -> bytes:
+    return blake2b(values.tobytes()).digest()
 
 
 @lru_cache(maxsize=6)
