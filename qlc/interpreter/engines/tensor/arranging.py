@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -46,25 +47,43 @@ def _classical_product(
     steps: Sequence[GateStep | None], start: int, first: GateStep
 ) -> tuple[list[int], GateStep] | None:
     """The product can stand in the last factor's place, since the gates passed over commute with it."""
-    places, block = [start], first
-    for place in range(start + 1, min(start + _LOOK_AHEAD, len(steps))):
-        if (step := steps[place]) is None or _commute(block, step):
-            continue
-        if len(places) == _MOST_FACTORS or len({*block[1], *step[1]}) > _MOST_WIRES:
-            break
+    places, block, waiting = [start], first, []
+    for place, step, may_permute in _factors(steps, start, first):
         places.append(place)
-        block = product(block, step)
+        waiting.append(step)
+        if not may_permute:
+            continue
+        block, waiting = reduce(product, waiting, block), []
         if block[0].permutes:
             gate, wires = block
             return places, with_fewest_targets((Gate(gate.table * (np.abs(gate.table) > ROUNDING)), wires))
     return None
 
 
-def _commute(first: GateStep, second: GateStep) -> bool:
-    (a, a_wires), (b, b_wires) = first, second
-    return not any(wire in b_wires for wire in a_wires[a.controls :]) and not any(
-        wire in a_wires for wire in b_wires[b.controls :]
-    )
+def _factors(
+    steps: Sequence[GateStep | None], start: int, first: GateStep
+) -> Iterator[tuple[int, GateStep, bool]]:
+    """Each gate that the product must take in, its place, and whether it could make the product classical.
+
+    A classical gate cannot. Nor is a product classical while one turn alone has changed some qubit.
+    """
+    wires, targets = set(first[1]), set(first[1][first[0].controls :])
+    turned_once, count = set(targets) if first[0].targets == 1 else set(), 1
+    for place in range(start + 1, min(start + _LOOK_AHEAD, len(steps))):
+        if (step := steps[place]) is None or wires.isdisjoint(step[1]):
+            continue
+        gate, own = step
+        changes = own[gate.controls :]
+        if targets.isdisjoint(own) and wires.isdisjoint(changes):
+            continue
+        wires.update(own)
+        if (count := count + 1) > _MOST_FACTORS or len(wires) > _MOST_WIRES:
+            return
+        turned_once.difference_update(changes)
+        if gate.targets == 1 and not gate.permutes and own[-1] not in targets:
+            turned_once.add(own[-1])
+        targets.update(changes)
+        yield place, step, not (gate.permutes or turned_once)
 
 
 def _with_turns_early(steps: list[GateStep]) -> list[GateStep]:

@@ -13,6 +13,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from qlc.interpreter.circuit import Amplitudes
+from qlc.interpreter.engines.tensor.factors import orthonormal_columns, singular_rows
 from qlc.interpreter.limits import BOND, TENSOR_BYTES, TENSOR_WORK
 
 # The first site belongs to no qubit, so that a chain is never empty.
@@ -159,8 +160,10 @@ class Chain:
         else:
             values, basis = singular_rows(matrix)
             weights, blur = values**2, 0.0
-        tails = np.append(np.cumsum(weights[::-1])[::-1] + blur, 0)
-        rank = max(1, int(np.count_nonzero(tails > max(tolerance**2, _ROUNDING**2 * tails[0]))))
+        tails = [*(weights[::-1].cumsum()[::-1] + blur).tolist(), 0.0]
+        rank, allowed = len(weights), max(tolerance**2, _ROUNDING**2 * tails[0])
+        while rank > 1 and tails[rank - 1] <= allowed:
+            rank -= 1
         BOND.check(rank, f"{_ROUGH}: a bond of its chain needs")
         return basis[:rank], math.sqrt(tails[rank])
 
@@ -184,27 +187,13 @@ class Chain:
         self.spend(3 * matrix.size * min(matrix.shape))
         if len(matrix) <= matrix.shape[1]:
             return np.eye(len(matrix), dtype=np.complex128), matrix
-        basis, rest = np.linalg.qr(matrix)
-        return basis, rest
+        return orthonormal_columns(matrix)
 
 
 def joined(left: Amplitudes, right: Amplitudes) -> Amplitudes:
     """Contract the last axis of one array with the first axis of the other."""
     product = left.reshape(-1, len(right)) @ right.reshape(len(right), -1)
-    return product.reshape(*left.shape[:-1], *right.shape[1:])
-
-
-def singular_rows(matrix: Amplitudes) -> tuple[np.ndarray, Amplitudes]:
-    """The singular values, and the right singular vectors as rows."""
-    if len(matrix) > 2 * matrix.shape[1]:
-        matrix = np.asarray(np.linalg.qr(matrix, mode="r"))
-    try:
-        return np.linalg.svd(matrix, full_matrices=False)[1:]
-    except np.linalg.LinAlgError:
-        from scipy.linalg import svd
-
-        _, values, rows = svd(matrix, full_matrices=False, lapack_driver="gesvd")
-        return values, rows
+    return product.reshape(left.shape[:-1] + right.shape[1:])
 
 
 def check_entries(count: float, cause: str = f"{_ROUGH}:") -> None:

@@ -6,6 +6,7 @@ A function is the number of its top node, and equal functions have equal numbers
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from typing import cast
 
 import numpy as np
 
@@ -17,6 +18,8 @@ _BOTTOM = 2**31 - 1
 _FIRST_NODES, _MOST_NODES = 1 << 12, 1 << 22
 # Each node of a diagram takes some microseconds to put into another order.
 _MOST_REORDERED = 300_000
+# Python sorts this many rows faster than NumPy does.
+_FEW_ROWS = 64
 
 
 class Tangled(Exception):
@@ -76,9 +79,13 @@ class Diagrams:
             self._supports[function] = frozenset(np.flatnonzero(np.bincount(self._nodes[nodes, 0])).tolist())
         return self._supports[function]
 
-    def given(self, functions: Nodes, level: int, bit: int) -> Nodes:
-        """What is left of functions once the variable at `level`, with none left above it, reads `bit`."""
-        return np.where(self._nodes[functions, 0] == level, self._nodes[functions, 1 + bit], functions)
+    def branches(self, functions: Nodes, level: int) -> Nodes:
+        """What is left of functions once the variable at `level`, with none left above it, reads 0 or 1.
+
+        That bit is a new first axis.
+        """
+        nodes = self._nodes.take(functions.ravel(), axis=0).T
+        return np.where(nodes[0] == level, nodes[1:], functions.ravel()).reshape(2, *functions.shape)
 
     def with_value(self, function: int, level: int, bit: int) -> int:
         """The function with one variable fixed."""
@@ -118,5 +125,10 @@ def distinct_rows(rows: Nodes) -> tuple[Nodes, np.ndarray]:
     """The different rows, and the place of each row among them."""
     rows = np.ascontiguousarray(rows)
     whole = rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel()
+    if len(rows) <= _FEW_ROWS:
+        keys = cast("list[bytes]", whole.tolist())
+        numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
+        distinct = np.frombuffer(b"".join(numbers), rows.dtype).reshape(-1, rows.shape[1])
+        return distinct, np.array([numbers[key] for key in keys], np.intp)
     _, firsts, places = np.unique(whole, return_index=True, return_inverse=True)
     return rows[firsts], places

@@ -7,11 +7,13 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from qlc.interpreter.circuit import Amplitudes, Gate, Wires
-from qlc.interpreter.engines.tensor.chain import singular_rows
 from qlc.interpreter.engines.tensor.diagrams import FALSE, TRUE, Diagrams, Tangled, distinct_rows
+from qlc.interpreter.engines.tensor.factors import singular_rows
 
 _ROUNDING = 1e-14
 _IDENTITY = np.eye(2, dtype=np.complex128)
+# A core's entries by 2 * out + in, in the order of their rows: for a changed qubit, and for any other.
+_ALL_MOVES, _STAYS = np.array([0, 2, 1, 3]), np.array([0, 3])
 
 
 def gate_cores(gate: Gate, wires: Wires, span: Sequence[int]) -> tuple[list[Amplitudes], float]:
@@ -52,21 +54,21 @@ def classical_cores(
     A start lists a relation between the old bits and the `changed` ones, and then a function for each angle.
     The operator is an automaton that reads the sites in turn, and whose state is what is left of those.
     """
-    states, cores = np.array(starts, np.int32), []
+    states, exponents, cores = np.array(starts, np.int32), 1j * np.array(angles), []
     for level in levels:
-        moves = [(out, bit) for bit in (0, 1) for out in ((0, 1) if level in changed else (bit,))]
-        rows = np.concatenate(
-            [diagrams.given(diagrams.given(states, level, bit), level + 1, out) for out, bit in moves]
-        )
-        weights = np.exp(1j * ((rows[:, 1:] == TRUE) @ np.array(angles)))
-        rows[:, 1:][rows[:, 1:] == TRUE] = FALSE
-        allowed = np.flatnonzero(rows[:, 0] != FALSE)
-        following, places = distinct_rows(rows[allowed])
+        rows, moves = diagrams.branches(states, level), _STAYS
+        if level in changed:
+            rows, moves = diagrams.branches(rows, level + 1).swapaxes(0, 1), _ALL_MOVES
+        rows = rows.reshape(len(moves), *states.shape)
+        chosen, sources = (rows[:, :, 0] != FALSE).nonzero()
+        rows = rows[chosen, sources]
+        holds = rows[:, 1:] == TRUE
+        rows[:, 1:][holds] = FALSE
+        following, places = distinct_rows(rows)
         if len(following) > most_bond:
             raise Tangled
-        core = np.zeros((len(states), 2, 2, len(following)), np.complex128)
-        outs, bits = np.array(moves)[allowed // len(states)].T
-        core[allowed % len(states), outs, bits, places] = weights[allowed]
-        cores.append(core)
+        core = np.zeros((len(states), 4, len(following)), np.complex128)
+        core[sources, moves[chosen], places] = np.exp(holds @ exponents)
+        cores.append(core.reshape(len(states), 2, 2, -1))
         states = following
     return [cores[0].sum(axis=0, keepdims=True), *cores[1:]]

@@ -71,7 +71,7 @@ def rotated(chain: Chain, frame: Frame, rotation: Rotation, tolerance: float, mo
         if sum(each.size for each in densities) + len(states) * (2 * site.shape[2] ** 2 + 8) > most_entries:
             raise Tangled
         chain.spend(len(states) * (4 * site.size * len(site) + _SEARCH * states.shape[1]))
-        rows = np.concatenate([frame.diagrams.given(states, level, bit) for bit in (0, 1)])
+        rows = frame.diagrams.branches(states, level).reshape(-1, states.shape[1])
         states, density, link, lost = _next_states(rows, densities[-1], site, allowed)
         densities.append(density)
         links.append(link)
