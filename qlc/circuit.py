@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -175,6 +174,6 @@ def _factor(value: object) -> complex:
     if not isinstance(value, Complex) or isinstance(value, bool):
         hint = "the product of two block encodings is `E @ F`" if isinstance(value, Circuit) else None
         raise QlcError(f"a block encoding is scaled by a number, not by a {type(value).__name__}", hint=hint)
-    if not (cmath.isfinite(number := complex(value)) and number):
-        raise QlcError(f"a block encoding cannot be scaled by {value}")
-    return number
+    if not 0 < abs(value) < 1e300:
+        raise QlcError(f"a block encoding cannot be scaled by {str(value)[:40]}")
+    return complex(value)
