@@ -14,6 +14,7 @@ from qlc.model.problem import Evolve, Problem
 from qlc.passes.algebra import Encoding, Error, Operator, Solution, applied
 from qlc.passes.algebra.meanings import exponential
 from qlc.passes.choice.chooser import Offer
+from qlc.passes.colouring.bonds import BondTerm
 from qlc.passes.colouring.splitting import Splitting, bond_splittings, splittings
 from qlc.passes.evolution.engines import Steps, cheapest_steps, engines
 from qlc.passes.evolution.qsp import Hamiltonian
@@ -32,6 +33,11 @@ _ANGLE_ROUNDING = 5e-16
 _MOST_SAVED = 2
 # Past this many unknowns the optimiser saves a similar share of every offer.
 _MOST_OPTIMISED_ROWS = 16
+
+_EXPONENTIATED = (
+    "H acts on separate pairs of qubits, so the compiler exponentiated it classically, and the circuit holds "
+    "the result; `simulation = qsp` queries H instead"
+)
 
 
 def analyse(problem: Problem) -> Evolution:
@@ -97,6 +103,9 @@ def _product(task: Evolution, steps: Steps, error: float) -> Solution:
     fields = {"shape": task.matrix.shape, "meaning": meaning, "error": Error(error), "queries": steps.number}
     formula = Operator.built(Encoding.on(c.block(), range(c.width)), 1.0, **fields)
     details = {"order": steps.order, "steps": steps.number, "colours": len(splitting.terms)}
+    if len(splitting.terms) == 1 and isinstance(splitting.terms[0], BondTerm):
+        whole = _evolved(task, formula.restated(uses=("exponential",)), "trotter", details)
+        return replace(whole, warnings=(_EXPONENTIATED,))
     return _evolved(task, formula, "trotter", details)
 
 

@@ -98,3 +98,10 @@ def test_merged_queries_are_declared_though_they_had_no_two_qubit_gate(time, lev
     assert merged["resources"]["queries"] == 0 and "solution" in merged["classical"]
     assert "level 0 keeps" in merged["warnings"][0]
     assert 1 < kept["resources"]["queries"] < kept["resources"]["gates"] and not kept["warnings"]
+
+
+def test_a_matrix_that_is_exponentiated_whole_is_declared():
+    H = [[1, 2, 0.3, 1], [2, 0, 1, 0.5], [0.3, 1, -1, 2], [1, 0.5, 2, 3]]
+    compilation = qlc.compile_text(f"evolve basis(8, 0) under kron(identity(2), {H}) for 100")
+    assert "exponential" in compilation.report["classical"] and "classically" in compilation.warnings[0]
+    assert np.linalg.norm(compilation.run().solution[:4] - expm(-100j * np.array(H))[:, 0]) < 0.01
