@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Complex
-from typing import Any
+from typing import Any, cast
 
 from qlc.ir.circuit import Block
 from qlc.ir.lowering import lower
@@ -174,6 +174,6 @@ def _factor(value: object) -> complex:
     if not isinstance(value, Complex) or isinstance(value, bool):
         hint = "the product of two block encodings is `E @ F`" if isinstance(value, Circuit) else None
         raise QlcError(f"a block encoding is scaled by a number, not by a {type(value).__name__}", hint=hint)
-    if not 0 < abs(value) < 1e300:
+    if not 0 < cast("float", abs(value)) < 1e300:
         raise QlcError(f"a block encoding cannot be scaled by {str(value)[:40]}")
     return complex(value)
