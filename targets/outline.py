@@ -27,8 +27,8 @@ _LEAST_AT_ONCE, _GATES_AT_ONCE = 256, 1 << 15
 _LEAST_SHARING_STEPS = 1 << 19
 
 
-def outline(routine: Routine, spell: Speller, cx: str, spell_most: BulkSpeller | None = None) -> Definition:
-    return Outliner(routine, spell, cx, spell_most).definition(routine)
+def outline(routine: Routine, spell: Speller, cx: str) -> Definition:
+    return Outliner(routine, spell, cx, None).definition(routine)
 
 
 def _uses(top: Routine) -> Counter[tuple[Routine, bool]]:
